@@ -1,0 +1,3 @@
+import type { DenseKernels } from "../../src/wasm/kernels/dense.js";
+
+export const denseTwin: DenseKernels = {};

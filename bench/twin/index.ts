@@ -1,0 +1,15 @@
+import type { Kernels } from "../../src/wasm/kernels/index.js";
+import { bandTwin } from "./band.js";
+import { denseTwin } from "./dense.js";
+import { jacobianTwin } from "./jacobian.js";
+import { multistepTwin } from "./multistep.js";
+import { vectorTwin } from "./vector.js";
+
+/** The kernels in plain JavaScript, on the same memory: the benchmark's baseline and the tests' oracle. */
+export const twin: Kernels = {
+  ...vectorTwin,
+  ...multistepTwin,
+  ...jacobianTwin,
+  ...denseTwin,
+  ...bandTwin,
+};

@@ -1,0 +1,3 @@
+import type { MultistepKernels } from "../../src/wasm/kernels/multistep.js";
+
+export const multistepTwin: MultistepKernels = {};

@@ -1,0 +1,3 @@
+import type { VectorKernels } from "../../src/wasm/kernels/vector.js";
+
+export const vectorTwin: VectorKernels = {};

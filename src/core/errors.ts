@@ -1,0 +1,1 @@
+export type SolverErrorCode = "callback-threw" | "out-of-memory" | "unsupported-runtime";

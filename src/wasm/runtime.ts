@@ -1,0 +1,60 @@
+import { instantiateSync } from "@assemblyscript/loader";
+import { Failure } from "../core/failure.js";
+import { KERNELS_BASE64 } from "./binary.generated.js";
+import { Heap, PAGE_BYTES } from "./heap.js";
+import type { Kernels } from "./kernels/index.js";
+
+/** The one memory and the one instance of this thread. */
+export interface Runtime {
+  readonly heap: Heap;
+  readonly kernels: Kernels;
+}
+
+const INITIAL_PAGES = 16;
+const MAXIMUM_PAGES = 65536;
+
+let current: Runtime | undefined;
+
+/** Starts on first use, so that importing the package does no work. */
+export function runtime(): Runtime {
+  return (current ??= start());
+}
+
+function start(): Runtime {
+  const module = compile();
+  // Some systems, iOS among them, refuse to reserve a large shared memory.
+  for (let maximum = MAXIMUM_PAGES; ; maximum /= 2) {
+    try {
+      const memory = new WebAssembly.Memory({ initial: INITIAL_PAGES, maximum, shared: true });
+      const { instance } = instantiateSync(module, { env: { memory } });
+      // The raw exports skip the loader's wrappers; the copy gives V8 an object with fast properties.
+      const kernels = Object.fromEntries(Object.entries(instance.exports)) as unknown as Kernels;
+      return { heap: new Heap(memory, maximum * PAGE_BYTES), kernels };
+    } catch (cause) {
+      if (maximum > INITIAL_PAGES) continue;
+      throw new Failure(
+        "unsupported-runtime",
+        "a shared WebAssembly memory could not be created.\n" +
+          "Raise any limit on virtual memory (ulimit -v), or use a runtime that has shared memories.",
+        { cause },
+      );
+    }
+  }
+}
+
+function compile(): WebAssembly.Module {
+  const text = atob(KERNELS_BASE64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  try {
+    return new WebAssembly.Module(bytes);
+  } catch (cause) {
+    throw new Failure(
+      "unsupported-runtime",
+      "this runtime cannot compile WebAssembly with SIMD and shared memory.\n" +
+        "Use Node 20, Chrome 115, Firefox 89, Safari 16.4 or later. " +
+        "A Content Security Policy must allow 'wasm-unsafe-eval'.",
+      { cause },
+    );
+  }
+}
