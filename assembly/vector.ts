@@ -1,3 +1,93 @@
+import { Entrywise, Operation } from "./entrywise";
+import { bytes } from "./pair";
+import { Reduction, Term } from "./reduction";
+
+export function linearSum(n: i32, a: f64, x: usize, b: f64, y: usize, z: usize): void {
+  Entrywise.map(Operation.LinearSum, n, a, x, b, y, z);
+}
+
 export function fill(n: i32, value: f64, z: usize): void {
-  for (let i = 0; i < n; i++) store<f64>(z + (<usize>i << 3), value);
+  Entrywise.map(Operation.Fill, n, value, 0, 0, 0, z);
+}
+
+export function copy(n: i32, x: usize, z: usize): void {
+  Entrywise.map(Operation.Copy, n, 0, x, 0, 0, z);
+}
+
+export function multiply(n: i32, x: usize, y: usize, z: usize): void {
+  Entrywise.map(Operation.Multiply, n, 0, x, 0, y, z);
+}
+
+export function divide(n: i32, x: usize, y: usize, z: usize): void {
+  Entrywise.map(Operation.Divide, n, 0, x, 0, y, z);
+}
+
+export function scale(n: i32, factor: f64, x: usize, z: usize): void {
+  Entrywise.map(Operation.Scale, n, factor, x, 0, 0, z);
+}
+
+export function absolute(n: i32, x: usize, z: usize): void {
+  Entrywise.map(Operation.Absolute, n, 0, x, 0, 0, z);
+}
+
+export function invert(n: i32, x: usize, z: usize): void {
+  Entrywise.map(Operation.Invert, n, 1, x, 0, 0, z);
+}
+
+export function addConstant(n: i32, x: usize, value: f64, z: usize): void {
+  Entrywise.map(Operation.AddConstant, n, value, x, 0, 0, z);
+}
+
+export function compare(n: i32, threshold: f64, x: usize, z: usize): void {
+  Entrywise.map(Operation.Compare, n, threshold, x, 1, 0, z);
+}
+
+export function dot(n: i32, x: usize, y: usize): f64 {
+  return Reduction.over(Term.Product, n, x, y, 0);
+}
+
+export function weightedSquares(n: i32, x: usize, weights: usize): f64 {
+  return Reduction.over(Term.WeightedSquare, n, x, weights, 0);
+}
+
+export function maskedSquares(n: i32, x: usize, weights: usize, mask: usize): f64 {
+  return Reduction.over(Term.MaskedSquare, n, x, weights, mask);
+}
+
+export function sumAbsolute(n: i32, x: usize): f64 {
+  return Reduction.over(Term.Magnitude, n, x, 0, 0);
+}
+
+export function maxAbsolute(n: i32, x: usize): f64 {
+  return Reduction.over(Term.LargestMagnitude, n, x, 0, 0);
+}
+
+export function minimum(n: i32, x: usize): f64 {
+  return Reduction.over(Term.LeastValue, n, x, 0, 0);
+}
+
+export function minQuotient(n: i32, numerators: usize, denominators: usize): f64 {
+  return Reduction.over(Term.LeastQuotient, n, numerators, denominators, 0);
+}
+
+export function invertNonzero(n: i32, x: usize, z: usize): i32 {
+  let zeros = 0;
+  for (let at: usize = 0; at < bytes(n); at += 8) {
+    const value = load<f64>(x + at);
+    if (value == 0) zeros++;
+    else store<f64>(z + at, 1 / value);
+  }
+  return zeros;
+}
+
+export function constraintMask(n: i32, constraints: usize, x: usize, mask: usize): i32 {
+  let count = 0;
+  for (let at: usize = 0; at < bytes(n); at += 8) {
+    const constraint = load<f64>(constraints + at);
+    const signed = constraint * load<f64>(x + at);
+    const broken = constraint != 0 && !(abs(constraint) == 2 ? signed > 0 : signed >= 0);
+    store<f64>(mask + at, <f64>(<i32>broken));
+    count += <i32>broken;
+  }
+  return count;
 }
