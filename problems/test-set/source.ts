@@ -1,0 +1,2 @@
+/** The collection that defines these problems and publishes their final states. */
+export const TEST_SET = "Test Set for IVP Solvers (Mazzia, Magherini, Iavernaro)";
