@@ -6,7 +6,7 @@ const DATA_SECTION = 11;
 
 function sectionIds(bytes) {
   const ids = [];
-  for (let position = 8; position < bytes.length; ) {
+  for (let position = 8; position < bytes.length;) {
     ids.push(bytes[position++]);
     let length = 0;
     for (let shift = 0, more = true; more; shift += 7) {
