@@ -1,37 +1,105 @@
-import { divideByPivot, largestOf, subtractMultiple, swap } from "./elimination";
+// Recursive LU: halving the columns turns nearly all the work into large matrix products.
+import { Elimination, slot, swapRows, wholeBlocks } from "./elimination";
 import { bytes } from "./pair";
+import { factorPanel } from "./panel";
+import { subtractProduct } from "./product";
+import { Substitution, withWholeBlocks } from "./substitution";
+import { Sweep } from "./sweep";
+import { copy } from "./vector";
 
-export function denseFactor(n: i32, stride: i32, matrix: usize, pivots: usize): i32 {
-  for (let k = 0; k < n; k++) {
-    const diagonal = matrix + bytes(k + k * stride);
-    const below = n - 1 - k;
-    const row = k + largestOf(diagonal, below + 1);
-    store<i32>(pivots + 4 * k, row);
-    if (row != k)
-      for (let j = 0; j < n; j++) swap(matrix + bytes(k + j * stride), matrix + bytes(row + j * stride));
-    if (!divideByPivot(diagonal, below)) return k;
-    for (let j = 1; j <= below; j++) {
-      const top = diagonal + bytes(j * stride);
-      subtractMultiple(below, load<f64>(top), diagonal + 8, top + 8);
-    }
-  }
-  return -1;
+/** Up to these sizes, blocks cost more than they save. */
+const LARGEST_UNBLOCKED_FACTOR = 12;
+const LARGEST_UNBLOCKED_SOLVE = 6;
+
+export function denseFactor(n: i32, stride: i32, matrix: usize, pivots: usize, scratch: usize): i32 {
+  const step = bytes(stride);
+  const failed =
+    n <= LARGEST_UNBLOCKED_FACTOR
+      ? factorPanel(0, n, n, step, matrix, pivots)
+      : factorColumns(0, n, n, step, matrix, pivots, scratch);
+  if (n > LARGEST_UNBLOCKED_SOLVE && (n & 3) != 0) clearPadding(n, step, matrix);
+  return failed;
 }
 
-export function denseSolve(n: i32, stride: i32, matrix: usize, pivots: usize, x: usize): void {
-  for (let k = 0; k < n; k++) swap(x + bytes(k), x + bytes(load<i32>(pivots + 4 * k)));
-  for (let k = 0; k < n; k++) {
-    subtractMultiple(
-      n - 1 - k,
-      load<f64>(x + bytes(k)),
-      matrix + bytes(k + 1 + k * stride),
-      x + bytes(k + 1),
+/** The padding never reaches the factors, but the solve reads it, and a NaN may have spread there. */
+function clearPadding(n: i32, step: usize, matrix: usize): void {
+  const size = wholeBlocks(n);
+  for (let j = 0; j < size; j++, matrix += step) {
+    for (let i = j < n ? n : 0; i < size; i++) store<f64>(matrix + bytes(i), 0);
+  }
+}
+
+/** Factors the columns from `first` up to `end`, which all earlier ones have updated. */
+function factorColumns(
+  first: i32,
+  end: i32,
+  n: i32,
+  step: usize,
+  matrix: usize,
+  pivots: usize,
+  scratch: usize,
+): i32 {
+  const left = matrix + <usize>first * step;
+  if (end - first <= 4) return factorPanel(first, end - first, n, step, left, pivots);
+  const width = wholeBlocks((end - first) >> 1);
+  const middle = first + width;
+  const right = matrix + <usize>middle * step;
+
+  let failed = factorColumns(first, middle, n, step, matrix, pivots, scratch);
+  if (failed >= 0) return failed;
+  swapRows(first, middle, pivots, end - middle, step, right);
+  // Each strip of U takes the strips above it, and then the rows below take them all.
+  for (let i = first; i <= middle; i += 4) {
+    const rows = i < middle ? 4 : n - middle;
+    subtractProduct(
+      rows,
+      end - middle,
+      i - first,
+      left + bytes(i),
+      step,
+      right + bytes(first),
+      step,
+      right + bytes(i),
+      step,
+      scratch,
     );
+    if (i < middle) solveStrip(end - middle, matrix + <usize>i * step + bytes(i), step, right + bytes(i));
   }
-  for (let k = n - 1; k >= 0; k--) {
-    const column = matrix + bytes(k * stride);
-    const value = load<f64>(x + bytes(k)) * load<f64>(column + bytes(k));
-    store<f64>(x + bytes(k), value);
-    subtractMultiple(k, value, column, x);
+  failed = factorColumns(middle, end, n, step, matrix, pivots, scratch);
+  if (failed < 0) swapRows(middle, end, pivots, width, step, left);
+  return failed;
+}
+
+/** Solves for four rows of U with the unit lower triangle at `block`. */
+function solveStrip(columns: i32, block: usize, step: usize, strip: usize): void {
+  for (; columns > 0; columns--, strip += step) Substitution.forward(0, block, 16, step, strip);
+}
+
+export function denseSolve(
+  n: i32,
+  stride: i32,
+  matrix: usize,
+  pivots: usize,
+  scratch: usize,
+  x: usize,
+): void {
+  for (let k = 0; k < n; k++) {
+    const row = load<i32>(slot(pivots, k));
+    if (row != k) Elimination.swap(x + bytes(k), x + bytes(row));
   }
+  if (n > LARGEST_UNBLOCKED_SOLVE) solveByBlocks(n, bytes(stride), matrix, scratch, x);
+  else Sweep.solve(false, n, n - 1, stride, matrix, 0, x);
+}
+
+function solveByBlocks(n: i32, step: usize, block: usize, scratch: usize, x: usize): void {
+  const size = wholeBlocks(n);
+  const blockStep = step * 4 + 32;
+  const work = withWholeBlocks(n, x, scratch);
+  for (let k = 0; k < size; k += 4, block += blockStep)
+    Substitution.forward(size - 4 - k, block, 16, step, work + bytes(k));
+  for (let k = size - 4; k >= 0; k -= 4) {
+    block -= blockStep;
+    Substitution.backward(k, block, 16, step, work + bytes(k));
+  }
+  if (work != x) copy(n, work, x);
 }

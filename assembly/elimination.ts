@@ -1,40 +1,65 @@
-// The steps that dense and band elimination share.
-import { bytes, minusProduct } from "./pair";
+// The scalar steps that dense and band elimination share.
+import { bytes } from "./pair";
 
-/** How many entries past `first` the largest in magnitude of `count` lies. */
-export function largestOf(first: usize, count: i32): i32 {
-  let best = 0;
-  let largest = abs(load<f64>(first));
-  for (let i = 1; i < count; i++) {
-    const magnitude = abs(load<f64>(first + bytes(i)));
-    if (magnitude > largest) {
-      largest = magnitude;
-      best = i;
+/** `count` rounded up to whole blocks of four. */
+export function wholeBlocks(count: i32): i32 {
+  return (count + 3) & ~3;
+}
+
+/** The address of entry `index` of a list of 32-bit integers. */
+export function slot(list: usize, index: i32): usize {
+  return list + ((<usize>index) << 2);
+}
+
+export class Elimination {
+  /** How many entries past `first` the largest in magnitude of `count` lies. */
+  @inline static largestOf(first: usize, count: i32): i32 {
+    let best = 0;
+    let largest = abs(load<f64>(first));
+    for (let i = 1; i < count; i++) {
+      const magnitude = abs(load<f64>(first + bytes(i)));
+      if (magnitude > largest) {
+        largest = magnitude;
+        best = i;
+      }
+    }
+    return best;
+  }
+
+  /** Whether a pivot with this reciprocal can be divided by. */
+  @inline static usable(reciprocal: f64): bool {
+    return abs(reciprocal) > 0 && abs(reciprocal) < Infinity;
+  }
+
+  @inline static swap(first: usize, second: usize): void {
+    const held = load<f64>(first);
+    store<f64>(first, load<f64>(second));
+    store<f64>(second, held);
+  }
+
+  /** target −= factor·source, over the bytes from `start` to `end` of both. */
+  @inline static subtractMultiple(start: usize, end: usize, factor: f64, source: usize, target: usize): void {
+    for (let at = start; at != end; at += 8) {
+      store<f64>(target + at, load<f64>(target + at) - factor * load<f64>(source + at));
     }
   }
-  return best;
 }
 
-export function swap(first: usize, second: usize): void {
-  const held = load<f64>(first);
-  store<f64>(first, load<f64>(second));
-  store<f64>(second, held);
-}
-
-/** Inverts the pivot and turns the `count` entries below it into multipliers. Returns whether it could. */
-export function divideByPivot(pivot: usize, count: i32): bool {
-  const reciprocal = 1 / load<f64>(pivot);
-  store<f64>(pivot, reciprocal);
-  for (let i = 1; i <= count; i++) store<f64>(pivot + bytes(i), load<f64>(pivot + bytes(i)) * reciprocal);
-  return reciprocal != 0 && isFinite(reciprocal);
-}
-
-/** target −= factor·source */
-export function subtractMultiple(count: i32, factor: f64, source: usize, target: usize): void {
-  const pair = f64x2.splat(factor);
-  const end = bytes(count & ~1);
-  for (let at: usize = 0; at < end; at += 16) {
-    v128.store(target + at, minusProduct(v128.load(target + at), pair, v128.load(source + at)));
+/** Swaps rows k and `pivots[k]`, for k from `first` up to `end`, in each of `columns` columns. */
+export function swapRows(
+  first: i32,
+  end: i32,
+  pivots: usize,
+  columns: i32,
+  step: usize,
+  matrix: usize,
+): void {
+  while (first < end && load<i32>(slot(pivots, first)) == first) first++;
+  if (first == end) return;
+  for (; columns > 0; columns--, matrix += step) {
+    for (let k = first; k < end; k++) {
+      const row = load<i32>(slot(pivots, k));
+      if (row != k) Elimination.swap(matrix + bytes(k), matrix + bytes(row));
+    }
   }
-  if (count & 1) store<f64>(target + end, load<f64>(target + end) - factor * load<f64>(source + end));
 }

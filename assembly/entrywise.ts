@@ -1,13 +1,14 @@
 // The loop that all entry-by-entry kernels share. It is inlined with a constant operation, so the choice folds away.
 import { bytes } from "./pair";
 
+/** Those up to `Scale` are on a step's path, and worth the code of an unrolled loop. */
 export const enum Operation {
   LinearSum,
   Fill,
   Copy,
   Multiply,
-  Divide,
   Scale,
+  Divide,
   Absolute,
   Invert,
   AddConstant,
@@ -19,12 +20,18 @@ export class Entrywise {
   @inline static map(operation: Operation, n: i32, a: f64, x: usize, b: f64, y: usize, z: usize): void {
     const aPair = f64x2.splat(a);
     const bPair = f64x2.splat(b);
-    const end = bytes(n & ~1);
-    for (let at: usize = 0; at < end; at += 16) {
-      v128.store(z + at, Entrywise.apply(operation, aPair, x + at, bPair, y + at, true));
+    const end = z + bytes(n & ~1);
+    if (operation <= Operation.Scale) {
+      for (const unrolledEnd = z + bytes(n & ~7); z != unrolledEnd; x += 64, y += 64, z += 64) {
+        v128.store(z, Entrywise.apply(operation, aPair, x, bPair, y, true));
+        v128.store(z, Entrywise.apply(operation, aPair, x + 16, bPair, y + 16, true), 16);
+        v128.store(z, Entrywise.apply(operation, aPair, x + 32, bPair, y + 32, true), 32);
+        v128.store(z, Entrywise.apply(operation, aPair, x + 48, bPair, y + 48, true), 48);
+      }
     }
-    if (n & 1)
-      v128.store64_lane(z + end, Entrywise.apply(operation, aPair, x + end, bPair, y + end, false), 0);
+    for (; z != end; x += 16, y += 16, z += 16)
+      v128.store(z, Entrywise.apply(operation, aPair, x, bPair, y, true));
+    if (n & 1) v128.store64_lane(z, Entrywise.apply(operation, aPair, x, bPair, y, false), 0);
   }
 
   /** A whole pair, or a vector's odd last entry in both lanes. */

@@ -1,6 +1,6 @@
 // The loop that all reductions share. It is inlined with a constant term, so the choice folds away.
 import { Entrywise } from "./entrywise";
-import { bytes, high, low } from "./pair";
+import { bytes, Pair } from "./pair";
 
 /** What each entry contributes. The sums come first. */
 export const enum Term {
@@ -18,31 +18,36 @@ export class Reduction {
     const neutral = f64x2.splat(term >= Term.LeastValue ? Infinity : 0);
     let total = neutral;
     let at: usize = 0;
-    // Only the reductions on a step's path are worth the code of four accumulators.
-    if (term <= Term.MaskedSquare && n >= 8) {
+    // Four accumulators hide the latency of combining. A division is slow enough to need only one.
+    if (term != Term.LeastQuotient && n >= 8) {
       let second = neutral;
       let third = neutral;
       let fourth = neutral;
       for (const end = bytes(n & ~7); at < end; at += 64) {
-        total = f64x2.add(total, Reduction.termAt(term, x + at, y + at, mask + at, 0));
-        second = f64x2.add(second, Reduction.termAt(term, x + at, y + at, mask + at, 16));
-        third = f64x2.add(third, Reduction.termAt(term, x + at, y + at, mask + at, 32));
-        fourth = f64x2.add(fourth, Reduction.termAt(term, x + at, y + at, mask + at, 48));
+        total = Reduction.combine(term, total, Reduction.termAt(term, x + at, y + at, mask + at, 0));
+        second = Reduction.combine(term, second, Reduction.termAt(term, x + at, y + at, mask + at, 16));
+        third = Reduction.combine(term, third, Reduction.termAt(term, x + at, y + at, mask + at, 32));
+        fourth = Reduction.combine(term, fourth, Reduction.termAt(term, x + at, y + at, mask + at, 48));
       }
-      total = f64x2.add(f64x2.add(total, second), f64x2.add(third, fourth));
+      total = Reduction.combine(
+        term,
+        Reduction.combine(term, total, second),
+        Reduction.combine(term, third, fourth),
+      );
     }
     for (const end = bytes(n & ~1); at < end; at += 16) {
       total = Reduction.combine(term, total, Reduction.termAt(term, x + at, y + at, mask + at, 0));
     }
-    total = Reduction.combine(term, total, f64x2.splat(high(total)));
+    total = Reduction.combine(term, total, f64x2.splat(Pair.high(total)));
     if (n & 1)
       total = Reduction.combine(term, total, Reduction.termAt(term, x + at, y + at, mask + at, 0, false));
-    return low(total);
+    return Pair.low(total);
   }
 
   @inline static combine(term: Term, a: v128, b: v128): v128 {
     if (term <= Term.Magnitude) return f64x2.add(a, b);
-    return term == Term.LargestMagnitude ? f64x2.max(a, b) : f64x2.min(a, b);
+    // `max` and `min` take ten instructions on x86. These keep a NaN in `a`, and a mask of all ones is a NaN for `b`.
+    return v128.or(term == Term.LargestMagnitude ? f64x2.pmax(a, b) : f64x2.pmin(a, b), f64x2.ne(b, b));
   }
 
   @inline static termAt(

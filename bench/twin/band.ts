@@ -3,38 +3,43 @@ import { divideByPivot, largestOf, subtractMultiple, swap } from "./elimination.
 import { doubles, integers } from "./memory.js";
 
 export const bandTwin: BandKernels = {
-  bandFactor(n, lower, upper, stride, matrix, pivots) {
+  narrowBandFactor(n, lower, upper, stride, matrix, records) {
     const memory = doubles();
     const indices = integers();
     matrix >>>= 3;
-    pivots >>>= 2;
-    for (let k = 0; k < n; k++) for (let i = 0; i < lower; i++) memory[matrix + k * (stride + 1) + i] = 0;
-    let reach = 0;
+    records >>>= 2;
+    let reach = -1;
     for (let k = 0; k < n; k++) {
       const diagonal = matrix + lower + upper + k * (stride + 1);
       const below = Math.min(lower, n - 1 - k);
       const distance = largestOf(memory, diagonal, below + 1);
-      indices[pivots + k] = distance;
-      reach = Math.min(Math.max(reach, k + distance + upper), n - 1);
+      indices[records + 2 * k] = distance;
+      // Columns that a pivot row reaches for the first time: note their height and clear their fill.
+      while (reach < Math.min(k + distance + upper, n - 1)) {
+        const height = ++reach - k;
+        indices[records + 2 * reach + 1] = height;
+        for (let i = 0; i < height - upper; i++) memory[diagonal + height * stride + i] = 0;
+      }
       swap(memory, diagonal, diagonal + distance);
       if (!divideByPivot(memory, diagonal, below)) return k;
       for (let j = 1; j <= reach - k; j++) {
         const top = diagonal + j * stride;
-        swap(memory, top, top + distance);
+        if (distance !== 0) swap(memory, top, top + distance);
         subtractMultiple(memory, below, memory[top], diagonal + 1, top + 1);
       }
     }
     return -1;
   },
 
-  bandSolve(n, lower, upper, stride, matrix, pivots, x) {
+  narrowBandSolve(n, lower, upper, stride, matrix, records, x) {
     const memory = doubles();
     const indices = integers();
     const first = (matrix >>> 3) + lower + upper;
-    pivots >>>= 2;
+    records >>>= 2;
     x >>>= 3;
     for (let k = 0; k < n; k++) {
-      swap(memory, x + k, x + k + indices[pivots + k]);
+      const distance = indices[records + 2 * k];
+      if (distance !== 0) swap(memory, x + k, x + k + distance);
       subtractMultiple(
         memory,
         Math.min(lower, n - 1 - k),
@@ -45,9 +50,24 @@ export const bandTwin: BandKernels = {
     }
     for (let k = n - 1; k >= 0; k--) {
       const diagonal = first + k * (stride + 1);
-      const above = Math.min(lower + upper, k);
+      const above = indices[records + 2 * k + 1];
       memory[x + k] *= memory[diagonal];
       subtractMultiple(memory, above, memory[x + k], diagonal - above, x + k - above);
     }
+  },
+
+  // Without SIMD there is one algorithm: spread the columns out to make room for fill, and go on as above.
+  wideBandFactor(n, lower, upper, stride, matrix, records) {
+    const memory = doubles();
+    for (let k = n - 1; k >= 0; k--) {
+      const source = (matrix >>> 3) + k * (stride + 1);
+      const shift = (k + 1) * lower;
+      for (let i = source + lower + upper; i >= source; i--) memory[i + shift] = memory[i];
+    }
+    return bandTwin.narrowBandFactor(n, lower, upper, stride + lower, matrix, records);
+  },
+
+  wideBandSolve(n, lower, upper, stride, matrix, records, _scratch, x) {
+    bandTwin.narrowBandSolve(n, lower, upper, stride + lower, matrix, records, x);
   },
 };

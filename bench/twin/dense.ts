@@ -24,7 +24,7 @@ export const denseTwin: DenseKernels = {
     return -1;
   },
 
-  denseSolve(n, stride, matrix, pivots, x) {
+  denseSolve(n, stride, matrix, pivots, _scratch, x) {
     const memory = doubles();
     const indices = integers();
     matrix >>>= 3;

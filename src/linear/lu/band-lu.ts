@@ -1,6 +1,22 @@
+import { wholeBlocks } from "../../wasm/kernels/dense.js";
 import type { Address, Kernels } from "../../wasm/kernels/index.js";
-import type { Workspace } from "../../wasm/workspace.js";
+import { padded, type Workspace } from "../../wasm/workspace.js";
 import type { StridedFactorization } from "./factorization.js";
+
+/** Beyond this many diagonals off the main one, blocks of four columns pay for their padding (measured). */
+const WIDEST_NARROW_BAND = 10;
+
+/** Which kernels suit a band, and the storage they ask for, in doubles. */
+function layout(size: number, lowerWidth: number, upperWidth: number) {
+  const lower = Math.min(lowerWidth, size - 1);
+  const upper = Math.min(upperWidth, size - 1);
+  const isWide = lower + upper > WIDEST_NARROW_BAND;
+  const stride = isWide ? wholeBlocks(lower + upper) + 3 : 2 * lower + upper;
+  const height = isWide ? stride + padded(lower) + 5 : stride + 1;
+  const columns = wholeBlocks(size);
+  const scratch = isWide ? Math.max(columns, 4 * height) : 0;
+  return { lower, upper, isWide, stride, values: columns * height, records: columns, scratch };
+}
 
 /** A band matrix, stored by columns, and its LU factors with partial pivoting. */
 export class BandLu implements StridedFactorization {
@@ -12,11 +28,14 @@ export class BandLu implements StridedFactorization {
   readonly factorCost: number;
   readonly solveCost: number;
   private readonly kernels: Kernels;
-  private readonly pivots: Address;
+  private readonly isWide: boolean;
+  private readonly records: Address;
+  private readonly scratch: Address;
 
   /** The memory that the constructor takes. */
   static bytes(size: number, lower: number, upper: number): number {
-    return 8 * size * (2 * Math.min(lower, size - 1) + Math.min(upper, size - 1) + 1.5);
+    const { values, records, scratch } = layout(size, lower, upper);
+    return 8 * (values + records + scratch);
   }
 
   constructor(
@@ -25,22 +44,30 @@ export class BandLu implements StridedFactorization {
     lower: number,
     upper: number,
   ) {
+    const plan = layout(size, lower, upper);
     this.kernels = workspace.kernels;
-    this.lower = Math.min(lower, size - 1);
-    this.upper = Math.min(upper, size - 1);
-    this.offset = this.lower + this.upper;
-    this.stride = this.offset + this.lower;
-    this.factorCost = size * (2 * this.lower * this.upper + this.lower + 1);
-    this.solveCost = size * (2 * (this.lower + this.upper) + 1);
-    this.values = workspace.doubles((this.stride + 1) * size);
-    this.pivots = workspace.doubles(Math.ceil(size / 2));
+    this.isWide = plan.isWide;
+    this.lower = plan.lower;
+    this.upper = plan.upper;
+    this.offset = plan.isWide ? plan.upper : plan.lower + plan.upper;
+    this.stride = plan.stride;
+    this.factorCost = size * (2 * plan.lower * plan.upper + plan.lower + 1);
+    this.solveCost = size * (2 * (plan.lower + plan.upper) + 1);
+    this.values = workspace.doubles(plan.values);
+    this.records = workspace.doubles(plan.records);
+    this.scratch = plan.isWide ? workspace.doubles(plan.scratch) : 0;
   }
 
   factor(): number {
-    return this.kernels.bandFactor(this.size, this.lower, this.upper, this.stride, this.values, this.pivots);
+    const { kernels, size, lower, upper, stride, values, records } = this;
+    return this.isWide
+      ? kernels.wideBandFactor(size, lower, upper, stride, values, records, this.scratch)
+      : kernels.narrowBandFactor(size, lower, upper, stride, values, records);
   }
 
   solve(x: Address): void {
-    this.kernels.bandSolve(this.size, this.lower, this.upper, this.stride, this.values, this.pivots, x);
+    const { kernels, size, lower, upper, stride, values, records } = this;
+    if (this.isWide) kernels.wideBandSolve(size, lower, upper, stride, values, records, this.scratch, x);
+    else kernels.narrowBandSolve(size, lower, upper, stride, values, records, x);
   }
 }

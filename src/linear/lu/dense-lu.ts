@@ -1,6 +1,20 @@
+import { wholeBlocks } from "../../wasm/kernels/dense.js";
 import type { Address, Kernels } from "../../wasm/kernels/index.js";
 import { padded, type Workspace } from "../../wasm/workspace.js";
 import type { StridedFactorization } from "./factorization.js";
+
+/** The stride, and the doubles in each array, that the kernels ask for. */
+function layout(size: number) {
+  const side = wholeBlocks(size);
+  // Columns a large power of two apart would compete for the same few cache sets.
+  const stride = side % 64 === 0 ? side + 8 : side;
+  return {
+    stride,
+    values: stride * side,
+    pivots: padded(Math.ceil(size / 2)),
+    scratch: Math.max(4 * Math.min(size, 128), side),
+  };
+}
 
 /** A full matrix, stored by columns, and its LU factors with partial pivoting. */
 export class DenseLu implements StridedFactorization {
@@ -13,30 +27,34 @@ export class DenseLu implements StridedFactorization {
   readonly solveCost: number;
   private readonly kernels: Kernels;
   private readonly pivots: Address;
+  private readonly scratch: Address;
 
   /** The memory that the constructor takes. */
   static bytes(size: number): number {
-    return 8 * (padded(size) * size + Math.ceil(size / 2));
+    const { values, pivots, scratch } = layout(size);
+    return 8 * (values + pivots + scratch);
   }
 
   constructor(
     workspace: Workspace,
     private readonly size: number,
   ) {
+    const { stride, values, pivots, scratch } = layout(size);
     this.kernels = workspace.kernels;
-    this.stride = padded(size);
+    this.stride = stride;
     this.lower = this.upper = size - 1;
     this.solveCost = 2 * size * size;
     this.factorCost = (this.solveCost * size) / 3;
-    this.values = workspace.doubles(this.stride * size);
-    this.pivots = workspace.doubles(Math.ceil(size / 2));
+    this.values = workspace.doubles(values);
+    this.pivots = workspace.doubles(pivots);
+    this.scratch = workspace.doubles(scratch);
   }
 
   factor(): number {
-    return this.kernels.denseFactor(this.size, this.stride, this.values, this.pivots);
+    return this.kernels.denseFactor(this.size, this.stride, this.values, this.pivots, this.scratch);
   }
 
   solve(x: Address): void {
-    this.kernels.denseSolve(this.size, this.stride, this.values, this.pivots, x);
+    this.kernels.denseSolve(this.size, this.stride, this.values, this.pivots, this.scratch, x);
   }
 }
