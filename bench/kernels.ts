@@ -1,0 +1,152 @@
+import { BandLu } from "../src/linear/lu/band-lu.js";
+import { DenseLu } from "../src/linear/lu/dense-lu.js";
+import type { StridedFactorization } from "../src/linear/lu/factorization.js";
+import type { Address, Kernels } from "../src/wasm/kernels/index.js";
+import type { VectorKernels } from "../src/wasm/kernels/vector.js";
+import { runtime } from "../src/wasm/runtime.js";
+import { Workspace } from "../src/wasm/workspace.js";
+import { repeating, timeInTurns, type TimingOptions } from "./timing.js";
+import { twin } from "./twin/index.js";
+
+export interface KernelCase {
+  readonly kernel: string;
+  readonly sizes: readonly number[];
+  /** Sets up the data, and returns one call through `workspace.kernels` that can be repeated without end. */
+  prepare(workspace: Workspace, size: number): () => unknown;
+}
+
+export interface KernelRow {
+  readonly kernel: string;
+  readonly size: number;
+  readonly wasmSeconds: number;
+  readonly javascriptSeconds: number;
+}
+
+/** Reproducible values between −1 and 1 with no pattern that a kernel could profit from. */
+function scattered(index: number): number {
+  return Math.sin(index * index + 1);
+}
+
+export function scatteredVector(workspace: Workspace, size: number): Address {
+  const { address, view } = workspace.vector(size);
+  for (let i = 0; i < size; i++) view[i] = scattered(i);
+  return address;
+}
+
+type VectorCall = (kernels: Kernels, n: number, x: Address, y: Address, z: Address) => () => unknown;
+
+const VECTOR_CALLS: Record<keyof VectorKernels, VectorCall> = {
+  linearSum: (kernels, n, x, y, z) => () => kernels.linearSum(n, 0.5, x, 1.5, y, z),
+  fill: (kernels, n, _x, _y, z) => () => kernels.fill(n, 0.5, z),
+  copy: (kernels, n, x, _y, z) => () => kernels.copy(n, x, z),
+  multiply: (kernels, n, x, y, z) => () => kernels.multiply(n, x, y, z),
+  divide: (kernels, n, x, y, z) => () => kernels.divide(n, x, y, z),
+  scale: (kernels, n, x, _y, z) => () => kernels.scale(n, 0.5, x, z),
+  absolute: (kernels, n, x, _y, z) => () => kernels.absolute(n, x, z),
+  invert: (kernels, n, x, _y, z) => () => kernels.invert(n, x, z),
+  addConstant: (kernels, n, x, _y, z) => () => kernels.addConstant(n, x, 0.5, z),
+  compare: (kernels, n, x, _y, z) => () => kernels.compare(n, 0.5, x, z),
+  dot: (kernels, n, x, y) => () => kernels.dot(n, x, y),
+  maxAbsolute: (kernels, n, x) => () => kernels.maxAbsolute(n, x),
+  weightedSquares: (kernels, n, x, y) => () => kernels.weightedSquares(n, x, y),
+  maskedSquares: (kernels, n, x, y, z) => () => kernels.maskedSquares(n, x, y, z),
+  minimum: (kernels, n, x) => () => kernels.minimum(n, x),
+  sumAbsolute: (kernels, n, x) => () => kernels.sumAbsolute(n, x),
+  invertNonzero: (kernels, n, x, _y, z) => () => kernels.invertNonzero(n, x, z),
+  constraintMask: (kernels, n, x, y, z) => () => kernels.constraintMask(n, y, x, z),
+  minQuotient: (kernels, n, x, y) => () => kernels.minQuotient(n, x, y),
+};
+
+function vectorCase([kernel, call]: [string, VectorCall]): KernelCase {
+  return {
+    kernel,
+    sizes: [16, 1024, 65536],
+    prepare(workspace, size) {
+      const vector = () => scatteredVector(workspace, size);
+      return call(workspace.kernels, size, vector(), vector(), vector());
+    },
+  };
+}
+
+// Factoring and solving overwrite their input, so each call first restores it. Both sides do that in WASM.
+
+/** Returns a call that factors a diagonally dominant matrix, such as a discretised PDE gives. */
+function prepareFactor(workspace: Workspace, lu: StridedFactorization, size: number): () => number {
+  const { kernels } = runtime();
+  const length = lu.offset + size + (size - 1) * lu.stride;
+  const matrix = workspace.vector(length);
+  for (let column = 0; column < size; column++) {
+    for (let row = Math.max(0, column - lu.upper); row <= Math.min(size - 1, column + lu.lower); row++) {
+      const index = lu.offset + row + column * lu.stride;
+      matrix.view[index] = row === column ? lu.lower + lu.upper + 1 : scattered(index);
+    }
+  }
+  return () => {
+    kernels.copy(length, matrix.address, lu.values);
+    return lu.factor();
+  };
+}
+
+function prepareSolve(workspace: Workspace, lu: StridedFactorization, size: number): () => void {
+  const { kernels } = runtime();
+  const rightSide = scatteredVector(workspace, size);
+  const x = workspace.doubles(size);
+  prepareFactor(workspace, lu, size)();
+  return () => {
+    kernels.copy(size, rightSide, x);
+    lu.solve(x);
+  };
+}
+
+function factorizationCases(
+  name: (phase: string) => string,
+  sizes: readonly number[],
+  create: (workspace: Workspace, size: number) => StridedFactorization,
+): KernelCase[] {
+  return Object.entries({ LU: prepareFactor, solve: prepareSolve }).map(([phase, prepare]) => ({
+    kernel: name(phase),
+    sizes,
+    prepare: (workspace, size) => prepare(workspace, create(workspace, size), size),
+  }));
+}
+
+function bandCases(halfWidth: number, sizes: readonly number[]): KernelCase[] {
+  return factorizationCases(
+    (phase) => `band ${phase}, half-width ${halfWidth}`,
+    sizes,
+    (workspace, size) => new BandLu(workspace, size, halfWidth, halfWidth),
+  );
+}
+
+/** The vector kernels, and dense and band LU with their solves. */
+export const LINEAR_ALGEBRA_CASES: readonly KernelCase[] = [
+  ...Object.entries(VECTOR_CALLS).map(vectorCase),
+  ...factorizationCases(
+    (phase) => `dense ${phase}`,
+    [3, 8, 30, 100, 300, 1000],
+    (workspace, size) => new DenseLu(workspace, size),
+  ),
+  ...bandCases(1, [3000]),
+  ...bandCases(5, [3000]),
+  ...bandCases(40, [800]),
+  ...bandCases(64, [1024, 4096]),
+];
+
+/** The best time of each case at each of its sizes, in WASM and in plain JavaScript. */
+export function measureKernels(
+  cases: readonly KernelCase[] = LINEAR_ALGEBRA_CASES,
+  options?: TimingOptions,
+): KernelRow[] {
+  return cases.flatMap((kernelCase) => kernelCase.sizes.map((size) => measure(kernelCase, size, options)));
+}
+
+function measure(kernelCase: KernelCase, size: number, options?: TimingOptions): KernelRow {
+  const workspaces = [new Workspace(), new Workspace(twin)];
+  try {
+    const contenders = workspaces.map((workspace) => repeating(kernelCase.prepare(workspace, size)));
+    const [wasm, javascript] = timeInTurns(contenders, options);
+    return { kernel: kernelCase.kernel, size, wasmSeconds: wasm.best, javascriptSeconds: javascript.best };
+  } finally {
+    for (const workspace of workspaces) workspace.release();
+  }
+}
