@@ -12,20 +12,6 @@ export function slot(list: usize, index: i32): usize {
 }
 
 export class Elimination {
-  /** How many entries past `first` the largest in magnitude of `count` lies. */
-  @inline static largestOf(first: usize, count: i32): i32 {
-    let best = 0;
-    let largest = abs(load<f64>(first));
-    for (let i = 1; i < count; i++) {
-      const magnitude = abs(load<f64>(first + bytes(i)));
-      if (magnitude > largest) {
-        largest = magnitude;
-        best = i;
-      }
-    }
-    return best;
-  }
-
   /** Whether a pivot with this reciprocal can be divided by. */
   @inline static usable(reciprocal: f64): bool {
     return abs(reciprocal) > 0 && abs(reciprocal) < Infinity;

@@ -5,8 +5,27 @@ import { bytes, Pair } from "./pair";
 /** Up to this many candidates, a pivot is found soonest one entry at a time. */
 const SHORT_COLUMN = 8;
 
-/** Whether any of the `count` ≥ 4 entries below `diagonal` is larger in magnitude. */
-function isOutweighed(diagonal: usize, count: i32): bool {
+/** How far below `diagonal` the largest in magnitude of it and the `count` entries under it lies. */
+function pivotDistance(diagonal: usize, count: i32): i32 {
+  let distance = 0;
+  if (count < SHORT_COLUMN) {
+    let largest = abs(load<f64>(diagonal));
+    for (let i = 1; i <= count; i++) {
+      const magnitude = abs(load<f64>(diagonal + bytes(i)));
+      if (magnitude > largest) {
+        largest = magnitude;
+        distance = i;
+      }
+    }
+  } else {
+    const largest = largestMagnitude(diagonal, count);
+    while (abs(load<f64>(diagonal + bytes(distance))) != largest && !isNaN(largest)) distance++;
+  }
+  return distance;
+}
+
+/** Of `diagonal` and the `count` ≥ 4 entries under it. A NaN counts only on the diagonal. */
+function largestMagnitude(diagonal: usize, count: i32): f64 {
   const own = f64x2.abs(v128.load64_splat(diagonal));
   // The last four are taken apart, so the loop needs no tail.
   const last = diagonal + bytes(count - 3);
@@ -16,7 +35,8 @@ function isOutweighed(diagonal: usize, count: i32): bool {
     first = f64x2.pmax(first, f64x2.abs(v128.load(at)));
     second = f64x2.pmax(second, f64x2.abs(v128.load(at, 16)));
   }
-  return v128.any_true(f64x2.gt(f64x2.pmax(first, second), own));
+  first = f64x2.pmax(first, second);
+  return Pair.low(f64x2.pmax(first, f64x2.splat(Pair.high(first))));
 }
 
 /**
@@ -37,10 +57,7 @@ export function factorPanel(
   let pivot = load<f64>(panel + bytes(first));
   for (let k = first, column = panel; ; k++, column += step) {
     const top = bytes(k);
-    let row = k;
-    if (rows - k <= SHORT_COLUMN || isOutweighed(column + top, rows - k - 1)) {
-      row += Elimination.largestOf(column + top, rows - k);
-    }
+    const row = k + pivotDistance(column + top, rows - k - 1);
     store<i32>(slot(pivots, k), row);
     if (row != k) {
       for (let other = panel; other != panelEnd; other += step)

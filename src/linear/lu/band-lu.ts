@@ -7,7 +7,17 @@ import type { StridedFactorization } from "./factorization.js";
 const WIDEST_NARROW_BAND = 10;
 
 /** Which kernels suit a band, and the storage they ask for, in doubles. */
-function layout(size: number, lowerWidth: number, upperWidth: number) {
+interface Layout {
+  readonly lower: number;
+  readonly upper: number;
+  readonly isWide: boolean;
+  readonly stride: number;
+  readonly values: number;
+  readonly records: number;
+  readonly scratch: number;
+}
+
+function layout(size: number, lowerWidth: number, upperWidth: number): Layout {
   const lower = Math.min(lowerWidth, size - 1);
   const upper = Math.min(upperWidth, size - 1);
   const isWide = lower + upper > WIDEST_NARROW_BAND;
