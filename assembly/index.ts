@@ -1,5 +1,6 @@
 // The kernels. Each is documented where it is typed, in src/wasm/kernels/.
 export * from "./vector";
+export * from "./state";
 export * from "./multistep";
 export * from "./jacobian";
 export * from "./dense";

@@ -3,11 +3,13 @@ import { bandTwin } from "./band.js";
 import { denseTwin } from "./dense.js";
 import { jacobianTwin } from "./jacobian.js";
 import { multistepTwin } from "./multistep.js";
+import { stateTwin } from "./state.js";
 import { vectorTwin } from "./vector.js";
 
 /** The kernels in plain JavaScript, on the same memory: the benchmark's baseline and the tests' oracle. */
 export const twin: Kernels = {
   ...vectorTwin,
+  ...stateTwin,
   ...multistepTwin,
   ...jacobianTwin,
   ...denseTwin,

@@ -18,6 +18,9 @@ export class Failure extends Error {
 export function callbackFailure(name: string, cause: unknown): Failure {
   // Our own helpers, such as `Matrix.set`, fail from inside callbacks.
   if (cause instanceof Failure) return cause;
-  const detail = cause instanceof Error ? `: ${cause.message}` : typeof cause === "string" ? `: ${cause}` : "";
-  return new Failure("callback-threw", `${name} threw${detail}\nWhat it threw is this error's cause.`, { cause });
+  const detail =
+    cause instanceof Error ? `: ${cause.message}` : typeof cause === "string" ? `: ${cause}` : "";
+  return new Failure("callback-threw", `${name} threw${detail}\nWhat it threw is this error's cause.`, {
+    cause,
+  });
 }

@@ -1,4 +1,5 @@
 import { Failure } from "../core/failure.js";
+import { formatBytes } from "../core/format.js";
 import type { Address } from "./kernels/index.js";
 
 export const PAGE_BYTES = 65536;
@@ -9,11 +10,6 @@ const ALIGNMENT = 64;
 interface Gap {
   start: Address;
   end: Address;
-}
-
-/** A size as people read it, such as "1.5 GiB". */
-export function formatBytes(bytes: number): string {
-  return bytes >= 2 ** 30 ? `${(bytes / 2 ** 30).toFixed(1)} GiB` : `${(bytes / 2 ** 20).toFixed(1)} MiB`;
 }
 
 function aligned(bytes: number): number {

@@ -1,0 +1,50 @@
+import { paddedBytes, Sum } from "./padded";
+import { bytes } from "./pair";
+
+export function stage(n: i32, y: usize, yp: usize, stagedY: usize, stagedYp: usize, out: usize): void {
+  const unwritten = f64x2.splat(NaN);
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    v128.store(stagedY + at, v128.load(y + at));
+    v128.store(stagedYp + at, v128.load(yp + at));
+    v128.store(out + at, unwritten);
+  }
+  if (n & 1) store<f64>(out + bytes(n), 0);
+}
+
+export function identical(n: i32, x: usize, y: usize): i32 {
+  let different = f64x2.splat(0);
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    different = v128.or(different, v128.xor(v128.load(x + at), v128.load(y + at)));
+  }
+  return v128.any_true(different) ? 0 : 1;
+}
+
+export function errorWeights(n: i32, rtol: f64, atol: usize, y: usize, weights: usize): f64 {
+  const relative = f64x2.splat(rtol);
+  const one = f64x2.splat(1);
+  let sum = f64x2.splat(0);
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    const value = v128.load(y + at);
+    const weight = f64x2.div(one, f64x2.add(f64x2.mul(relative, f64x2.abs(value)), v128.load(atol + at)));
+    v128.store(weights + at, weight);
+    sum = Sum.plusSquare(sum, value, weight);
+  }
+  return Sum.total(sum);
+}
+
+export function project(n: i32, constraints: usize, previous: usize, y: usize, shift: usize): i32 {
+  let moved = 0;
+  for (let at: usize = 0, end = bytes(n); at < end; at += 8) {
+    const constraint = load<f64>(constraints + at);
+    const value = load<f64>(y + at);
+    const strict = abs(constraint) == 2;
+    let target = value;
+    if (constraint * value < 0 || (strict && value == 0)) {
+      target = strict ? copysign(max(0.1 * abs(load<f64>(previous + at)), 1e-300), constraint) : 0;
+      store<f64>(y + at, target);
+      moved++;
+    }
+    store<f64>(shift + at, value - target);
+  }
+  return moved;
+}

@@ -1,0 +1,48 @@
+import type { StateKernels } from "../../src/wasm/kernels/state.js";
+import { doubles } from "./memory.js";
+
+export const stateTwin: StateKernels = {
+  stage(n, y, yp, stagedY, stagedYp, out) {
+    const heap = doubles();
+    for (let i = 0; i < n; i++) {
+      heap[(stagedY >>> 3) + i] = heap[(y >>> 3) + i];
+      heap[(stagedYp >>> 3) + i] = heap[(yp >>> 3) + i];
+      heap[(out >>> 3) + i] = NaN;
+    }
+  },
+
+  identical(n, x, y) {
+    const heap = doubles();
+    for (let i = 0; i < n; i++) if (!Object.is(heap[(x >>> 3) + i], heap[(y >>> 3) + i])) return 0;
+    return 1;
+  },
+
+  errorWeights(n, rtol, atol, y, weights) {
+    const heap = doubles();
+    let sum = 0;
+    for (let i = 0; i < n; i++) {
+      const value = heap[(y >>> 3) + i];
+      const weight = 1 / (rtol * Math.abs(value) + heap[(atol >>> 3) + i]);
+      heap[(weights >>> 3) + i] = weight;
+      sum += value * weight * (value * weight);
+    }
+    return sum;
+  },
+
+  project(n, constraints, previous, y, shift) {
+    const heap = doubles();
+    let moved = 0;
+    for (let i = 0; i < n; i++) {
+      const constraint = heap[(constraints >>> 3) + i];
+      const value = heap[(y >>> 3) + i];
+      const strict = Math.abs(constraint) === 2;
+      if (constraint * value < 0 || (strict && value === 0)) {
+        const inside = Math.max(0.1 * Math.abs(heap[(previous >>> 3) + i]), 1e-300);
+        heap[(y >>> 3) + i] = strict ? Math.sign(constraint) * inside : 0;
+        moved++;
+      }
+      heap[(shift >>> 3) + i] = value - heap[(y >>> 3) + i];
+    }
+    return moved;
+  },
+};

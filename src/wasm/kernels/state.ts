@@ -1,0 +1,16 @@
+import type { Address } from "./address.js";
+
+/** Work on a state (y, y′). All vectors are padded. */
+export interface StateKernels {
+  /** Copies y and y′ to where a callback sees them, and fills `out` with NaN so that an unwritten entry shows. */
+  stage(n: number, y: Address, yp: Address, stagedY: Address, stagedYp: Address, out: Address): void;
+  /** 1 if x and y hold the same bits, else 0. */
+  identical(n: number, x: Address, y: Address): number;
+  /** weights = 1/(rtol·|y| + atol), where the padding of `atol` is 1. Returns Σ (y·weights)². */
+  errorWeights(n: number, rtol: number, atol: Address, y: Address, weights: Address): number;
+  /**
+   * Moves each entry of y that breaks its constraint (coded as for `constraintMask`) to zero, or for a strict
+   * one to a tenth of `previous`. `shift` gets the old y less the new. Returns how many moved.
+   */
+  project(n: number, constraints: Address, previous: Address, y: Address, shift: Address): number;
+}
