@@ -107,15 +107,19 @@ export function chooseRowScales(n: i32, stateSums: usize, alpha: f64, massSums: 
   const exponent = i64x2.splat(0x7ff0000000000000);
   const reflection = i64x2.splat(0x7fe0000000000000);
   const smallest = f64x2.splat(1e-280);
+  const largest = f64x2.splat(1e280);
   for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
     const sum = Sum.plusProduct(
       f64x2.add(smallest, v128.load(stateSums + at)),
       alphas,
       v128.load(massSums + at),
     );
+    // A sum that overflowed, or is NaN, must not wipe out a row whose entries are finite.
+    const bounded = f64x2.pmin(largest, sum);
     // Reflecting the exponent about that of 1 gives the reciprocal of the power of two below.
-    v128.store(scales + at, i64x2.sub(reflection, v128.and(exponent, sum)));
+    v128.store(scales + at, i64x2.sub(reflection, v128.and(exponent, bounded)));
   }
+  if (n & 1) store<f64>(scales + bytes(n), 0);
 }
 
 export function assemble(

@@ -29,6 +29,7 @@ export function errorWeights(n: i32, rtol: f64, atol: usize, y: usize, weights: 
     v128.store(weights + at, weight);
     sum = Sum.plusSquare(sum, value, weight);
   }
+  if (n & 1) store<f64>(weights + bytes(n), 0);
   return Sum.total(sum);
 }
 

@@ -88,7 +88,8 @@ export const jacobianTwin: JacobianKernels = {
     const words = integers();
     for (let i = 0; i < n; i++) {
       const at = (scales >>> 3) + i;
-      heap[at] = 1e-280 + heap[(stateSums >>> 3) + i] + Math.abs(alpha) * heap[(massSums >>> 3) + i];
+      const sum = 1e-280 + heap[(stateSums >>> 3) + i] + Math.abs(alpha) * heap[(massSums >>> 3) + i];
+      heap[at] = sum < 1e280 ? sum : 1e280;
       words[2 * at] = 0;
       words[2 * at + 1] = 0x7fe00000 - (words[2 * at + 1] & 0x7ff00000);
     }

@@ -1,5 +1,5 @@
 import type { StateKernels } from "../../src/wasm/kernels/state.js";
-import { doubles } from "./memory.js";
+import { doubles, integers } from "./memory.js";
 
 export const stateTwin: StateKernels = {
   stage(n, y, yp, stagedY, stagedYp, out) {
@@ -12,8 +12,8 @@ export const stateTwin: StateKernels = {
   },
 
   identical(n, x, y) {
-    const heap = doubles();
-    for (let i = 0; i < n; i++) if (!Object.is(heap[(x >>> 3) + i], heap[(y >>> 3) + i])) return 0;
+    const words = integers();
+    for (let i = 0; i < 2 * n; i++) if (words[(x >>> 2) + i] !== words[(y >>> 2) + i]) return 0;
     return 1;
   },
 
