@@ -4,34 +4,9 @@ import type { StridedFactorization } from "../src/linear/lu/factorization.js";
 import type { Address, Kernels } from "../src/wasm/kernels/index.js";
 import type { VectorKernels } from "../src/wasm/kernels/vector.js";
 import { runtime } from "../src/wasm/runtime.js";
-import { Workspace } from "../src/wasm/workspace.js";
-import { repeating, timeInTurns, type TimingOptions } from "./timing.js";
-import { twin } from "./twin/index.js";
-
-export interface KernelCase {
-  readonly kernel: string;
-  readonly sizes: readonly number[];
-  /** Sets up the data, and returns one call through `workspace.kernels` that can be repeated without end. */
-  prepare(workspace: Workspace, size: number): () => unknown;
-}
-
-export interface KernelRow {
-  readonly kernel: string;
-  readonly size: number;
-  readonly wasmSeconds: number;
-  readonly javascriptSeconds: number;
-}
-
-/** Reproducible values between −1 and 1 with no pattern that a kernel could profit from. */
-function scattered(index: number): number {
-  return Math.sin(index * index + 1);
-}
-
-export function scatteredVector(workspace: Workspace, size: number): Address {
-  const { address, view } = workspace.vector(size);
-  for (let i = 0; i < size; i++) view[i] = scattered(i);
-  return address;
-}
+import type { Workspace } from "../src/wasm/workspace.js";
+import { scattered, scatteredVector } from "./data.js";
+import type { Case, Section } from "./section.js";
 
 type VectorCall = (kernels: Kernels, n: number, x: Address, y: Address, z: Address) => () => unknown;
 
@@ -57,9 +32,9 @@ const VECTOR_CALLS: Record<keyof VectorKernels, VectorCall> = {
   minQuotient: (kernels, n, x, y) => () => kernels.minQuotient(n, x, y),
 };
 
-function vectorCase([kernel, call]: [string, VectorCall]): KernelCase {
+function vectorCase([name, call]: [string, VectorCall]): Case {
   return {
-    kernel,
+    name,
     sizes: [16, 1024, 65536],
     prepare(workspace, size) {
       const vector = () => scatteredVector(workspace, size);
@@ -102,15 +77,15 @@ function factorizationCases(
   name: (phase: string) => string,
   sizes: readonly number[],
   create: (workspace: Workspace, size: number) => StridedFactorization,
-): KernelCase[] {
+): Case[] {
   return Object.entries({ LU: prepareFactor, solve: prepareSolve }).map(([phase, prepare]) => ({
-    kernel: name(phase),
+    name: name(phase),
     sizes,
     prepare: (workspace, size) => prepare(workspace, create(workspace, size), size),
   }));
 }
 
-function bandCases(halfWidth: number, sizes: readonly number[]): KernelCase[] {
+function bandCases(halfWidth: number, sizes: readonly number[]): Case[] {
   return factorizationCases(
     (phase) => `band ${phase}, half-width ${halfWidth}`,
     sizes,
@@ -118,35 +93,26 @@ function bandCases(halfWidth: number, sizes: readonly number[]): KernelCase[] {
   );
 }
 
-/** The vector kernels, and dense and band LU with their solves. */
-export const LINEAR_ALGEBRA_CASES: readonly KernelCase[] = [
-  ...Object.entries(VECTOR_CALLS).map(vectorCase),
-  ...factorizationCases(
-    (phase) => `dense ${phase}`,
-    [3, 8, 30, 100, 300, 1000],
-    (workspace, size) => new DenseLu(workspace, size),
-  ),
-  ...bandCases(1, [3000]),
-  ...bandCases(5, [3000]),
-  ...bandCases(40, [800]),
-  ...bandCases(64, [1024, 4096]),
-];
+const TARGETS: Record<string, Case["targets"]> = {
+  dot: { 1024: 3 },
+  weightedSquares: { 1024: 3 },
+  "dense LU": { 300: 8 },
+  "band LU, half-width 64": { 1024: 4, 4096: 4 },
+};
 
-/** The best time of each case at each of its sizes, in WASM and in plain JavaScript. */
-export function measureKernels(
-  cases: readonly KernelCase[] = LINEAR_ALGEBRA_CASES,
-  options?: TimingOptions,
-): KernelRow[] {
-  return cases.flatMap((kernelCase) => kernelCase.sizes.map((size) => measure(kernelCase, size, options)));
-}
-
-function measure(kernelCase: KernelCase, size: number, options?: TimingOptions): KernelRow {
-  const workspaces = [new Workspace(), new Workspace(twin)];
-  try {
-    const contenders = workspaces.map((workspace) => repeating(kernelCase.prepare(workspace, size)));
-    const [wasm, javascript] = timeInTurns(contenders, options);
-    return { kernel: kernelCase.kernel, size, wasmSeconds: wasm.best, javascriptSeconds: javascript.best };
-  } finally {
-    for (const workspace of workspaces) workspace.release();
-  }
-}
+export const kernelSection: Section = {
+  name: "kernels",
+  title: "Vector operations, and dense and band LU with their solves",
+  cases: [
+    ...Object.entries(VECTOR_CALLS).map(vectorCase),
+    ...factorizationCases(
+      (phase) => `dense ${phase}`,
+      [3, 8, 30, 100, 300, 1000],
+      (workspace, size) => new DenseLu(workspace, size),
+    ),
+    ...bandCases(1, [3000]),
+    ...bandCases(5, [3000]),
+    ...bandCases(40, [800]),
+    ...bandCases(64, [1024, 4096]),
+  ].map((untargeted) => ({ ...untargeted, targets: TARGETS[untargeted.name] })),
+};

@@ -1,0 +1,80 @@
+import type { Kernels } from "../src/wasm/kernels/index.js";
+import { SLOPES, type MultistepKernels } from "../src/wasm/kernels/multistep.js";
+import type { StateKernels } from "../src/wasm/kernels/state.js";
+import { padded, type Workspace } from "../src/wasm/workspace.js";
+import { filledVector, scatteredVector } from "./data.js";
+import type { Section } from "./section.js";
+
+const ORDER = 5;
+
+function stepData(workspace: Workspace, n: number) {
+  const vector = () => scatteredVector(workspace, n);
+  return {
+    n,
+    stride: 8 * padded(n),
+    history: scatteredVector(workspace, (ORDER + 2) * padded(n)),
+    // With scales below 1 the history settles under endless steps, and neither overflows nor turns subnormal.
+    table: filledVector(workspace, 2 * SLOPES, () => 0.5),
+    atol: filledVector(workspace, padded(n), () => 1),
+    // Every entry of y meets its constraint, as on nearly every step.
+    constraints: filledVector(workspace, n, () => 1),
+    y: filledVector(workspace, n, (i) => 1 + i),
+    yp: vector(),
+    update: vector(),
+    correction: vector(),
+    weights: vector(),
+    out: vector(),
+    sums: workspace.doubles(4),
+  };
+}
+
+type StepCall = (kernels: Kernels, data: ReturnType<typeof stepData>) => () => unknown;
+
+const STEP_CALLS: Record<keyof (MultistepKernels & StateKernels), StepCall> = {
+  predict:
+    (kernels, { n, history, stride, table, y, yp, correction }) =>
+    () =>
+      kernels.predict(n, ORDER, history, stride, table, y, yp, correction),
+  correct:
+    (kernels, { n, update, weights, y, yp, correction }) =>
+    () =>
+      kernels.correct(n, 0.5, 1.5, update, weights, y, yp, correction),
+  errorSquares:
+    (kernels, { n, history, stride, table, correction, weights, sums }) =>
+    () =>
+      kernels.errorSquares(n, ORDER, history, stride, table, correction, weights, sums),
+  accept:
+    (kernels, { n, history, stride, table, correction, y }) =>
+    () =>
+      kernels.accept(n, ORDER, history, stride, table, correction, y),
+  combine:
+    (kernels, { n, history, stride, table, out }) =>
+    () =>
+      kernels.combine(n, ORDER + 1, history, stride, table, out),
+  errorWeights:
+    (kernels, { n, atol, y, weights }) =>
+    () =>
+      kernels.errorWeights(n, 1e-6, atol, y, weights),
+  stage:
+    (kernels, { n, y, yp, update, correction, out }) =>
+    () =>
+      kernels.stage(n, y, yp, update, correction, out),
+  identical:
+    (kernels, { n, update, correction }) =>
+    () =>
+      kernels.identical(n, update, correction),
+  project:
+    (kernels, { n, constraints, update, y, out }) =>
+    () =>
+      kernels.project(n, constraints, update, y, out),
+};
+
+export const stepSection: Section = {
+  name: "steps",
+  title: `The fused passes of a BDF step of order ${ORDER}`,
+  cases: Object.entries(STEP_CALLS).map(([name, call]) => ({
+    name,
+    sizes: [3, 32, 1024, 65536],
+    prepare: (workspace, size) => call(workspace.kernels, stepData(workspace, size)),
+  })),
+};

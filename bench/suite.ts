@@ -1,0 +1,17 @@
+// The code under test. It is bundled on its own, so that it can be loaded once for each side.
+import { runtime } from "../src/wasm/runtime.js";
+import { Workspace } from "../src/wasm/workspace.js";
+import { kernelSection } from "./kernels.js";
+import type { Section } from "./section.js";
+import { stepSection } from "./steps.js";
+import { twin } from "./twin/index.js";
+
+export { repeating } from "./timing.js";
+
+export const SECTIONS: readonly Section[] = [kernelSection, stepSection];
+
+export type Side = "wasm" | "javascript";
+
+export function workspaceFor(side: Side): Workspace {
+  return new Workspace(side === "wasm" ? runtime().kernels : twin);
+}
