@@ -1,1 +1,21 @@
-export {};
+/// <reference lib="esnext.disposable" preserve="true" />
+export { InputError, type SolverErrorCode } from "./core/errors.js";
+export type { Stats } from "./core/stats.js";
+export type { Constraint, Vec, Warning } from "./core/types.js";
+export { consistentInitialConditions, type InitialConditions } from "./dae/initial-conditions.js";
+export type { DaeOptions } from "./dae/options.js";
+export { solveDae } from "./dae/solve.js";
+export { DaeSolver } from "./dae/solver.js";
+export type { DaeTuning } from "./dae/tuning.js";
+export type { Reinitialization, StepResult } from "./driver/hand-solver.js";
+export { SolverError } from "./driver/solver-error.js";
+export type { DaeEvent, DaeSolution, EventRecord } from "./driver/types.js";
+export { band, dense, type BandOptions } from "./linear/direct/strided.js";
+export type {
+  LinearContext,
+  LinearSolver,
+  LinearSolverInstance,
+  Matrix,
+  MatrixLayout,
+  System,
+} from "./linear/types.js";

@@ -1,0 +1,39 @@
+import { Failure } from "../../core/failure.js";
+import { formatNumber } from "../../core/format.js";
+import { irregular } from "../../linear/mass.js";
+import type { NewtonParts } from "../parts.js";
+import { explainSingular } from "./step.js";
+
+/**
+ * Looks at where a search for initial conditions ended, and returns how to explain that, should nothing else
+ * help. A `stepSize` of 0 stands for the search for a steady state.
+ */
+export function explainNoStart(parts: NewtonParts, singular: boolean, stepSize: number): () => Failure {
+  const { model, system } = parts;
+  const worst = furthestEquation(parts, stepSize === 0 ? 0 : 1 / stepSize);
+  const miss = `${model.equation(worst)} stays at ${formatNumber(system.residual.view[worst])}`;
+  return () =>
+    singular
+      ? explainSingular(parts)
+      : new Failure(
+          "no-consistent-start",
+          stepSize === 0
+            ? `no steady state was found: ${miss}.\nCheck that there is one, and give a y0 closer to it.`
+            : `no consistent state was found: ${miss}.\n` +
+                "Check that it has a solution for these differential variables, and give a closer guess at the algebraic ones.",
+        );
+}
+
+/** The equation that is furthest from zero, in units of how much a change by the tolerances moves it. */
+export function furthestEquation({ model, system }: NewtonParts, alpha: number): number {
+  const { scratch, staged } = model;
+  model.stage(system, scratch);
+  for (let i = 0; i < model.size; i++) {
+    const shift = irregular(i) / system.weights.view[i];
+    staged.y.view[i] += shift;
+    staged.yp.view[i] += alpha * shift;
+  }
+  model.evaluateStaged(system.t, scratch);
+  const distances = system.residual.view.map((miss, i) => Math.abs(miss / (scratch.view[i] - miss)) || 0);
+  return distances.reduce((worst, distance, i) => (distance > distances[worst] ? i : worst), 0);
+}

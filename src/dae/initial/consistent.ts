@@ -1,0 +1,191 @@
+import { Failure } from "../../core/failure.js";
+import { formatNumber } from "../../core/format.js";
+import type { State } from "../../model/model.js";
+import { dominantIndex } from "../../model/weights.js";
+import type { Workspace } from "../../wasm/workspace.js";
+import { explainNoStart } from "../diagnosis/start.js";
+import type { NewtonParts } from "../parts.js";
+import type { Mass } from "./mass.js";
+import { DampedNewton, type Search } from "./newton.js";
+import { findSlopeCorrection } from "./slopes.js";
+
+/** Each artificial step is this share of the one before. Newton contracts at about step size times stiffness. */
+const STEP_CUT = 0.01;
+
+/** Differential variables that miss a constraint by this many tolerances or fewer are moved onto it unasked. */
+const SMALL_MISS = 10;
+
+/** How many artificial step sizes a projection tries, and how often each may correct its own drift. */
+const PROJECTION_TRIALS = 8;
+const PROJECTION_PASSES = 3;
+
+/** Keeps the differential variables, and finds the algebraic ones and y′. */
+export class ConsistentSearch {
+  private readonly newton: DampedNewton;
+  /** The artificial step size with which the search ended. */
+  private stepSize = 0;
+
+  /** `suggestStep` gives the step size that suits the system's y′. */
+  constructor(
+    private readonly parts: NewtonParts,
+    private readonly workspace: Workspace,
+    private readonly mass: Mass,
+    private readonly suggestStep: () => number,
+  ) {
+    this.newton = new DampedNewton(parts, workspace, mass.algebraic, mass.diagonal !== undefined);
+  }
+
+  /** `slopesGiven`: y′ is the user's, and may hold more than F can tell. */
+  run(slopesGiven: boolean): void {
+    const { model, weights } = this.parts;
+    const iterations = model.stats.newtonIterations;
+    this.solve();
+    const untouched = model.stats.newtonIterations === iterations;
+    // For variables of index 3, the first derivative of F tells less than a consistent start that was given.
+    if (!(slopesGiven && untouched && weights.excludesAny)) this.refineSlopes();
+    this.mass.solveForSlopes();
+  }
+
+  private solve(): void {
+    const { model, system, settings } = this.parts;
+    const { newton, mass } = this;
+    const { initialMaxStepTrials } = settings.tuning;
+    const guess = model.createState(this.workspace);
+    model.copyState(system, guess);
+    const longest = this.suggestStep();
+    let outcome: Search = "slow";
+    for (let trial = 0; trial < initialMaxStepTrials; trial++) {
+      this.stepSize = longest * STEP_CUT ** trial;
+      outcome = newton.solve("mixed", this.stepSize, trial === initialMaxStepTrials - 1);
+      if (outcome === "converged" && (trial === 0 || this.holdsAt(longest))) return;
+      if (outcome === "stalled" && newton.remaining <= SMALL_MISS) break;
+      // The algebraic variables keep their progress. A failed search may have run y′ far off.
+      model.kernels.copy(model.size, guess.yp.address, system.yp.address);
+      system.evaluate();
+      mass.solveForSlopes();
+    }
+    const failure = explainNoStart(this.parts, outcome === "singular", longest);
+    const nearly = outcome === "stalled" && newton.remaining <= SMALL_MISS;
+    if (!this.project(guess, longest, nearly ? 1 : PROJECTION_TRIALS)) throw failure();
+    this.checkMove(guess);
+  }
+
+  /** At a very short step, rounding hides the constraints of a mass matrix that is singular but not diagonal. */
+  private holdsAt(longest: number): boolean {
+    if (this.mass.diagonal) return true;
+    return !this.newton.setup(longest) || !(this.newton.measure() > 1);
+  }
+
+  /**
+   * Where the differential variables must satisfy equations of their own, moves them there as the system
+   * itself would in an instant: a circuit keeps its charges, and a mechanism its momentum along the constraints.
+   */
+  private project(guess: State, longest: number, trials: number): boolean {
+    const { model, system } = this.parts;
+    const found = model.createState(this.workspace);
+    let foundStep = 0;
+    // A long step takes fast transients for jumps, so the shortest that rounding allows has the last word.
+    for (let trial = 0; trial < trials; trial++) {
+      const stepSize = longest * STEP_CUT ** trial;
+      if (trials > 1) this.newton.forgetJacobian();
+      if (this.jump(guess, stepSize) && this.holdsAt(longest)) {
+        model.copyState(system, found);
+        foundStep = stepSize;
+        if (this.mass.diagonal && trial > 0) break;
+      } else if (foundStep !== 0 && trial >= trials / 2) break;
+    }
+    if (foundStep === 0) return false;
+    model.copyState(found, system);
+    system.evaluate();
+    if (trials > 1) this.newton.forgetJacobian();
+    this.stepSize = longest;
+    return true;
+  }
+
+  /**
+   * Two backward Euler steps in which time stands still. The first makes the jump; the second finds y′, with
+   * which the next pass cancels the drift that these steps add.
+   */
+  private jump(guess: State, stepSize: number): boolean {
+    const { model, system, weights, update, settings } = this.parts;
+    const { kernels, size } = model;
+    const scratch = this.workspace.child();
+    const { y: landed, yp: slopes } = model.createState(scratch);
+    kernels.copy(size, guess.yp.address, slopes.address);
+    let settled = false;
+    for (let pass = 0; !settled && pass < PROJECTION_PASSES; pass++) {
+      model.copyState({ y: guess.y, yp: slopes }, system);
+      if (pass > 0) this.newton.forgetJacobian();
+      system.evaluate();
+      if (this.newton.solve("both", stepSize, true) === "singular") break;
+      kernels.copy(size, system.y.address, landed.address);
+      kernels.copy(size, slopes.address, system.yp.address);
+      system.evaluate();
+      if (this.newton.solve("both", stepSize, true) !== "converged") break;
+      kernels.copy(size, system.yp.address, slopes.address);
+      kernels.linearSum(size, 1, system.y.address, -1, landed.address, update.address);
+      this.dropAlgebraic();
+      settled = weights.testedNorm(update.address) <= 10 * settings.tuning.initialTolerance;
+    }
+    scratch.release();
+    return settled;
+  }
+
+  private dropAlgebraic(): void {
+    for (const index of this.mass.algebraic) this.parts.update.view[index] = 0;
+  }
+
+  /** A variable with a differential equation of its own is the user's to choose, and is not overruled. */
+  private checkMove(guess: State): void {
+    const { model, system, weights, update } = this.parts;
+    const diagonal = this.mass.diagonal?.view;
+    model.kernels.linearSum(model.size, 1, system.y.address, -1, guess.y.address, update.address);
+    this.dropAlgebraic();
+    if (weights.testedNorm(update.address) <= SMALL_MISS) return;
+    const index = dominantIndex(update.view, weights.all.view);
+    const move = `${model.variable(index)} from ${formatNumber(guess.y.view[index])} to ${formatNumber(system.y.view[index])}`;
+    diagonal?.forEach((entry, i) => entry === 0 && (update.view[i] = 0));
+    if (diagonal && weights.testedNorm(update.address) > SMALL_MISS) {
+      throw new Failure(
+        "no-consistent-start",
+        `an equation constrains the differential variables alone, and they do not satisfy it: that would move ${move}.\n` +
+          "The system's index is above 1. Start on the constraint, and on its time derivatives.",
+      );
+    }
+    if (model.stats.steps > 0) return;
+    model.warn(
+      "start-moved",
+      `y0 breaks an equation that no choice of y′ can mend, so the start moved ${move}.`,
+    );
+  }
+
+  /** Gives y′ the parts that F leaves open, and with them the variables of index 2. */
+  private refineSlopes(): void {
+    const { model, system, weights, update } = this.parts;
+    const { newton, mass } = this;
+    const slopes = system.yp.view;
+    const scratch = this.workspace.child();
+    const suggested = this.suggestStep();
+    if (Math.abs(suggested) < Math.abs(this.stepSize) / 10) this.stepSize = suggested;
+    for (let pass = 0; ; pass++) {
+      for (const index of mass.algebraic) slopes[index] = 0;
+      if (!newton.setup(this.stepSize) || !findSlopeCorrection(this.parts, scratch)) break;
+      for (const index of mass.algebraic) slopes[index] = 0 - update.view[index];
+      const large = Math.abs(this.stepSize) * weights.norm(update.address) > SMALL_MISS;
+      if (pass > 0 || (mass.diagonal && !large && !weights.excludesAny)) break;
+
+      const before = model.createState(scratch);
+      model.copyState(system, before);
+      this.dropAlgebraic();
+      model.kernels.linearSum(model.size, 1, system.yp.address, -1, update.address, system.yp.address);
+      system.evaluate();
+      if (newton.solve("mixed", this.stepSize, false) !== "converged") {
+        model.copyState(before, system);
+        system.evaluate();
+        break;
+      }
+      if (mass.algebraic.length === 0) break;
+    }
+    scratch.release();
+  }
+}

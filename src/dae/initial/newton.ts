@@ -1,0 +1,198 @@
+import type { State } from "../../model/model.js";
+import type { Vector, Workspace } from "../../wasm/workspace.js";
+import type { NewtonParts } from "../parts.js";
+import { roundingFloor } from "../rounding.js";
+
+/** The share of the promised decrease that a step must deliver (the initial-conditions paper, section 4). */
+const ARMIJO = 1e-4;
+
+/** A step that delivers less than this share of the promised decrease asks for a new Jacobian. */
+const GOOD_PROGRESS = 0.5;
+
+/** Even a patient search ends when fresh Jacobians deliver less than this. */
+const LEAST_PROGRESS = 0.01;
+
+/** How many poor steps in a row, each with a fresh Jacobian, end a search. */
+const POOR_STEPS = 2;
+const PATIENT_POOR_STEPS = 4;
+
+/** An update within this many roundings of y is not applied. */
+const NOISE_ROUNDINGS = 4;
+
+/** "stalled": the unknowns have no effect on what is left of the residual. */
+export type Search = "converged" | "slow" | "stalled" | "singular";
+
+/** Which part of the state an update d changes: y −= d, y′ −= α·d, or each where it is unknown. */
+export type Unknowns = "state" | "both" | "mixed";
+
+/**
+ * Newton's method with a line search, on the matrix ∂F/∂y + α·∂F/∂y′ that steps use too (Brown, Hindmarsh and
+ * Petzold 1998, sections 2 to 4). It measures a residual by the update that it calls for, so the scale of
+ * the equations does not matter.
+ */
+export class DampedNewton {
+  /** The size of the last update over the variables of the error test. */
+  remaining = Infinity;
+  /** 1 for each algebraic variable. */
+  private readonly algebraic: Vector;
+  private readonly base: State;
+  private readonly direction: Vector;
+  /** How far the point has moved, in tolerances, since the Jacobian was evaluated. */
+  private moved = Infinity;
+  private unknowns: Unknowns = "mixed";
+
+  /** If F is `linearInSlopes`, a change of y′ does not age the Jacobian. */
+  constructor(
+    private readonly parts: NewtonParts,
+    workspace: Workspace,
+    algebraic: readonly number[],
+    private readonly linearInSlopes: boolean,
+  ) {
+    const { model } = parts;
+    this.algebraic = workspace.vector(model.size);
+    for (const index of algebraic) this.algebraic.view[index] = 1;
+    this.base = model.createState(workspace);
+    this.direction = workspace.vector(model.size);
+  }
+
+  /** The caller has put the system at a point far from the last. */
+  forgetJacobian(): void {
+    this.moved = Infinity;
+  }
+
+  /** Prepares the matrix for an artificial step size, or for α = 0 if that is 0. */
+  setup(stepSize: number): boolean {
+    const { system, policy, engine } = this.parts;
+    const alpha = stepSize === 0 ? 0 : 1 / stepSize;
+    const stale = this.moved > 1;
+    if (!stale && alpha === system.alpha) return true;
+    system.alpha = alpha;
+    system.stepSize = stepSize;
+    const evaluate = stale || !engine.keepsJacobian;
+    const ready = policy.renew(evaluate ? "evaluate" : "factor", alpha);
+    this.moved = !ready ? Infinity : evaluate ? 0 : this.moved;
+    return ready;
+  }
+
+  /** The size of the update that the residual calls for, which is left in `parts.update`. NaN if there is none. */
+  measure(): number {
+    const { system, engine, update, weights, model } = this.parts;
+    if (!model.reductions.isFinite(system.residual.address)) return NaN;
+    return engine.solve(system.residual, update) ? weights.norm(update.address) : NaN;
+  }
+
+  /** The system's residual is up to date before and after. */
+  solve(unknowns: Unknowns, stepSize: number, patient: boolean): Search {
+    const { system, weights, update, model } = this.parts;
+    const { initialMaxJacobians, initialMaxIterations, initialTolerance } = this.parts.settings.tuning;
+    this.unknowns = unknowns;
+    this.remaining = Infinity;
+    for (let jacobians = 0, poorSteps = 0; jacobians < initialMaxJacobians; jacobians++) {
+      weights.update(system);
+      if (!this.setup(stepSize)) return "singular";
+      let norm = this.measure();
+      if (!(norm < Infinity)) return "singular";
+      for (let iteration = 0; iteration < initialMaxIterations; iteration++) {
+        const fresh = this.moved <= 1;
+        this.remaining = weights.testedNorm(update.address);
+        model.kernels.copy(model.size, update.address, this.direction.address);
+        model.copyState(system, this.base);
+        // A small update from an old Jacobian proves nothing: F may be far flatter here.
+        if (norm <= initialTolerance && !fresh) break;
+        if (fresh && this.isRounding(norm)) return "converged";
+        model.stats.newtonIterations++;
+        if (norm <= initialTolerance) return this.finish();
+
+        const progress = this.searchLine(norm, fresh);
+        if (fresh) {
+          if (Number.isNaN(progress)) return "stalled";
+          poorSteps = progress < (patient ? LEAST_PROGRESS : GOOD_PROGRESS) ? poorSteps + 1 : 0;
+          if (progress === 0 || poorSteps >= (patient ? PATIENT_POOR_STEPS : POOR_STEPS)) return "slow";
+        }
+        if (!(progress >= GOOD_PROGRESS) && this.moved > 1) break;
+        weights.update(system);
+        norm = weights.norm(update.address);
+      }
+    }
+    return "slow";
+  }
+
+  /** Rounding reaches variables of index 2 or 3 multiplied by α or α², and updating them would spoil them. */
+  private isRounding(norm: number): boolean {
+    const { system, engine, update, weights, settings } = this.parts;
+    if (norm <= NOISE_ROUNDINGS * weights.rounding) return true;
+    const suspect = weights.excludesAny
+      ? this.remaining <= settings.tuning.initialTolerance
+      : norm <= 1e3 * weights.rounding && norm > settings.tuning.initialTolerance;
+    return suspect && norm <= roundingFloor(system, engine, update);
+  }
+
+  /** The last update is too small to need a check, unless it leaves the domain of F. */
+  private finish(): Search {
+    const { system, model } = this.parts;
+    this.move(1);
+    if (!model.reductions.isFinite(system.residual.address)) this.move(0);
+    return "converged";
+  }
+
+  /**
+   * Moves along `direction`, and returns the share of the promised decrease that came about. It stays where it
+   * was and returns 0 if no step helps, or NaN if the step makes no difference at all. Only a `fresh` direction
+   * is worth shortening.
+   */
+  private searchLine(norm: number, fresh: boolean): number {
+    const { model, weights, settings } = this.parts;
+    const { initialLineSearch, initialMaxBacktracks, initialStepTolerance } = settings.tuning;
+    // The norm of y is its rounding over ε.
+    const shortest = initialStepTolerance * Math.max(1, weights.rounding / Number.EPSILON);
+    let outcome = 0;
+    for (let backtracks = 0, share = 1; ; backtracks++, share /= 2) {
+      const stateChange = this.move(share);
+      const ratio = this.measure() / norm;
+      if (
+        share === 1 &&
+        Math.abs(1 - ratio) < 1e-3 &&
+        this.unknowns === "mixed" &&
+        this.isInert(norm, stateChange)
+      ) {
+        outcome = NaN;
+        break;
+      }
+      if (ratio * ratio <= 1 - 2 * ARMIJO * share || (!initialLineSearch && ratio < Infinity)) {
+        this.moved += this.linearInSlopes ? stateChange : share * norm;
+        // After a shortened step the Jacobian is renewed, however well that step did.
+        return initialLineSearch ? Math.min((1 - ratio) / share, share < 1 ? GOOD_PROGRESS : 1) : 1;
+      }
+      if (!fresh || backtracks >= initialMaxBacktracks || share * norm <= shortest) break;
+      model.stats.backtracks++;
+    }
+    this.move(0);
+    return outcome;
+  }
+
+  /** Whether a step that changed nothing was too small in y for a flat stretch of F to be the reason. */
+  private isInert(norm: number, stateChange: number): boolean {
+    return this.parts.weights.excludesAny || stateChange <= Math.max(10, norm / 100);
+  }
+
+  /** Goes to `share` of the way along `direction`, within the constraints. Returns how far y moved. */
+  private move(share: number): number {
+    const { system, model, constraints, weights } = this.parts;
+    const { kernels, size } = model;
+    const { base, unknowns } = this;
+    const direction = this.direction.address;
+    const part = model.scratch.address;
+    const { y, yp } = system;
+    if (unknowns === "mixed") kernels.multiply(size, direction, this.algebraic.address, part);
+    else kernels.copy(size, direction, part);
+    kernels.linearSum(size, 1, base.y.address, -share, part, y.address);
+    const stateChange = share * weights.norm(part);
+    constraints?.project(base.y.address, y.address);
+    if (unknowns === "mixed") kernels.linearSum(size, 1, direction, -1, part, part);
+    else kernels.linearSum(size, 1 / (share || 1), base.y.address, -1 / (share || 1), y.address, part);
+    if (unknowns !== "state")
+      kernels.linearSum(size, 1, base.yp.address, -share * system.alpha, part, yp.address);
+    system.evaluate();
+    return stateChange;
+  }
+}

@@ -1,0 +1,10 @@
+import type { Plan } from "../driver/session.js";
+import { readDaeOptions, type DaeOptions } from "./options.js";
+import { DaeStepper } from "./stepper.js";
+
+/** Checks the options. Only a solver that is stepped by hand may be `endless`. */
+export function planDae(options: DaeOptions, endless: boolean): Plan<DaeStepper> {
+  const settings = readDaeOptions(options, endless);
+  const { model, driver, y0, yp0, constraints } = settings;
+  return { model, driver, y0, yp0, constraints, createStepper: (model) => new DaeStepper(model, settings) };
+}

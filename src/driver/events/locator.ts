@@ -1,0 +1,241 @@
+import { Failure } from "../../core/failure.js";
+import type { State } from "../../model/model.js";
+import type { Stepper } from "../stepper.js";
+import { timeTolerance } from "../time.js";
+import type { DaeEvent } from "../types.js";
+import { narrow, Sample } from "./root.js";
+import { Sides } from "./sides.js";
+import { checkValues, EventValues } from "./values.js";
+
+/** An event that is happening now. */
+export interface Crossing {
+  readonly index: number;
+  readonly direction: -1 | 1;
+}
+
+/** Samples come no closer than this share of a step. */
+const FINEST_SHARE = 2 ** -24;
+
+/** After this many stretches of one step that no sampling resolves, the values are taken for noise. */
+const MAX_UNRESOLVED = 64;
+
+/** An event that happens this many times running, with its value never clear of zero, will not stop. */
+const MAX_REPEATS = 50;
+
+/** Walks along the solution, sampling the events' values as densely as their shape asks, and finds their zeros. */
+export class EventLocator {
+  /** The events at `t`, where the last search stopped. */
+  crossings: Crossing[] = [];
+  /** A time just before those events, where none has happened yet. */
+  approach = 0;
+  private readonly source: EventValues;
+  private readonly sides: Sides;
+  private readonly here: Sample;
+  private readonly middle: Sample;
+  private readonly ahead: Sample;
+  private readonly trial: Sample;
+  /** The length of the next stretch to sample. */
+  private reach = 0;
+  /** For each event: when it last happened, and what its value has done since. */
+  private readonly records: {
+    at: number;
+    repeats: number;
+    uncertainty: number;
+    clear: boolean;
+    moved: boolean;
+  }[];
+
+  constructor(
+    private readonly stepper: Stepper,
+    events: readonly DaeEvent[],
+    start: number,
+    end: number,
+  ) {
+    this.source = new EventValues(stepper, events, start, end);
+    this.sides = new Sides(events);
+    [this.here, this.middle, this.ahead, this.trial] = [0, 1, 2, 3].map(() => new Sample(events.length));
+    this.records = events.map(() => ({ at: NaN, repeats: 0, uncertainty: 0, clear: true, moved: false }));
+  }
+
+  get t(): number {
+    return this.here.t;
+  }
+
+  private get tolerance(): number {
+    return timeTolerance(this.here.t, this.stepper.t - this.stepper.previousTime);
+  }
+
+  /** At a start with no past. A value that is zero there is no event. */
+  start(): void {
+    const { here, stepper } = this;
+    here.take(this.source, stepper.t);
+    checkValues(here.values, here.t);
+    here.values.forEach((value, i) => {
+      this.sides.follow(i, value);
+      Object.assign(this.records[i], { at: NaN, repeats: 0, clear: true });
+    });
+    this.reach = 0;
+    this.crossings = [];
+  }
+
+  /** Goes on to `end` within the last step, or stops at the first event. No step will pass `limit`. */
+  search(end: number, limit: number): void {
+    const { here, middle, ahead, source } = this;
+    const step = this.stepper.t - this.stepper.previousTime;
+    const finest = Math.max(FINEST_SHARE * Math.abs(step), this.tolerance);
+    if (this.crossings.length > 0) this.crossings = [];
+    this.reach ||= Math.abs(step) / 8;
+    for (let unresolved = 0; here.t !== end;) {
+      const length = Math.max(this.reach, unresolved < MAX_UNRESOLVED ? finest : Math.abs(step) / 8);
+      ahead.take(source, 1.1 * length >= Math.abs(end - here.t) ? end : here.t + Math.sign(step) * length);
+      middle.take(source, (here.t + ahead.t) / 2);
+      let whole = ahead.t !== end;
+      while (unresolved < MAX_UNRESOLVED && !this.isResolved()) {
+        whole = true;
+        if (Math.abs(middle.t - here.t) < finest) {
+          unresolved++;
+          break;
+        }
+        ahead.copy(middle);
+        middle.take(source, (here.t + ahead.t) / 2);
+      }
+      this.reach = Math.max(whole ? 0 : this.reach, 2 * Math.abs(ahead.t - here.t));
+      if (this.passTo(middle, limit) || this.passTo(ahead, limit)) return;
+    }
+    // Rounding may put a zero just past the limit, where no step will look.
+    if (end === limit) this.collect(end, limit);
+  }
+
+  /** Whether the three samples show every value to be either far from zero or nearly straight. */
+  private isResolved(): boolean {
+    for (let i = 0; i < this.records.length; i++) {
+      const first = this.here.values[i];
+      const second = this.middle.values[i];
+      const third = this.ahead.values[i];
+      const clearance = Math.max(Math.min(first, second, third), -Math.max(first, second, third));
+      if (Math.abs(second - (first + third) / 2) > Math.max(clearance / 4, Math.abs(third - first) / 10))
+        return false;
+    }
+    return true;
+  }
+
+  /** Returns true if it stopped at events on the way. */
+  private passTo(sample: Sample, limit: number): boolean {
+    const { here, sides } = this;
+    const stops = sides.stopsBefore(sample.values);
+    if (stops) {
+      narrow(this.source, sides, here, sample, this.trial, this.tolerance / 16);
+      checkValues(sample.values, sample.t);
+    }
+    const approach = here.t;
+    here.copy(sample);
+    if (stops) this.collect(approach, limit);
+    else this.moveOn(here.values);
+    return stops;
+  }
+
+  private moveOn(values: Float64Array): void {
+    this.sides.moveTo(values);
+    for (let i = 0; i < values.length; i++) {
+      if (Math.abs(values[i]) > this.records[i].uncertainty) this.records[i].clear = true;
+    }
+  }
+
+  /** Notes the events at the present time, and with them those that only rounding puts after it. */
+  private collect(approach: number, limit: number): void {
+    const { here, trial, sides, stepper, tolerance } = this;
+    const direction = Math.sign(stepper.t - stepper.previousTime);
+    trial.take(this.source, here.t + direction * tolerance);
+    const due = [...this.records.keys()].filter(
+      (i) => sides.reaches(i, here.values[i]) || sides.reaches(i, trial.values[i]),
+    );
+    const late = due.filter((i) => !sides.reaches(i, here.values[i]));
+    if (due.length === 0) return;
+    this.approach = approach;
+    if (direction * (trial.t - limit) >= 0) here.take(this.source, limit);
+    else if (late.length > 0)
+      here.take(this.source, direction * (trial.t - stepper.t) > 0 ? stepper.t : trial.t);
+    for (const index of due) this.note(index);
+    sides.moveTo(here.values);
+    for (const index of late) {
+      if (trial.values[index] === 0) sides.rest(index, Math.abs(here.values[index]));
+      else sides.insist(index, Math.sign(trial.values[index]), here.values[index]);
+    }
+  }
+
+  private note(index: number): void {
+    const record = this.records[index];
+    const { t } = this.here;
+    record.repeats =
+      record.clear && !(Math.abs(t - record.at) <= 4 * this.tolerance) ? 0 : record.repeats + 1;
+    if (record.repeats >= MAX_REPEATS) {
+      throw new Failure(
+        "events-pile-up",
+        `events[${index}] piles up: it has happened ${MAX_REPEATS} times running without its value getting clear of zero.\n` +
+          "The model chatters or has a last bounce here. Switch to a resting or sliding mode in apply, " +
+          "add hysteresis, or make the event terminal.",
+      );
+    }
+    record.at = t;
+    record.clear = false;
+    this.crossings.push({ index, direction: this.sides.signs[index] > 0 ? -1 : 1 });
+  }
+
+  /** Before a restart from `state`: notes which values `apply` has moved away from where they were. */
+  prepareRestart(state: State): void {
+    const { here, middle, trial, source } = this;
+    source.along(here.t, middle.values);
+    source.at(here.t, state, trial.values);
+    this.records.forEach((record, i) => {
+      record.moved =
+        trial.values[i] !== middle.values[i] && Math.abs(trial.values[i]) > 4 * Math.abs(middle.values[i]);
+    });
+  }
+
+  /**
+   * After the restart. A value that the restart has only jostled keeps its side. One that has jumped across
+   * zero is an event if a breakpoint did that, and is not if `apply` did.
+   */
+  resume(atBreakpoint: boolean): void {
+    const { here, trial, sides, stepper, source } = this;
+    const before = Float64Array.from(here.values);
+    const tolerance = timeTolerance(here.t, stepper.model.stats.lastStep);
+    // Just after the restart, so that a value that itself jumps at this time is on its new side.
+    const after = here.t + Math.sign(stepper.stepSize) * tolerance;
+    const state = stepper.currentState();
+    source.at(after, state, here.values);
+    checkValues(here.values, here.t);
+    source.uncertainties(after, state, here.values, trial.values);
+    this.records.forEach((record, i) => (record.uncertainty = 2 * trial.values[i]));
+    this.crossings = [];
+    this.approach = here.t;
+    this.records.forEach((record, i) => {
+      const value = here.values[i];
+      const sign = sides.signs[i];
+      const jostled = !record.moved && Math.abs(value) <= record.uncertainty;
+      if (Math.abs(here.t - record.at) <= tolerance) {
+        if (jostled) this.depart(i, after, record.uncertainty);
+        else sides.follow(i, value);
+      } else if (jostled && sign !== 0 && Math.abs(before[i]) <= record.uncertainty)
+        sides.insist(i, sign, value);
+      else if (jostled && sign === 0) sides.rest(i, Math.abs(value));
+      else {
+        if (atBreakpoint && !record.moved && sides.reaches(i, value)) this.note(i);
+        sides.follow(i, value);
+      }
+    });
+  }
+
+  /** An event's value is still at zero after its restart: its side is the one that it is heading for. */
+  private depart(index: number, t: number, margin: number): void {
+    const { trial, stepper } = this;
+    const value = this.here.values[index];
+    // The restarted interpolant is the tangent. Go along it until the change survives rounding.
+    for (let stretch = 1; stretch <= 1e9; stretch *= 1e3) {
+      trial.take(this.source, t + stretch * stepper.stepSize);
+      const change = trial.values[index] - value;
+      if (Math.abs(change) > 0) return this.sides.insist(index, Math.sign(change), value);
+    }
+    this.sides.rest(index, margin);
+  }
+}

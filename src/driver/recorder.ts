@@ -1,0 +1,100 @@
+import { Failure } from "../core/failure.js";
+import { formatBytes } from "../core/format.js";
+import type { Stats } from "../core/stats.js";
+import type { State } from "../model/model.js";
+import { copyOut } from "../wasm/transfer.js";
+import type { Driver } from "./driver.js";
+import type { DriverSettings } from "./options.js";
+import { Solution, Trajectory } from "./solution.js";
+import { timeTolerance } from "./time.js";
+import type { DaeSolution, EventRecord } from "./types.js";
+
+/** What the runtime spends on each typed array, beside its entries. */
+const ARRAY_OVERHEAD_BYTES = 200;
+
+/** Collects the rows and interpolants of a solve. */
+export class Recorder {
+  private readonly times: number[] = [];
+  private readonly y: Float64Array[] = [];
+  private readonly yp: Float64Array[] = [];
+  private readonly trajectory: Trajectory | undefined;
+  private readonly arrayBytes: number;
+  private bytes = 0;
+
+  constructor(
+    private readonly settings: DriverSettings,
+    private readonly size: number,
+    private readonly names: readonly string[] | undefined,
+  ) {
+    this.trajectory = settings.denseOutput ? new Trajectory() : undefined;
+    this.arrayBytes = 8 * size + ARRAY_OVERHEAD_BYTES;
+  }
+
+  /** Refuses at once a `tEval` that cannot fit. */
+  checkPlan(): void {
+    this.checkRoom(2 * this.arrayBytes * (this.settings.tEval?.length ?? 0));
+  }
+
+  /** After the start, and after each `advance`. */
+  record(driver: Driver, started: boolean): void {
+    const { tEval } = this.settings;
+    const { t, stepper, direction } = driver;
+    if (tEval) {
+      // A row at an event or breakpoint, up to rounding, shows the state before it.
+      const slack =
+        t === this.settings.end ? Infinity : started ? timeTolerance(t, t - stepper.previousTime) : 0;
+      for (let k = this.times.length; k < tEval.length && direction * (tEval[k] - t) <= slack; k++) {
+        this.addRow(tEval[k], driver.stateAt(tEval[k]));
+      }
+    }
+    if (started && !driver.stepEnded) return this.checkRoom(driver.events.length * this.arrayBytes);
+    if (!tEval) this.addRow(t, driver.stateAt(driver.approach));
+    if (this.trajectory) {
+      const segment = stepper.segment();
+      this.bytes += segment.bytes + ARRAY_OVERHEAD_BYTES;
+      this.checkRoom(0);
+      this.trajectory.add(t, segment);
+    }
+  }
+
+  /** Makes the last row the place where the solve was stopped. */
+  recordStop(driver: Driver): void {
+    const { t, stepper } = driver;
+    let time = t;
+    const last = this.times.length - 1;
+    if (last >= 0 && Math.abs(this.times[last] - t) <= timeTolerance(t, stepper.model.stats.lastStep)) {
+      time = this.times[last];
+      this.times.length = this.y.length = this.yp.length = last;
+    }
+    this.addRow(time, driver.currentState());
+  }
+
+  solution(status: DaeSolution["status"], events: EventRecord[], stats: Stats): DaeSolution {
+    const { size, names, trajectory } = this;
+    return new Solution(status, new Float64Array(this.times), this.y, this.yp, events, stats, {
+      size,
+      names,
+      trajectory,
+    });
+  }
+
+  private addRow(t: number, state: State): void {
+    this.bytes += 2 * this.arrayBytes;
+    this.checkRoom(0);
+    const y = copyOut(state.y.view);
+    const yp = copyOut(state.yp.view);
+    this.times.push(t);
+    this.y.push(y);
+    this.yp.push(yp);
+  }
+
+  private checkRoom(more: number): void {
+    const limit = this.settings.maxOutputBytes;
+    if (this.bytes + more <= limit) return;
+    throw new Failure(
+      "output-too-large",
+      `the solution needs ${formatBytes(this.bytes + more)} or more, and maxOutputBytes allows ${formatBytes(limit)}.\n` +
+        "Ask for fewer rows with tEval, do without denseOutput, or raise maxOutputBytes.",
+    );
+  }
+}

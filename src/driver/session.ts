@@ -1,0 +1,76 @@
+import { emptyStats, type Stats } from "../core/stats.js";
+import { Model, type ModelSettings } from "../model/model.js";
+import type { Kernels } from "../wasm/kernels/index.js";
+import { copyIn } from "../wasm/transfer.js";
+import { Workspace } from "../wasm/workspace.js";
+import { Driver } from "./driver.js";
+import type { DriverSettings } from "./options.js";
+import type { Stepper } from "./stepper.js";
+
+/** A checked problem, and the method that is to solve it. */
+export interface Plan<Method extends Stepper = Stepper> {
+  readonly model: ModelSettings;
+  readonly driver: DriverSettings;
+  readonly y0: Float64Array;
+  readonly yp0: Float64Array | undefined;
+  readonly constraints: Float64Array | undefined;
+  createStepper(model: Model): Method;
+}
+
+/** Everything that one solve holds, from the first allocation to `close`. */
+export class Session<Method extends Stepper = Stepper> {
+  /** Undefined until `open` has got that far. */
+  driver: Driver<Method> | undefined;
+  private readonly counters = emptyStats();
+  private workspace: Workspace | undefined;
+  private stepper: Method | undefined;
+
+  constructor(
+    readonly plan: Plan<Method>,
+    private readonly kernels?: Kernels,
+  ) {}
+
+  get t(): number {
+    return this.driver?.t ?? this.plan.driver.start;
+  }
+
+  get stats(): Stats {
+    if (this.workspace) this.counters.workspaceBytes = this.workspace.bytes;
+    return { ...this.counters };
+  }
+
+  /** Allocates, and makes the start consistent. */
+  open(): Driver<Method> {
+    const { plan } = this;
+    this.workspace = new Workspace(this.kernels);
+    this.stepper = plan.createStepper(new Model(this.workspace, this.counters, plan.model));
+    const driver = (this.driver = new Driver(this.stepper, plan.driver));
+    const start = driver.reset(plan.driver.start);
+    copyIn(plan.y0, start.y.view);
+    if (plan.yp0) copyIn(plan.yp0, start.yp.view);
+    driver.settle();
+    return driver;
+  }
+
+  /** Closes after an error. */
+  abandon(): void {
+    try {
+      this.close();
+    } catch {
+      // The first error is the one that explains what happened.
+    }
+  }
+
+  /** A second call does nothing. */
+  close(): void {
+    const { workspace, stepper } = this;
+    if (!workspace) return;
+    this.counters.workspaceBytes = workspace.bytes;
+    this.workspace = undefined;
+    try {
+      stepper?.dispose();
+    } finally {
+      workspace.release();
+    }
+  }
+}

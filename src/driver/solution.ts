@@ -1,0 +1,89 @@
+import { InputError } from "../core/errors.js";
+import { FINITE, nearest, readNumber, refuse, WHOLE, wholeBetween } from "../core/input.js";
+import type { Stats } from "../core/stats.js";
+import type { Vec } from "../core/types.js";
+import type { Segment } from "./stepper.js";
+import { timeTolerance } from "./time.js";
+import type { DaeSolution, EventRecord } from "./types.js";
+
+/** The interpolants of a solve's steps. The first is that of the start alone. */
+export class Trajectory {
+  private readonly ends: number[] = [];
+  private readonly segments: Segment[] = [];
+
+  add(end: number, segment: Segment): void {
+    this.ends.push(end);
+    this.segments.push(segment);
+  }
+
+  /** Where the solution jumps, this gives the value before the jump. */
+  at(t: number, derivative: number): Vec {
+    const { ends } = this;
+    if (ends.length === 0) refuse("t", `is ${t}, but the solve never started.`);
+    const first = ends[0];
+    const last = ends[ends.length - 1];
+    const direction = last < first ? -1 : 1;
+    const slack = timeTolerance(t, last - first);
+    if (direction * (first - t) > slack || direction * (t - last) > slack) {
+      refuse("t", `is ${t}, outside the solution's span [${first}, ${last}].`);
+    }
+    let low = derivative > 1 ? Math.min(1, ends.length - 1) : 0;
+    let high = ends.length - 1;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (direction * (ends[middle] - t) < 0) low = middle + 1;
+      else high = middle;
+    }
+    return this.segments[low].evaluate(t, derivative);
+  }
+}
+
+/** What a solution knows beside its rows. */
+export interface Description {
+  readonly size: number;
+  readonly names: readonly string[] | undefined;
+  readonly trajectory: Trajectory | undefined;
+}
+
+export class Solution implements DaeSolution {
+  readonly #description: Description;
+
+  constructor(
+    public status: DaeSolution["status"],
+    public t: Vec,
+    public y: Vec[],
+    public yp: Vec[],
+    public events: EventRecord[],
+    public stats: Stats,
+    description: Description,
+  ) {
+    this.#description = description;
+    // Bound, so that they can be destructured, and hidden, so that the solution can be cloned.
+    Object.defineProperties(this, {
+      series: { value: this.series.bind(this) },
+      at: { value: this.at.bind(this) },
+    });
+  }
+
+  series(variable: number | string): Vec {
+    const index = this.#indexOf(variable);
+    return Float64Array.from(this.y, (row) => row[index]);
+  }
+
+  at(t: number, derivative?: number): Vec {
+    const { trajectory } = this.#description;
+    if (!trajectory)
+      throw new InputError("denseOutput", "solution.at needs denseOutput: true among the options.");
+    return trajectory.at(readNumber("t", t, FINITE), readNumber("derivative", derivative, WHOLE, 0));
+  }
+
+  #indexOf(variable: number | string): number {
+    const { size, names } = this.#description;
+    if (typeof variable !== "string") return readNumber("variable", variable, wholeBetween(0, size - 1));
+    if (!names) refuse("variable", `is "${variable}", but the options gave no names.`);
+    const index = names.indexOf(variable);
+    if (index < 0)
+      refuse("variable", `"${variable}" is not in names. Did you mean "${nearest(variable, names)}"?`);
+    return index;
+  }
+}

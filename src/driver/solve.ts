@@ -1,0 +1,59 @@
+import type { Kernels } from "../wasm/kernels/index.js";
+import type { Driver } from "./driver.js";
+import { Recorder } from "./recorder.js";
+import { Session, type Plan } from "./session.js";
+import { publicError } from "./solver-error.js";
+import type { Stepper } from "./stepper.js";
+import type { DaeSolution } from "./types.js";
+
+/** A solve from start to end that keeps its rows. It can be done in instalments. */
+export class Run<Method extends Stepper = Stepper> {
+  readonly session: Session<Method>;
+  private readonly recorder: Recorder;
+
+  constructor(plan: Plan<Method>, kernels?: Kernels) {
+    this.session = new Session(plan, kernels);
+    this.recorder = new Recorder(plan.driver, plan.model.size, plan.model.names);
+  }
+
+  start(): Driver {
+    this.recorder.checkPlan();
+    const driver = this.session.open();
+    this.recorder.record(driver, false);
+    return driver;
+  }
+
+  /** One step, or as much of it as lies before an event. */
+  proceed(driver: Driver): void {
+    driver.advance(driver.settings.end);
+    this.recorder.record(driver, true);
+    driver.settle();
+  }
+
+  finish(driver: Driver): DaeSolution {
+    if (driver.status === "terminated") this.recorder.recordStop(driver);
+    this.session.close();
+    return this.solution(driver.status === "completed" ? "completed" : "terminated");
+  }
+
+  /** Frees the solve's memory, and returns what the user is to be thrown. */
+  abandon(error: unknown): unknown {
+    this.session.abandon();
+    return publicError(error, this.session.t, () => this.solution("terminated"));
+  }
+
+  private solution(status: DaeSolution["status"]): DaeSolution {
+    return this.recorder.solution(status, this.session.driver?.events ?? [], this.session.stats);
+  }
+}
+
+export function solve(plan: Plan, kernels?: Kernels): DaeSolution {
+  const run = new Run(plan, kernels);
+  try {
+    const driver = run.start();
+    while (driver.status === "running") run.proceed(driver);
+    return run.finish(driver);
+  } catch (error) {
+    throw run.abandon(error);
+  }
+}

@@ -1,0 +1,35 @@
+import type { Model, State } from "../model/model.js";
+import type { Vector } from "../wasm/workspace.js";
+
+/** The solution over one step, kept after the solver's memory is freed. */
+export interface Segment {
+  readonly bytes: number;
+  evaluate(t: number, derivative: number): Float64Array;
+}
+
+/** All that the driver and the root search know of a method. */
+export interface Stepper {
+  readonly model: Model;
+  /** The reciprocal of each variable's tolerance. */
+  readonly weights: Vector;
+  /** The last step ran from `previousTime` to `t`. After a restart the two are equal. */
+  readonly previousTime: number;
+  readonly t: number;
+  /** The size of the next step, with its sign. */
+  readonly stepSize: number;
+  /** The order of the next step. */
+  readonly order: number;
+  /** Takes one step, which ends at `limit` or before. If it throws, the last step is still there. */
+  step(limit: number): void;
+  /** Writes a derivative of the solution at a time within the last step. */
+  interpolate(t: number, derivative: number, out: Vector): void;
+  /** The state at `t`, valid until the next call of any method. */
+  currentState(): State;
+  /** Forgets the past, makes `state` consistent at time t, and goes on from there toward `limit`. */
+  restart(t: number, state: State, limit: number): void;
+  /** The last step's interpolant. */
+  segment(): Segment;
+  /** The estimated error of the last step in each variable. */
+  localErrors(): Float64Array;
+  dispose(): void;
+}

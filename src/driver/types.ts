@@ -1,0 +1,39 @@
+import type { Stats } from "../core/stats.js";
+import type { Vec } from "../core/types.js";
+
+/** Something that happens when a function of the state reaches zero. */
+export interface DaeEvent {
+  value(t: number, y: Vec, yp: Vec, p: Vec): number;
+  /** Falling, either (the default) or rising, as the solve proceeds. */
+  direction?: -1 | 0 | 1;
+  /** Whether the solve ends there. */
+  terminal?: boolean;
+  /** May change `y` and `p`. The solver makes them consistent and restarts. */
+  apply?(t: number, y: Vec, yp: Vec, p: Vec): void;
+}
+
+/** An event that happened. */
+export interface EventRecord {
+  /** Its place in `events`. */
+  index: number;
+  t: number;
+  /** The state before `apply`. */
+  y: Vec;
+  direction: -1 | 1;
+}
+
+/** The result of a solve. Every array is yours to keep. */
+export interface DaeSolution {
+  /** "terminated": by an event or `onStep`; the last row is where it stopped. */
+  status: "completed" | "terminated";
+  t: Vec;
+  /** `y[k]` is the state at `t[k]`. */
+  y: Vec[];
+  yp: Vec[];
+  events: EventRecord[];
+  /** One variable over `t`, by index or by its entry in `names`. */
+  series(variable: number | string): Vec;
+  /** The state, or a derivative of it, at any time that the solve covered. Needs `denseOutput`. */
+  at(t: number, derivative?: number): Vec;
+  stats: Stats;
+}

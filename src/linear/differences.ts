@@ -1,0 +1,106 @@
+import type { Address } from "../wasm/kernels/index.js";
+import type { Vector, Workspace } from "../wasm/workspace.js";
+import type { Layout } from "./layout.js";
+import type { Linearization } from "./linearization.js";
+
+const ROOT_EPSILON = 2 ** -26;
+
+/** An increment above this share of its variable feels the curvature of F, and gets a second-order quotient. */
+const COARSE_INCREMENT = 1e-4;
+
+/**
+ * Increments for differences in y. Each is as large as the variable's tolerance, which F must resolve for
+ * the solve to work at all, but no larger than suits the largest variable. `coarseness` 1 and 2 give much
+ * larger ones, for when rounding has swallowed them all the same.
+ */
+export function chooseIncrements(system: Linearization, coarseness: number, increments: Address): void {
+  const { kernels, reductions, size } = system.model;
+  const { y, yp, weights, stepSize } = system;
+  const ceiling = ROOT_EPSILON * Math.max(1, reductions.largest(y.address));
+  const floor = coarseness === 0 ? 0 : ceiling * 1e6 ** (coarseness - 1);
+  kernels.chooseIncrements(
+    size,
+    stepSize,
+    ceiling,
+    floor,
+    y.address,
+    yp.address,
+    weights.address,
+    increments,
+  );
+}
+
+/** Fills matrices of one layout with difference quotients of F, a group of columns at a time. */
+export class Differences {
+  readonly increments: Vector;
+  private readonly taken: Address;
+
+  constructor(
+    private readonly system: Linearization,
+    private readonly layout: Layout,
+    workspace: Workspace,
+  ) {
+    this.increments = workspace.vector(system.model.size);
+    this.taken = workspace.doubles(system.model.size);
+  }
+
+  /** values = ∂F/∂y. Returns false if it is not finite. */
+  byState(values: Address): boolean {
+    return this.fill(this.system.model.staged.y, COARSE_INCREMENT, values);
+  }
+
+  /** values = ∂F/∂y′ */
+  bySlope(values: Address): boolean {
+    return this.fill(this.system.model.staged.yp, Infinity, values);
+  }
+
+  private fill(variable: Vector, coarse: number, values: Address): boolean {
+    for (let group = 0; group < this.layout.groups.starts.length - 1; group++) {
+      const coarsest = this.quotients(group, variable, 1, 0, values);
+      if (coarsest <= coarse) continue;
+      if (coarsest > coarse && this.quotients(group, variable, 2, 1, values) >= 0) continue;
+      // F is not finite on that side; the other may be within its domain.
+      if (!(this.quotients(group, variable, -1, 0, values) >= 0)) return false;
+    }
+    return true;
+  }
+
+  /** Returns the coarsest relative increment, or NaN if a quotient is not finite. */
+  private quotients(
+    group: number,
+    variable: Vector,
+    factor: number,
+    extrapolate: number,
+    values: Address,
+  ): number {
+    const { system, layout, taken } = this;
+    const { model } = system;
+    const { kernels, scratch } = model;
+    const { starts, columns } = layout.groups;
+    const count = starts[group + 1] - starts[group];
+    const listed = columns.address + 4 * starts[group];
+    model.stage(system, scratch);
+    const coarsest = kernels.perturbColumns(
+      count,
+      listed,
+      factor,
+      this.increments.address,
+      variable.address,
+      taken,
+    );
+    model.stats.differenceEvaluations++;
+    model.evaluateStaged(system.t, scratch);
+    const base = system.residual.address;
+    const sum = kernels.storeDifferences(
+      layout.address,
+      count,
+      listed,
+      taken,
+      scratch.address,
+      base,
+      extrapolate,
+      values,
+    );
+    return Number.isFinite(sum) ? coarsest : NaN;
+  }
+}

@@ -1,0 +1,100 @@
+import { Failure } from "../../core/failure.js";
+import { formatBytes } from "../../core/format.js";
+import type { Address } from "../../wasm/kernels/index.js";
+import type { Vector, Workspace } from "../../wasm/workspace.js";
+import type { LinearEngine } from "../engine.js";
+import type { Layout } from "../layout.js";
+import type { Linearization } from "../linearization.js";
+import type { Factorization } from "../lu/factorization.js";
+import { createJacobian, type Jacobian } from "./jacobian.js";
+
+/** Costs in floating-point operations, as rough as a black-box residual allows. */
+const CALL_COST = 150;
+const RESIDUAL_COST_PER_UNKNOWN = 25;
+
+/** A factorisation runs about this much faster per operation than a solve, which waits on memory. */
+const FACTOR_EFFICIENCY = 2;
+
+/** How many times a singular Jacobian is evaluated again with larger increments. */
+const COARSER_TRIES = 2;
+
+/** Refuses, before any of it is allocated, storage that WebAssembly's memory cannot hold. */
+export function checkFits(system: Linearization, solver: string, bytes: number, instead: string): void {
+  const { heap } = system.model.workspace;
+  if (bytes <= heap.maximumBytes - heap.bytesInUse) return;
+  throw new Failure(
+    "out-of-memory",
+    `${solver} needs ${formatBytes(bytes)} for ${system.model.size} unknowns, and WebAssembly has ` +
+      `${formatBytes(heap.maximumBytes - heap.bytesInUse)} left.\nUse ${instead}.`,
+  );
+}
+
+/** Stores the Jacobian, equilibrates its rows and factorises it, in any storage. */
+export class DirectEngine implements LinearEngine {
+  readonly iterative = false;
+  readonly keepsJacobian: boolean;
+  readonly factorCost: number;
+  readonly evaluationCost: number;
+  private readonly jacobian: Jacobian;
+  private readonly rowScales: Address;
+  private evaluated = false;
+
+  /** `factorLayout` is the header of the layout of `factors.values`. */
+  constructor(
+    private readonly system: Linearization,
+    private readonly layout: Layout,
+    private readonly factors: Factorization,
+    private readonly factorLayout: Address,
+    workspace: Workspace,
+  ) {
+    const { size } = system.model;
+    this.jacobian = createJacobian(system, layout, workspace);
+    this.keepsJacobian = this.jacobian.separate;
+    this.rowScales = workspace.doubles(size);
+
+    const residualCost = CALL_COST + RESIDUAL_COST_PER_UNKNOWN * size;
+    const iterationCost = residualCost + CALL_COST + factors.solveCost;
+    const evaluations = this.keepsJacobian ? layout.groups.starts.length : 2;
+    this.factorCost =
+      (CALL_COST + 2 * layout.length + factors.factorCost / FACTOR_EFFICIENCY) / iterationCost;
+    this.evaluationCost = (evaluations * residualCost + 4 * layout.length) / iterationCost;
+  }
+
+  setup(evaluate: boolean): boolean {
+    if (!evaluate && this.evaluated && this.keepsJacobian) return this.factor();
+    for (let coarseness = 0; coarseness <= (this.keepsJacobian ? COARSER_TRIES : 0); coarseness++) {
+      this.system.model.stats.jacobianEvaluations++;
+      this.evaluated = this.jacobian.evaluate(coarseness);
+      if (!this.evaluated) return false;
+      if (this.factor()) return true;
+    }
+    this.evaluated = false;
+    return false;
+  }
+
+  solve(rightSide: Vector, x: Vector): boolean {
+    const { kernels, size } = this.system.model;
+    kernels.multiply(size, rightSide.address, this.rowScales, x.address);
+    this.factors.solve(x.address);
+    return true;
+  }
+
+  private factor(): boolean {
+    const { model, alpha } = this.system;
+    const { state, mass, massDiagonal, stateSums, massSums } = this.jacobian;
+    const { rowScales, factors } = this;
+    model.kernels.chooseRowScales(model.size, stateSums, alpha, massSums, rowScales);
+    model.kernels.assemble(
+      this.layout.address,
+      state,
+      alpha,
+      mass,
+      massDiagonal,
+      rowScales,
+      this.factorLayout,
+      factors.values,
+    );
+    model.stats.factorizations++;
+    return factors.factor() < 0;
+  }
+}

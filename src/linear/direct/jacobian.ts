@@ -1,0 +1,167 @@
+import { callbackFailure } from "../../core/failure.js";
+import type { Address } from "../../wasm/kernels/index.js";
+import type { Vector, Workspace } from "../../wasm/workspace.js";
+import { chooseIncrements, Differences } from "../differences.js";
+import type { Layout } from "../layout.js";
+import type { Derivatives, Linearization } from "../linearization.js";
+import { irregular, probeDiagonalMass, slopeResponse, VAST } from "../mass.js";
+import { StoredMatrix } from "../matrix.js";
+
+/** A stored Jacobian: J = state + α·mass + α·diag(massDiagonal), where an address of 0 stands for zero. */
+export interface Jacobian {
+  /** Whether the parts hold for any α. If not, `state` is all of J at the α of its evaluation. */
+  readonly separate: boolean;
+  readonly state: Address;
+  readonly mass: Address;
+  readonly massDiagonal: Address;
+  /** The size of each row of the two parts, with each column in units of its variable's tolerance. */
+  readonly stateSums: Address;
+  readonly massSums: Address;
+  /** Returns false if J is not finite. `coarseness` is as for `chooseIncrements`. */
+  evaluate(coarseness: number): boolean;
+}
+
+export function createJacobian(system: Linearization, layout: Layout, workspace: Workspace): Jacobian {
+  const { jacobian } = system.derivatives;
+  return jacobian
+    ? new GivenJacobian(system, layout, workspace, jacobian)
+    : new SplitJacobian(system, layout, workspace);
+}
+
+function sumRows(system: Linearization, layout: Layout, values: Address, sums: Address): void {
+  const { kernels, size, scratch } = system.model;
+  kernels.invert(size, system.weights.address, scratch.address);
+  kernels.multiplyMatrix(layout.address, values, 1, scratch.address, sums);
+}
+
+class GivenJacobian implements Jacobian {
+  readonly separate = false;
+  readonly state: Address;
+  readonly mass = 0;
+  readonly massDiagonal = 0;
+  readonly stateSums: Address;
+  readonly massSums: Address;
+  private readonly matrix: StoredMatrix;
+
+  constructor(
+    private readonly system: Linearization,
+    private readonly layout: Layout,
+    workspace: Workspace,
+    private readonly callback: NonNullable<Derivatives["jacobian"]>,
+  ) {
+    const { size } = system.model;
+    const values = workspace.vector(layout.length);
+    this.state = values.address;
+    this.matrix = new StoredMatrix(values.view, layout, size);
+    this.stateSums = workspace.doubles(size);
+    this.massSums = workspace.doubles(size);
+  }
+
+  evaluate(): boolean {
+    const { system, layout, callback } = this;
+    const { model } = system;
+    model.kernels.fill(layout.length, 0, this.state);
+    model.stage(system);
+    const { y, yp } = model.staged;
+    try {
+      callback(model.clamp(system.t), y.view, yp.view, system.alpha, this.matrix, model.params.view);
+    } catch (cause) {
+      throw callbackFailure("jacobian", cause);
+    }
+    sumRows(system, layout, this.state, this.stateSums);
+    return model.kernels.maxAbsolute(model.size, this.stateSums) < Infinity;
+  }
+}
+
+/** The kept ∂F/∂y′ serves while it is wrong by no more than this share of its rows of J. */
+const MASS_DRIFT = 1e-3;
+
+/**
+ * ∂F/∂y and ∂F/∂y′ by differences, held apart so that a new α needs no new evaluation. The second is mostly
+ * constant, and often diagonal: it is kept for as long as one evaluation of F confirms it.
+ */
+class SplitJacobian implements Jacobian {
+  readonly separate = true;
+  readonly state: Address;
+  mass: Address = 0;
+  massDiagonal: Address = 0;
+  readonly stateSums: Address;
+  readonly massSums: Address;
+  /** The simplest form of ∂F/∂y′ not yet ruled out. */
+  private form: "diagonal" | "linear" | "nonlinear" = "diagonal";
+  private readonly differences: Differences;
+  private readonly diagonal: Vector;
+  private readonly change: Vector;
+
+  constructor(
+    private readonly system: Linearization,
+    private readonly layout: Layout,
+    private readonly workspace: Workspace,
+  ) {
+    const { size } = system.model;
+    this.differences = new Differences(system, layout, workspace);
+    this.state = workspace.doubles(layout.length);
+    this.stateSums = workspace.doubles(size);
+    this.massSums = workspace.doubles(size);
+    this.diagonal = workspace.vector(size);
+    this.change = workspace.vector(size);
+  }
+
+  evaluate(coarseness: number): boolean {
+    const { system, differences } = this;
+    chooseIncrements(system, coarseness, differences.increments.address);
+    if (!differences.byState(this.state)) return false;
+    sumRows(system, this.layout, this.state, this.stateSums);
+    const known = this.mass !== 0 || this.massDiagonal !== 0;
+    return (known && this.form !== "nonlinear" && this.confirmMass()) || this.evaluateMass(coarseness);
+  }
+
+  private evaluateMass(coarseness: number): boolean {
+    const { system, differences } = this;
+    const { kernels, size } = system.model;
+    const increments = differences.increments.address;
+    if (this.form === "diagonal") {
+      this.massDiagonal = this.diagonal.address;
+      if (probeDiagonalMass(system, this.diagonal, this.change) && this.confirmMass()) return true;
+      this.form = "linear";
+      this.massDiagonal = 0;
+      this.mass = this.workspace.doubles(this.layout.length);
+    }
+    if (this.form === "linear") {
+      kernels.fill(size, VAST, increments);
+      if (differences.bySlope(this.mass) && this.confirmMass()) return true;
+      this.form = "nonlinear";
+    }
+    chooseIncrements(system, coarseness, increments);
+    kernels.scale(size, system.alpha || 1, increments, increments);
+    const finite = differences.bySlope(this.mass);
+    sumRows(system, this.layout, this.mass, this.massSums);
+    return finite;
+  }
+
+  /** Compares the mass with how F responds to a change in y′ of the size that Newton's method makes. */
+  private confirmMass(): boolean {
+    const { system, layout, stateSums, massSums } = this;
+    const { kernels, size, workspace } = system.model;
+    const weights = system.weights.view;
+    const change = this.change.view;
+    for (let i = 0; i < size; i++) change[i] = (system.alpha * irregular(i)) / weights[i];
+    const response = slopeResponse(system, this.change.address).address;
+    const error = this.differences.increments.address;
+    if (this.mass) kernels.multiplyMatrix(layout.address, this.mass, 0, this.change.address, error);
+    else kernels.multiply(size, this.massDiagonal, this.change.address, error);
+    kernels.linearSum(size, 1, response, -1, error, error);
+
+    if (this.mass) sumRows(system, layout, this.mass, massSums);
+    else {
+      kernels.divide(size, this.massDiagonal, system.weights.address, massSums);
+      kernels.absolute(size, massSums, massSums);
+    }
+    const { doubles } = workspace.heap;
+    for (let i = 0; i < size; i++) {
+      const row = doubles[(stateSums >>> 3) + i] + Math.abs(system.alpha) * doubles[(massSums >>> 3) + i];
+      if (!(Math.abs(doubles[(error >>> 3) + i]) <= MASS_DRIFT * row)) return false;
+    }
+    return true;
+  }
+}

@@ -1,0 +1,109 @@
+import { callbackFailure, Failure } from "../core/failure.js";
+import { readBoolean, readFunction, refuseValue } from "../core/input.js";
+import type { Vector } from "../wasm/workspace.js";
+import type { LinearEngine } from "./engine.js";
+import type { Linearization } from "./linearization.js";
+import { SystemView } from "./system-view.js";
+import type { LinearContext, LinearSolver, LinearSolverInstance } from "./types.js";
+
+/** The system behind each context, so that a user's solver can hand its context on to one of ours. */
+const systems = new WeakMap<LinearContext, Linearization>();
+
+/** One of our own solvers. Methods bind it directly; `create` serves a user's solver that wraps it. */
+export class BuiltInSolver implements LinearSolver {
+  constructor(
+    readonly name: string,
+    readonly bind: (system: Linearization) => LinearEngine,
+    readonly iterative = false,
+  ) {}
+
+  create(context: LinearContext): LinearSolverInstance {
+    const system = systems.get(context);
+    if (!system)
+      throw new Failure(
+        "invalid-use",
+        `${this.name}().create needs the very context that a solve passed in.`,
+      );
+    const engine = this.bind(system);
+    const { y: rightSide, yp: x } = system.model.createState();
+    return {
+      setup: () => engine.setup(true),
+      solve(r, z) {
+        rightSide.view.set(r);
+        const solved = engine.solve(rightSide, x);
+        z.set(x.view);
+        return solved;
+      },
+    };
+  }
+}
+
+/** The weight given to a `setup` of unknown cost, which leads to the IDA guide's policy for it. */
+const ASSUMED_SETUP_COST = 10;
+
+class UserEngine implements LinearEngine {
+  readonly iterative: boolean;
+  readonly keepsJacobian = false;
+  readonly factorCost = ASSUMED_SETUP_COST;
+  readonly evaluationCost = 0;
+  private readonly instance: LinearSolverInstance;
+  private readonly view: SystemView;
+
+  constructor(
+    solver: LinearSolver,
+    private readonly system: Linearization,
+  ) {
+    const context = { size: system.model.size };
+    systems.set(context, system);
+    this.view = new SystemView(system);
+    this.instance = guarded("create", () => solver.create(context));
+    readFunction(
+      "linearSolver.create().solve",
+      (this.instance as Partial<LinearSolverInstance> | undefined)?.solve,
+    );
+    this.iterative = solver.iterative ?? !this.instance.setup;
+  }
+
+  setup(): boolean {
+    if (!this.instance.setup) return true;
+    this.system.model.stats.factorizations++;
+    return guarded("setup", () => this.instance.setup?.(this.view.current())) !== false;
+  }
+
+  solve(rightSide: Vector, x: Vector): boolean {
+    const r = this.view.lend(rightSide);
+    return guarded("solve", () => this.instance.solve(r, x.view, this.view.current(x))) !== false;
+  }
+
+  dispose(): void {
+    guarded("dispose", () => this.instance.dispose?.());
+  }
+}
+
+function guarded<T>(method: string, call: () => T): T {
+  try {
+    return call();
+  } catch (cause) {
+    throw callbackFailure(`linearSolver's ${method}`, cause);
+  }
+}
+
+export function bindSolver(solver: LinearSolver, system: Linearization): LinearEngine {
+  system.model.stats.linearSolver = solver.name;
+  return solver instanceof BuiltInSolver ? solver.bind(system) : new UserEngine(solver, system);
+}
+
+export function readLinearSolver(value: unknown): LinearSolver | undefined {
+  if (value === undefined || value instanceof BuiltInSolver) return value;
+  const solver = value as LinearSolver | null;
+  if (typeof solver !== "object" || typeof solver?.create !== "function") {
+    refuseValue(
+      "linearSolver",
+      "the result of a call such as dense(), or an object with name and create",
+      value,
+    );
+  }
+  if (typeof solver.name !== "string") refuseValue("linearSolver.name", "a string", solver.name);
+  readBoolean("linearSolver.iterative", solver.iterative, false);
+  return solver;
+}

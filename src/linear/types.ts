@@ -1,0 +1,93 @@
+import type { Vec } from "../core/types.js";
+
+/** Where a `Matrix` keeps its entries in `data`. */
+export type MatrixLayout =
+  | {
+      /** Entry (row, column) is `data[offset + row + column * stride]`, for −upper ≤ row − column ≤ lower. */
+      readonly kind: "dense" | "band";
+      readonly offset: number;
+      readonly stride: number;
+      readonly lower: number;
+      readonly upper: number;
+    }
+  | {
+      /** `data[k]` is in row `rowIndices[k]`, for k from `columnStarts[column]` up to the next column's start. */
+      readonly kind: "sparse";
+      readonly columnStarts: Int32Array;
+      readonly rowIndices: Int32Array;
+    };
+
+/** What a `jacobian` callback fills in. It is zeroed before each call. */
+export interface Matrix {
+  /** A nonzero entry outside the band or pattern stops the solve with an error that names it. */
+  set(row: number, column: number, value: number): void;
+  add(row: number, column: number, value: number): void;
+  /** The stored entries, to write directly for speed. */
+  readonly data: Vec;
+  readonly layout: MatrixLayout;
+}
+
+/** The matrix J = ∂F/∂y + alpha·∂F/∂y′, by the point where it is taken. Valid during the call. */
+export interface System {
+  readonly t: number;
+  readonly y: Vec;
+  readonly yp: Vec;
+  readonly alpha: number;
+  readonly p: Vec;
+  /** The reciprocal of each variable's tolerance. */
+  readonly weights: Vec;
+  /** An approximate solve is good enough when the root mean square of its error times `weights` is below this. */
+  readonly tolerance: number;
+}
+
+/** What a linear solver is told when a solve starts. */
+export interface LinearContext {
+  /** The number of unknowns. */
+  readonly size: number;
+}
+
+/** A linear solver at work in one solve. */
+export interface LinearSolverInstance {
+  /** Prepares for solves with J, say by factorising it. Return `false` if J is singular, to get a smaller step. */
+  setup?(system: System): boolean | void;
+  /** Writes z = J⁻¹r. Return `false`, or write NaN, if that failed. */
+  solve(r: Vec, z: Vec, system: System): boolean | void;
+  /** Called once, when the solve ends or its solver is disposed of. */
+  dispose?(): void;
+}
+
+/**
+ * How the linear systems of Newton's method are solved: a description, reusable in any number of solves.
+ *
+ * @example
+ * ```ts
+ * import { solveDae, type LinearSolver } from "analemma";
+ *
+ * // For y′ + 2y = 0, J is the number 2 + alpha.
+ * const scalar: LinearSolver = {
+ *   name: "scalar",
+ *   create: () => ({
+ *     solve(r, z, { alpha }) {
+ *       z[0] = r[0] / (2 + alpha);
+ *     },
+ *   }),
+ * };
+ * solveDae({
+ *   residual: (t, y, yp, out) => (out[0] = yp[0] + 2 * y[0]),
+ *   y0: [1],
+ *   tSpan: [0, 1],
+ *   linearSolver: scalar,
+ * });
+ * ```
+ */
+export interface LinearSolver {
+  /** Reported as `stats.linearSolver`. */
+  readonly name: string;
+  /**
+   * Whether `solve` uses the system that it is passed, rather than the one of the last `setup`.
+   * Default: true only for an instance without `setup`.
+   */
+  readonly iterative?: boolean;
+  /** Called at the start of each solve. */
+  create(context: LinearContext): LinearSolverInstance;
+}

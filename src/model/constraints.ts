@@ -1,0 +1,45 @@
+import { copyIn } from "../wasm/transfer.js";
+import type { Address } from "../wasm/kernels/index.js";
+import type { Vector } from "../wasm/workspace.js";
+import type { Model } from "./model.js";
+
+/** The kernels' code for each constraint. */
+export const CONSTRAINT_CODES = { ">0": 2, ">=0": 1, "<=0": -1, "<0": -2 };
+
+export function satisfies(code: number, value: number): boolean {
+  return code === 0 || code * value > 0 || (value === 0 && Math.abs(code) === 1);
+}
+
+/** Bounds on the signs of variables. */
+export class Constraints {
+  readonly codes: Vector;
+  /** How far the last `project` moved y back: the old y less the new. */
+  readonly shift: Vector;
+
+  constructor(
+    private readonly model: Model,
+    codes: Float64Array,
+  ) {
+    this.codes = model.workspace.vector(model.size);
+    this.shift = model.workspace.vector(model.size);
+    copyIn(codes, this.codes.view);
+  }
+
+  /** Moves y within bounds, given a `previous` y that was. Returns whether anything had to move. */
+  project(previous: Address, y: Address): boolean {
+    const { kernels, reductions, size } = this.model;
+    return reductions.any(kernels.project(size, this.codes.address, previous, y, this.shift.address) > 0);
+  }
+
+  /** After `project`: how much of the way from `previous` to the unprojected y lay within bounds. */
+  allowedFraction(previous: Address, y: Address): number {
+    const { kernels, reductions, size, scratch } = this.model;
+    // The overshoot is this share of each variable's whole move.
+    const moves = scratch.address;
+    kernels.linearSum(size, 1, y, -1, previous, moves);
+    kernels.linearSum(size, 1, moves, 1, this.shift.address, moves);
+    kernels.absolute(size, moves, moves);
+    kernels.absolute(size, this.shift.address, this.shift.address);
+    return 1 - reductions.maximum(1 / kernels.minQuotient(size, moves, this.shift.address));
+  }
+}

@@ -1,0 +1,108 @@
+import { callbackFailure } from "../core/failure.js";
+import type { Stats } from "../core/stats.js";
+import type { Vec, Warning } from "../core/types.js";
+import type { Kernels } from "../wasm/kernels/index.js";
+import { Reductions } from "../wasm/reductions.js";
+import { copyIn } from "../wasm/transfer.js";
+import type { Vector, Workspace } from "../wasm/workspace.js";
+
+export type Residual = (t: number, y: Vec, yp: Vec, out: Vec, p: Vec) => unknown;
+
+/** y and y′ at one time. */
+export interface State {
+  readonly y: Vector;
+  readonly yp: Vector;
+}
+
+export interface ModelSettings {
+  readonly size: number;
+  readonly residual: Residual;
+  readonly params: Float64Array;
+  readonly names: readonly string[] | undefined;
+  readonly onWarning: ((warning: Warning) => void) | undefined;
+}
+
+/** The user's equations, and what every part of one solve shares: memory, kernels, norms and counters. */
+export class Model {
+  readonly size: number;
+  readonly kernels: Kernels;
+  readonly reductions: Reductions;
+  /** What callbacks see. It is rewritten before each call, so one that writes to its inputs spoils nothing. */
+  readonly staged: State;
+  /** Where results go that are used at once. */
+  readonly scratch: Vector;
+  readonly params: Vector;
+  /** The residual sees only times in this range, which keeps it on one side of a breakpoint. */
+  earliest = -Infinity;
+  latest = Infinity;
+  private readonly residual: Residual;
+
+  constructor(
+    readonly workspace: Workspace,
+    readonly stats: Stats,
+    private readonly settings: ModelSettings,
+  ) {
+    this.size = settings.size;
+    this.residual = settings.residual;
+    this.kernels = workspace.kernels;
+    this.reductions = new Reductions(this.kernels, this.size);
+    this.staged = this.createState();
+    this.scratch = workspace.vector(this.size);
+    this.params = workspace.vector(settings.params.length);
+    copyIn(settings.params, this.params.view);
+  }
+
+  createState(workspace: Workspace = this.workspace): State {
+    return { y: workspace.vector(this.size), yp: workspace.vector(this.size) };
+  }
+
+  copyState(from: State, to: State): void {
+    this.kernels.copy(this.size, from.y.address, to.y.address);
+    this.kernels.copy(this.size, from.yp.address, to.yp.address);
+  }
+
+  /** Prepares a callback's inputs, and marks all of `out` as unwritten. */
+  stage(state: State, out: Vector = this.scratch): void {
+    const { y, yp } = this.staged;
+    this.kernels.stage(this.size, state.y.address, state.yp.address, y.address, yp.address, out.address);
+  }
+
+  /** out = F(t, state) */
+  evaluate(t: number, state: State, out: Vector): void {
+    this.stage(state, out);
+    this.evaluateStaged(t, out);
+  }
+
+  /** out = F at the staged state. Returns what the residual returned. */
+  evaluateStaged(t: number, out: Vector): unknown {
+    const { residual, staged } = this;
+    this.stats.residualEvaluations++;
+    try {
+      return residual(this.clamp(t), staged.y.view, staged.yp.view, out.view, this.params.view);
+    } catch (cause) {
+      throw callbackFailure("residual", cause);
+    }
+  }
+
+  clamp(t: number): number {
+    return t < this.earliest ? this.earliest : t > this.latest ? this.latest : t;
+  }
+
+  warn(code: string, message: string): void {
+    try {
+      this.settings.onWarning?.({ code, message });
+    } catch (cause) {
+      throw callbackFailure("onWarning", cause);
+    }
+  }
+
+  /** A variable as a message names it. */
+  variable(index: number): string {
+    const name = this.settings.names?.[index];
+    return name === undefined ? `y[${index}]` : `"${name}" (y[${index}])`;
+  }
+
+  equation(index: number): string {
+    return `equation out[${index}]`;
+  }
+}
