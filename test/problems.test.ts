@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { foodWeb } from "../problems/food-web.js";
 import { heat } from "../problems/heat.js";
+import { meanField } from "../problems/mean-field.js";
 import { mescd, type Problem, residualAt } from "../problems/problem.js";
 import { robertson } from "../problems/robertson.js";
 import { idaBaseline } from "../problems/test-set/ida-baseline.js";
@@ -11,7 +12,7 @@ const largest = (values: Float64Array) => values.reduce((most, value) => Math.ma
 const startResidual = ({ residual, tSpan, y0, yp0 }: Problem) => residualAt(residual, tSpan[0], y0, yp0);
 
 describe("every problem", () => {
-  const consistent = [...testSet, robertson, heat(7)];
+  const consistent = [...testSet, robertson, heat(7), meanField(9)];
 
   test.each(consistent)("$name starts consistently", (problem) => {
     expect(problem.yp0).toHaveLength(problem.y0.length);
@@ -59,6 +60,12 @@ describe.each([3, 8, 21])("the heat equation on a mesh of %i", (meshSize) => {
     const slopes = exact(t + increment).map((later, i) => (later - earlier[i]) / (2 * increment));
     expect(largest(residualAt(residual, t, exact(t), slopes))).toBeLessThan(1e-7 * largest(slopes));
   });
+});
+
+test.each([0, 0.7, 10])("the mean field's exact solution satisfies its residual at t = %f", (t) => {
+  const { exact, residual } = meanField(9);
+  // A cosine's derivative is the cosine a quarter turn on.
+  expect(largest(residualAt(residual, t, exact(t), exact(t + Math.PI / 2)))).toBeLessThan(1e-9);
 });
 
 describe.each([1, 3])("the food web with %i pairs", (pairs) => {
