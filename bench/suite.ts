@@ -3,12 +3,13 @@ import { runtime } from "../src/wasm/runtime.js";
 import { Workspace } from "../src/wasm/workspace.js";
 import { kernelSection } from "./kernels.js";
 import type { Section } from "./section.js";
+import { solveSection } from "./solves.js";
 import { stepSection } from "./steps.js";
 import { twin } from "./twin/index.js";
 
 export { repeating } from "./timing.js";
 
-export const SECTIONS: readonly Section[] = [kernelSection, stepSection];
+export const SECTIONS: readonly Section[] = [kernelSection, stepSection, solveSection];
 
 export type Side = "wasm" | "javascript";
 
