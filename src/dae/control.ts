@@ -1,4 +1,16 @@
-import { KNOBS } from "../linear/policy.js";
+/** Steps aim at this local error. Aiming well below the limit of 1 is repaid by few failures and even steps. */
+const TARGET_ERROR = 0.1;
+
+/** The size is kept while the ideal one lies between these multiples of it. */
+const SHRINK_BELOW = 0.97;
+const GROW_ABOVE = 1.5;
+
+/** The most that a step grows: the formulas stay stable for that, and at order 1 for any ratio. */
+const MAX_GROWTH = 2;
+const MAX_FIRST_ORDER_GROWTH = 100;
+
+/** The share of the ideal size to which a step grows, and the least cut. */
+const SAFETY = 0.9;
 
 /** The step is cut to this share after Newton's method fails, or the error test fails again (IDA guide, section 2.1). */
 const FAILURE_CUT = 0.25;
@@ -11,8 +23,8 @@ export class StepControl {
   /** Until the error first limits it, the order rises at every step and the step size leaps. */
   private starting = true;
   private stepsAtOrder = 0;
-  /** The step size just failed, so it does not grow at once. */
-  private cautious = false;
+  /** Steps before the size may grow again. A cut disturbs the estimates until the history has been renewed. */
+  private hold = 0;
 
   constructor(private readonly maxOrder: number) {}
 
@@ -21,36 +33,37 @@ export class StepControl {
     this.order = 1;
     this.starting = true;
     this.stepsAtOrder = 0;
-    this.cautious = false;
+    this.hold = 0;
   }
 
   retryAfterNewton(share = FAILURE_CUT): void {
     this.starting = false;
-    this.cautious = true;
+    this.hold = this.order + 3;
     this.stepSize *= share;
   }
 
   /** `failures` counts this one. On a `first` step there is no past to spoil, so the cut may be deep. */
   retryAfterError(errors: Float64Array, failures: number, first: boolean): void {
     this.starting = first;
-    this.cautious = !first;
+    this.hold = first ? 0 : this.order + 3;
     if (failures > 2) this.setOrder(1);
     else if (this.shouldLower(errors)) this.setOrder(this.order - 1);
     const ratio = this.idealRatio(errors[this.order]);
     if (first) this.stepSize *= Math.max(1e-3, Math.min(FAILURE_CUT, ratio));
-    else this.stepSize *= failures > 1 ? FAILURE_CUT : Math.max(FAILURE_CUT, Math.min(0.9, ratio));
+    else this.stepSize *= failures > 1 ? FAILURE_CUT : Math.max(FAILURE_CUT, Math.min(SAFETY, ratio));
   }
 
-  /** After an accepted step. Unless the size can `changeFreely`, it changes only when that is worth a factorisation. */
-  chooseNext(errors: Float64Array, changeFreely: boolean): void {
-    const { order, cautious } = this;
-    this.cautious = false;
+  /** After an accepted step. */
+  chooseNext(errors: Float64Array): void {
+    const { order } = this;
+    const held = this.hold > 0;
+    if (held) this.hold--;
     this.stepsAtOrder++;
     if (this.starting) {
       const ratio = this.idealRatio(errors[order]);
       if (order === 1 && ratio > 2) {
-        this.stepSize *= Math.min(KNOBS.startGrowth, ratio / 2);
-        if (ratio > 2 * KNOBS.startGrowth || this.stepsAtOrder < 2) return;
+        this.stepSize *= Math.min(MAX_FIRST_ORDER_GROWTH, ratio / 2);
+        if (ratio > 2 * MAX_FIRST_ORDER_GROWTH || this.stepsAtOrder < 2) return;
       }
       if (ratio > 2 && order < this.maxOrder && !this.shouldLower(errors)) {
         this.setOrder(order + 1);
@@ -61,14 +74,17 @@ export class StepControl {
     }
     this.chooseOrder(errors);
     const ratio = this.idealRatio(errors[this.order]);
-    if (ratio < KNOBS.shrink) this.stepSize *= Math.max(0.5, Math.min(0.9, ratio));
-    else if (!cautious && ratio >= (changeFreely ? KNOBS.grow : KNOBS.growBig))
-      this.stepSize *= Math.min(KNOBS.maxGrowth, ratio);
+    if (ratio < SHRINK_BELOW) {
+      this.stepSize *= Math.max(0.5, Math.min(SAFETY, ratio));
+      this.hold = order + 1;
+    } else if (!held && ratio >= GROW_ABOVE) {
+      this.stepSize *= Math.min(MAX_GROWTH, SAFETY * ratio);
+    }
   }
 
   /** The factor on the step size that would bring the error to its target. */
   private idealRatio(error: number): number {
-    return (KNOBS.target / (error + 1e-12)) ** (1 / (this.order + 1));
+    return (TARGET_ERROR / (error + 1e-12)) ** (1 / (this.order + 1));
   }
 
   /** An order suits while the terms of the Taylor series, (k + 1)·errors[k], are still falling there. */
@@ -83,7 +99,7 @@ export class StepControl {
   private chooseOrder(errors: Float64Array): void {
     const { order } = this;
     if (this.shouldLower(errors)) return this.setOrder(order - 1);
-    if (order === this.maxOrder || this.stepsAtOrder <= order + KNOBS.up) return;
+    if (order === this.maxOrder || this.stepsAtOrder <= order + 1) return;
     const present = (order + 1) * errors[order];
     const above = (order + 2) * errors[order + 1];
     if (order > 1 && order * errors[order - 1] <= Math.min(present, above)) this.setOrder(order - 1);

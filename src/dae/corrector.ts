@@ -13,6 +13,13 @@ const NOISE_ROUNDINGS = 100;
 /** A first update this far below Newton's tolerance is accepted at an unknown rate (IDA guide, section 2.1). */
 const NEGLIGIBLE = 1e-4;
 
+/**
+ * What Newton leaves is noise, which the predictor of order k multiplies by up to 2^(k + 1), until the error
+ * estimates see nothing else. So for a few iterations it aims at these shares of its tolerance, by order.
+ */
+const QUIET_SHARES = [0, 0.5, 0.34, 0.22, 0.15, 0.1];
+const QUIET_ITERATIONS = 3;
+
 export type Correction =
   "converged" | "diverged" | "not-finite" | "singular" | "linear-failed" | "constrained";
 
@@ -49,6 +56,7 @@ export class Corrector {
     const scale = policy.updateScale(alpha);
     const noise = NOISE_ROUNDINGS * weights.rounding;
     let rate = policy.expectedRate(alpha);
+    const patience = Math.min(QUIET_ITERATIONS, maxNewtonIterations);
     let previous = 0;
     for (let iteration = 1; ; iteration++) {
       model.stats.newtonIterations++;
@@ -75,8 +83,9 @@ export class Corrector {
       if (iteration > 1) rate = norm / previous;
       // What remains is at most norm·(rate + rate² + …).
       const contracted = rate <= MAX_CONTRACTION_RATE && rate * norm <= newtonTolerance * (1 - rate);
+      const quiet = iteration >= patience || rate * norm <= QUIET_SHARES[history.order] * newtonTolerance;
       if (
-        contracted ||
+        (contracted && quiet) ||
         norm <= noise ||
         (iteration === 1 &&
           norm <= NEGLIGIBLE * newtonTolerance &&

@@ -40,7 +40,8 @@ export class History {
   private trialInverses = new Float64Array(MAX_ORDER + 2);
   private readonly errorScales = new Float64Array(MAX_ORDER + 2);
   private lastErrorConstant = 0;
-  private order = 1;
+  /** The order of the step being tried. */
+  order = 1;
   private stepSize = 0;
   /** How many accepted steps in a row had this size and order. */
   private evenSteps = 0;

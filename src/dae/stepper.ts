@@ -75,6 +75,7 @@ export class DaeStepper implements Stepper {
       if (correction === "converged") {
         if (history.estimateErrors(weights.tested, weights.testedCount) <= 1) break;
         model.stats.errorTestFailures++;
+        policy.doubt();
         control.retryAfterError(history.errors, ++errorFailures, first);
       } else {
         model.stats.newtonFailures++;
@@ -98,7 +99,8 @@ export class DaeStepper implements Stepper {
     history.accept(system.t, system.y);
     this.settled = true;
     this.countStep();
-    control.chooseNext(history.errors, policy.refactorsFreely);
+    control.chooseNext(history.errors);
+    if (control.stepSize / system.stepSize < 1 || control.order < history.order) policy.doubt();
   }
 
   /** Sets up the next attempt at a step, within the bounds on its size. */

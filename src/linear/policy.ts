@@ -1,23 +1,20 @@
 import type { LinearEngine } from "./engine.js";
 
-export const KNOBS: Record<string, number> = {
-  cheap: 1.5,
-  mismatch: 0.25,
-  floor: 0.02,
-  age: 1.1,
-  remeasure: 20,
-  target: 0.15,
-  grow: 1.2,
-  growBig: 1.8,
-  shrink: 0.95,
-  maxGrowth: 2,
-  newton: 0.33,
-  waste: 1,
-  slow: 0.02,
-  startGrowth: 10,
-  up: 1,
-  fresh: 0.05,
-};
+/** Up to this cost, in Newton iterations, the matrix is factorised for every new α. */
+const CHEAP_FACTORIZATION = 1.5;
+
+/** Factors for another α contract at (α − α′)/(α + α′) at best. This is the worst such rate that is put up with. */
+const MAX_MISMATCH = 0.33;
+
+/** A rate measured along one update is not trusted below this, and is taken to worsen by this factor a step. */
+const BEST_RATE = 0.005;
+const AGEING = 1.4;
+
+/** A rate above this has cost the iterations after the first. */
+const COSTLY_RATE = 0.02;
+
+/** The rounding in a difference Jacobian acts in proportion to the step, so this much growth asks for a new one. */
+const MAX_LENGTHENING = 1e3;
 
 /** What to do to the iteration matrix before a Newton iteration. */
 export type Refresh = "none" | "factor" | "evaluate";
@@ -32,17 +29,16 @@ export class MatrixPolicy {
   private alpha = NaN;
   /** The part of the contraction rate that is due to an old Jacobian. */
   private staleRate = 1;
-  private stepsUnmeasured = 0;
   private measuredAlpha = 0;
+  private evaluatedAlpha = 0;
   private lostToAlpha = 0;
   private lostToAge = 0;
   private mustEvaluate = true;
 
   constructor(private readonly engine: LinearEngine) {}
 
-  /** Whether a new step size costs so little that the controller need not avoid one. */
-  get refactorsFreely(): boolean {
-    return this.engine.keepsJacobian && this.engine.factorCost <= KNOBS.cheap;
+  private get refactorsFreely(): boolean {
+    return this.engine.keepsJacobian && this.engine.factorCost <= CHEAP_FACTORIZATION;
   }
 
   /** The model has changed, so nothing stored can be trusted. */
@@ -50,14 +46,19 @@ export class MatrixPolicy {
     this.mustEvaluate = true;
   }
 
+  /** The error estimates have risen, which an iteration error that goes unnoticed would also cause. */
+  doubt(): void {
+    this.staleRate = 1;
+  }
+
   choose(alpha: number): Refresh {
     const { engine } = this;
-    if (this.mustEvaluate) return "evaluate";
+    if (this.mustEvaluate || this.evaluatedAlpha / alpha > MAX_LENGTHENING) return "evaluate";
     const mismatch = Math.abs((alpha - this.alpha) / (alpha + this.alpha));
     const factor =
-      !(mismatch <= (this.refactorsFreely ? 1e-6 : KNOBS.mismatch)) || this.lostToAlpha >= engine.factorCost;
+      !(mismatch <= (this.refactorsFreely ? 1e-6 : MAX_MISMATCH)) || this.lostToAlpha >= engine.factorCost;
     const price = engine.evaluationCost + (factor ? 0 : engine.factorCost);
-    if (this.lostToAge * KNOBS.waste >= price && this.lostToAge > 0) return "evaluate";
+    if (this.lostToAge >= price && this.lostToAge > 0) return "evaluate";
     return !factor ? "none" : engine.keepsJacobian ? "factor" : "evaluate";
   }
 
@@ -73,6 +74,7 @@ export class MatrixPolicy {
     this.lostToAlpha = 0;
     if (evaluate) {
       this.lostToAge = 0;
+      this.evaluatedAlpha = alpha;
       this.staleRate = 1;
     }
     return true;
@@ -90,24 +92,22 @@ export class MatrixPolicy {
   expectedRate(alpha: number): number {
     // An old Jacobian can be harmless at one step size and badly wrong at a longer one.
     const lengthening = Math.max(1, this.measuredAlpha / alpha);
-    if (this.stepsUnmeasured >= KNOBS.remeasure || lengthening > 10) return 1;
+    if (lengthening > 10) return 1;
     return Math.min(1, this.staleRate * lengthening + this.mismatchRate(alpha));
   }
 
   /** Learns from a converged solve. `rate` is measured only where there was more than one iteration. */
   record(alpha: number, iterations: number, rate: number): void {
     if (iterations === 1) {
-      this.stepsUnmeasured++;
-      this.staleRate *= KNOBS.age;
+      this.staleRate = Math.min(1, this.staleRate * AGEING);
       return;
     }
     const mismatch = this.mismatchRate(alpha);
-    this.staleRate = Math.max(KNOBS.floor, rate - mismatch);
-    this.stepsUnmeasured = 0;
+    this.staleRate = Math.max(BEST_RATE, rate - mismatch);
     this.measuredAlpha = alpha;
     if (this.engine.iterative) return;
-    if (rate > mismatch + KNOBS.slow) this.lostToAge += iterations - 1;
-    else if (mismatch > KNOBS.slow) this.lostToAlpha += iterations - 1;
+    if (rate > mismatch + COSTLY_RATE) this.lostToAge += iterations - 1;
+    else if (mismatch > COSTLY_RATE) this.lostToAlpha += iterations - 1;
   }
 
   private mismatchRate(alpha: number): number {
