@@ -1,0 +1,26 @@
+import { describe, expect, test } from "vitest";
+import { mescd } from "../../problems/problem.js";
+import { idaBaseline } from "../../problems/test-set/ida-baseline.js";
+import { testSet } from "../../problems/test-set/index.js";
+import { solveDae } from "../../src/index.js";
+
+describe.each(testSet)("$name", (problem) => {
+  const { residual, y0, yp0, tSpan, breakpoints, higherIndex } = problem;
+
+  test.each(idaBaseline[problem.name])("keeps up with IDA at rtol $rtol", (ida) => {
+    const { rtol, atol } = ida;
+    const { y, stats } = solveDae({
+      residual,
+      y0,
+      yp0,
+      tSpan,
+      breakpoints,
+      excludeFromError: higherIndex,
+      rtol,
+      atol,
+    });
+    expect(mescd(problem, y.at(-1), ida)).toBeGreaterThanOrEqual(Math.min(ida.mescd, -Math.log10(rtol)) - 1);
+    expect(stats.residualEvaluations).toBeLessThanOrEqual(1.5 * ida.residualEvals);
+    expect(stats.steps).toBeLessThanOrEqual(1.35 * ida.steps);
+  });
+});
