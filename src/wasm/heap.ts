@@ -28,6 +28,7 @@ export class Heap {
   /** Address 0 is never given out, so that kernels can take it as "none". */
   private top: Address = ALIGNMENT;
 
+  /** @internal Kept out of the declarations, whose readers may have no `WebAssembly` types. */
   constructor(
     private readonly memory: WebAssembly.Memory,
     readonly maximumBytes: number,
