@@ -1,0 +1,107 @@
+// The samples import "analemma", which resolves to dist/: build first, as `npm test` does.
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { format } from "node:util";
+import ts from "typescript";
+import { afterEach, beforeAll, describe, expect, test, vi } from "vitest";
+import { matches, printedLines, statedLines } from "./docs/output.js";
+import { commentSamples, PAGES, read, ROOT, SAMPLES, SOURCES, type Sample } from "./docs/samples.js";
+
+const FOLDER = join(ROOT, "build", "samples");
+
+const pathOf = ({ origin, file }: Sample) =>
+  file ? join(ROOT, file) : join(FOLDER, `${origin.replace(/\W+/g, "-")}.ts`);
+
+let program: ts.Program;
+
+beforeAll(() => {
+  rmSync(FOLDER, { recursive: true, force: true });
+  mkdirSync(FOLDER, { recursive: true });
+  const blocks = SAMPLES.filter(({ file }) => !file);
+  for (const sample of blocks) writeFileSync(pathOf(sample), sample.code);
+  program = ts.createProgram(blocks.map(pathOf), {
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    target: ts.ScriptTarget.ES2022,
+    module: ts.ModuleKind.NodeNext,
+    types: [],
+  });
+});
+
+afterEach(() => vi.restoreAllMocks());
+
+describe("samples", () => {
+  test.each(SAMPLES.map((sample) => [sample.origin, sample] as const))("%s", async (origin, sample) => {
+    expect(sample.code).toMatch(/from "analemma[/"]/);
+    const log = vi.spyOn(console, "log").mockImplementation(() => {});
+    await import(pathOf(sample));
+    const printed = printedLines(log.mock.calls.map((values) => format(...values)).join("\n"));
+    const stated = statedLines(sample.code);
+    // Only a doc comment may print without saying what.
+    if (stated.length === 0 && origin.startsWith("src/")) return;
+    expect(printed.map((line, i) => (matches(stated[i] ?? "", line) ? stated[i] : line))).toEqual(stated);
+  });
+
+  test("type-check against the published declarations", () => {
+    const host = { getCurrentDirectory: () => ROOT, getCanonicalFileName: String, getNewLine: () => "\n" };
+    expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host)).toBe("");
+  });
+
+  test("include every @example", () => {
+    const count = (file: string) => read(file).split("@example").length - 1;
+    expect(SOURCES.filter((file) => commentSamples(file).length < count(file))).toEqual([]);
+  });
+
+  test.each([
+    ["y = 0.368", "y = 0.36787944", true],
+    ["y = 0.366", "y = 0.36787944", false],
+    ["1.98e-8", "1.985e-8", true],
+    ["1.98e-8", "1.985e-7", false],
+    ["3 events", "4 events", false],
+    ["[a] … 2", "[a] and so on 2", true],
+    ["0.5", "NaN", false],
+    ["done", "not done", false],
+  ])("that state %j and print %j pass: %s", (stated, printed, passes) => {
+    expect(matches(stated, printed)).toBe(passes);
+  });
+});
+
+describe("the manual", () => {
+  function exportedType(name: string) {
+    const checker = program.getTypeChecker();
+    const entry = program.getSourceFile(join(ROOT, "dist/types/index.d.ts"))!;
+    const symbol = checker.tryGetMemberInModuleExports(name, checker.getSymbolAtLocation(entry)!)!;
+    return checker.getDeclaredTypeOfSymbol(checker.getAliasedSymbol(symbol));
+  }
+
+  const missingFrom = (page: string, names: string[]) =>
+    names.filter((name) => !read(page).includes(`\`${name}\``));
+
+  test.each(["DaeOptions", "DaeTuning", "Stats"])("lists every key of %s", (name) => {
+    const keys = exportedType(name).getProperties();
+    expect(keys).not.toHaveLength(0);
+    expect(
+      missingFrom(
+        "docs/options.md",
+        keys.map((key) => key.name),
+      ),
+    ).toEqual([]);
+  });
+
+  test("lists every error code", () => {
+    const { types } = exportedType("SolverErrorCode") as ts.UnionType;
+    const codes = types.map((type) => (type as ts.StringLiteralType).value);
+    expect(missingFrom("docs/errors.md", codes)).toEqual([]);
+  });
+
+  test("is listed in the README", () => {
+    expect(PAGES.slice(1).filter((page) => !read("README.md").includes(`(${page})`))).toEqual([]);
+  });
+
+  test.each(PAGES)("links from %s to files that exist", (page) => {
+    const prose = read(page).replace(/```[^]*?```|`.*?`/g, "");
+    const targets = [...prose.matchAll(/\]\(([^):#]+)[)#]/g)].map(([, target]) => target);
+    expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
+  });
+});
