@@ -28,10 +28,13 @@ export function checkKeys(path: string, value: unknown, known: readonly string[]
   }
 }
 
-/** The candidate that takes the fewest edits to reach, ignoring case. */
+/** The candidate that takes the fewest edits to reach, ignoring case. One that `word` abbreviates comes first. */
 export function nearest(word: string, candidates: readonly string[]): string {
-  const distances = candidates.map((candidate) => editDistance(word.toLowerCase(), candidate.toLowerCase()));
-  return candidates[distances.indexOf(distances.reduce((a, b) => Math.min(a, b)))];
+  const lower = word.toLowerCase();
+  const completions = candidates.filter((candidate) => candidate.toLowerCase().startsWith(lower));
+  const choices = completions.length > 0 ? completions : candidates;
+  const distances = choices.map((choice) => editDistance(lower, choice.toLowerCase()));
+  return choices[distances.indexOf(distances.reduce((a, b) => Math.min(a, b)))];
 }
 
 /** Counts insertions and deletions only, which favours the candidate that shares the most letters. */

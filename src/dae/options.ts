@@ -40,7 +40,7 @@ import { readTuning, type DaeTuning, type Tuning } from "./tuning.js";
 /** A problem F(t, y, y′) = 0, and how to solve it. */
 export interface DaeOptions extends DriverOptions, ToleranceOptions {
   /** Writes F into every entry of `out`. NaN or ±Infinity asks for a smaller step; throwing stops the solve. */
-  residual(t: number, y: Vec, yp: Vec, out: Vec, p: Vec): void;
+  residual(this: void, t: number, y: Vec, yp: Vec, out: Vec, p: Vec): void;
   y0: ArrayLike<number>;
   /** A guess, unless `initial` says otherwise. Default zeros. */
   yp0?: ArrayLike<number>;
@@ -62,7 +62,7 @@ export interface DaeOptions extends DriverOptions, ToleranceOptions {
   /** Default: chosen from the size and the detected structure. */
   linearSolver?: LinearSolver;
   /** Writes ∂F/∂y + alpha·∂F/∂y′. Default: difference quotients. */
-  jacobian?(t: number, y: Vec, yp: Vec, alpha: number, J: Matrix, p: Vec): void;
+  jacobian?(this: void, t: number, y: Vec, yp: Vec, alpha: number, J: Matrix, p: Vec): void;
   /** The size of the first step tried. Default: estimated. */
   firstStep?: number;
   /** The solve fails rather than take a shorter step, except to land on a breakpoint or the end. Default 0. */
@@ -73,7 +73,7 @@ export interface DaeOptions extends DriverOptions, ToleranceOptions {
   maxOrder?: number;
   tuning?: DaeTuning;
   /** The library itself never prints. */
-  onWarning?(warning: Warning): void;
+  onWarning?(this: void, warning: Warning): void;
 }
 
 const DAE_KEYS = [

@@ -31,7 +31,7 @@ export interface DriverOptions {
   /** The most memory that the solution may take. Default 2 GiB. */
   maxOutputBytes?: number;
   /** Called after each step. Return `false` to stop. */
-  onStep?(t: number, y: Vec, yp: Vec): boolean | void;
+  onStep?(this: void, t: number, y: Vec, yp: Vec): boolean | void;
 }
 
 export const DRIVER_KEYS = [
@@ -68,6 +68,8 @@ export function readDriverOptions(options: DriverOptions, endless: boolean): Dri
   const span = readList("tSpan", options.tSpan, 2);
   const start = readNumber("tSpan[0]", span[0], FINITE);
   const end = readNumber("tSpan[1]", span[1], endless ? NOT_NAN : FINITE);
+  if (Number.isFinite(end) && !Number.isFinite(end - start))
+    refuse("tSpan", "is so long that its length overflows.");
   const { breakpoints } = options;
   return {
     start,
@@ -102,11 +104,11 @@ function readOutputTimes(value: unknown, start: number, end: number): Float64Arr
 function readEvent(value: unknown, index: number): DaeEvent {
   const path = `events[${index}]`;
   checkKeys(path, value, ["value", "direction", "terminal", "apply"]);
-  const event = value as DaeEvent;
+  const event = value as Record<keyof DaeEvent, unknown>;
   return {
-    value: readFunction(`${path}.value`, event.value).bind(event),
+    value: readFunction(`${path}.value`, event.value as DaeEvent["value"]).bind(event),
     direction: readChoice(`${path}.direction`, event.direction, [0, -1, 1]),
     terminal: readBoolean(`${path}.terminal`, event.terminal, false),
-    apply: readOptionalFunction(`${path}.apply`, event.apply)?.bind(event),
+    apply: readOptionalFunction(`${path}.apply`, event.apply as DaeEvent["apply"])?.bind(event),
   };
 }

@@ -47,7 +47,8 @@ export class Recorder {
         this.addRow(tEval[k], driver.stateAt(tEval[k]));
       }
     }
-    if (started && !driver.stepEnded) return this.checkRoom(driver.events.length * this.arrayBytes);
+    this.checkRoom(driver.events.length * this.arrayBytes);
+    if (started && !driver.stepEnded) return;
     if (!tEval) this.addRow(t, driver.stateAt(driver.approach));
     if (this.trajectory) {
       const segment = stepper.segment();
