@@ -1,11 +1,14 @@
 import { callbackFailure, Failure } from "../core/failure.js";
 import type { State } from "../model/model.js";
-import { copyOut } from "../wasm/transfer.js";
+import { copyIn, copyOut } from "../wasm/transfer.js";
 import { Breakpoints } from "./breakpoints.js";
 import { EventLocator } from "./events/locator.js";
 import type { DriverSettings } from "./options.js";
 import type { Stepper } from "./stepper.js";
 import type { EventRecord } from "./types.js";
+
+/** A span with no end stops here. A solution at rest gets this far in a few hundred steps, and t would overflow. */
+const HORIZON = 1e300;
 
 /**
  * Moves any stepper through time: to targets, breakpoints and events. Each `advance` is followed by a `settle`,
@@ -22,11 +25,13 @@ export class Driver<Method extends Stepper = Stepper> {
   /** `maxSteps` counts from this step. */
   firstCountedStep = 0;
   readonly direction: number;
+  /** Where the solve is complete. */
+  private readonly end: number;
   private readonly breakpoints: Breakpoints;
   private readonly locator: EventLocator | undefined;
   /** The state to restart from while `pending`, and otherwise scratch for interpolation. */
   private readonly point: State;
-  private pending: "start" | "restart" | undefined;
+  private pending: "start" | "restart" | undefined = "start";
   /** Whether the locator's crossings have yet to take effect. */
   private crossed = false;
 
@@ -37,6 +42,7 @@ export class Driver<Method extends Stepper = Stepper> {
     const { start, end, events } = settings;
     this.t = start;
     this.direction = end < start ? -1 : 1;
+    this.end = Number.isFinite(end) ? end : this.direction * Math.max(HORIZON, this.direction * start);
     this.breakpoints = new Breakpoints(settings.breakpoints, start, end, this.direction);
     this.locator = events.length > 0 ? new EventLocator(stepper, events, start, end) : undefined;
     this.point = stepper.model.createState();
@@ -44,12 +50,15 @@ export class Driver<Method extends Stepper = Stepper> {
 
   /** Starts afresh at t from the state that the caller then writes to the result, before `settle`. */
   reset(t: number): State {
+    // Where it stands, this is like an `apply`: an event that has just happened must not happen again.
+    const continues = this.pending !== "start" && t === this.t && t === this.locator?.t;
     this.t = t;
     this.status = "running";
-    this.pending = "start";
-    this.crossed = false;
+    this.pending = continues ? "restart" : "start";
+    this.crossed = this.stepEnded = false;
+    this.events.length = 0;
     this.firstCountedStep = this.stepper.model.stats.steps;
-    this.breakpoints.rewind();
+    if (!continues) this.breakpoints.rewind();
     return this.point;
   }
 
@@ -70,7 +79,8 @@ export class Driver<Method extends Stepper = Stepper> {
   /** `t`, or a rounding before it when an event there will reset the state: on that side nothing has overshot. */
   get approach(): number {
     const { locator, settings } = this;
-    const resets = this.crossed && locator?.crossings.some(({ index }) => settings.events[index].apply);
+    const resets =
+      this.crossed && locator?.crossings.some(({ index }) => settings.events[index].apply !== undefined);
     return locator && resets ? locator.approach : this.t;
   }
 
@@ -80,16 +90,18 @@ export class Driver<Method extends Stepper = Stepper> {
     if (this.t === stepper.t) {
       if (stepper.model.stats.steps - this.firstCountedStep >= this.settings.maxSteps)
         throw this.tooManySteps();
-      stepper.step(breakpoints.limit);
+      stepper.step(Number.isFinite(breakpoints.limit) ? breakpoints.limit : this.end);
     }
     const end = this.direction * (target - stepper.t) < 0 ? target : stepper.t;
     let cut = false;
-    if (locator) {
+    // A search that failed may have got beyond `end` already.
+    const searches = locator !== undefined && this.direction * (end - locator.t) >= 0;
+    if (searches) {
       locator.search(end, breakpoints.limit);
       this.crossed = locator.crossings.length > 0;
       cut = this.crossed && locator.crossings.some(({ index }) => this.interrupts(index));
     }
-    this.t = locator ? locator.t : end;
+    this.t = searches ? locator.t : end;
     this.stepEnded = cut || this.t === stepper.t;
   }
 
@@ -103,12 +115,12 @@ export class Driver<Method extends Stepper = Stepper> {
       if (!this.pending) break;
       this.restart();
     }
-    if (this.t === this.settings.end && this.status === "running") this.status = "completed";
+    if (this.t === this.end && this.status === "running") this.status = "completed";
   }
 
   private interrupts(index: number): boolean {
-    const { terminal, apply } = this.settings.events[index];
-    return terminal === true || apply !== undefined;
+    const event = this.settings.events[index];
+    return event.terminal === true || event.apply !== undefined;
   }
 
   private reportStep(): void {
@@ -131,31 +143,47 @@ export class Driver<Method extends Stepper = Stepper> {
     this.pending = "restart";
   }
 
+  /** All or nothing, so that a solver stepped by hand can go on after an `apply` has failed. */
   private applyEvents(): void {
     const crossings = this.locator?.crossings ?? [];
     const { t, point } = this;
-    const { params } = this.stepper.model;
+    const { events } = this.settings;
+    if (crossings.some(({ index }) => events[index].apply !== undefined)) this.holdState();
+    const state = this.currentState();
+    const records = crossings.map(({ index, direction }) => ({
+      index,
+      t,
+      y: copyOut(state.y.view),
+      direction,
+    }));
+    const changeable = this.pending ? [point.y, point.yp, this.stepper.model.params] : [];
+    const saved = changeable.map(({ view }) => copyOut(view));
+    try {
+      for (const { index } of crossings) this.apply(index);
+    } catch (error) {
+      changeable.forEach(({ view }, k) => copyIn(saved[k], view));
+      throw error;
+    }
     this.crossed = false;
-    for (const { index, direction } of crossings) {
-      this.events.push({ index, t, y: copyOut(this.currentState().y.view), direction });
+    for (const record of records) this.events.push(record);
+    if (crossings.some(({ index }) => events[index].terminal)) this.status = "terminated";
+  }
+
+  private apply(index: number): void {
+    const event = this.settings.events[index];
+    if (!event.apply) return;
+    const { y, yp } = this.point;
+    const { params } = this.stepper.model;
+    try {
+      event.apply(this.t, y.view, yp.view, params.view);
+    } catch (cause) {
+      throw callbackFailure(`events[${index}].apply`, cause);
     }
-    for (const { index } of crossings) {
-      const event = this.settings.events[index];
-      if (event.terminal) this.status = "terminated";
-      if (!event.apply) continue;
-      this.holdState();
-      try {
-        event.apply(t, point.y.view, point.yp.view, params.view);
-      } catch (cause) {
-        throw callbackFailure(`events[${index}].apply`, cause);
-      }
-      if (![point.y, point.yp, params].every(({ view }) => view.every(Number.isFinite))) {
-        throw new Failure(
-          "not-finite",
-          `events[${index}].apply wrote a value that is not finite.\nCheck its arithmetic.`,
-        );
-      }
-    }
+    if ([y, yp, params].every(({ view }) => view.every(Number.isFinite))) return;
+    throw new Failure(
+      "not-finite",
+      `events[${index}].apply wrote a value that is not finite.\nCheck its arithmetic.`,
+    );
   }
 
   private restart(): void {

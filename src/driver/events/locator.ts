@@ -13,6 +13,26 @@ export interface Crossing {
   readonly direction: -1 | 1;
 }
 
+/** When an event last happened, and what its value has done since. */
+interface Occurrence {
+  at: number;
+  /** The side that the value came from. */
+  from: number;
+  /** Whether the restart sent it back there, as a bounce does. */
+  turnedBack: boolean;
+  /** How many times running it has happened without getting clear of zero. */
+  repeats: number;
+  /** How far from zero the tolerances allow the value to be. */
+  uncertainty: number;
+  clear: boolean;
+  /** Whether `apply` moved the value away from where it was. */
+  moved: boolean;
+}
+
+function noOccurrence(): Occurrence {
+  return { at: NaN, from: 0, turnedBack: false, repeats: 0, uncertainty: 0, clear: true, moved: false };
+}
+
 /** Samples come no closer than this share of a step. */
 const FINEST_SHARE = 2 ** -24;
 
@@ -36,25 +56,18 @@ export class EventLocator {
   private readonly trial: Sample;
   /** The length of the next stretch to sample. */
   private reach = 0;
-  /** For each event: when it last happened, and what its value has done since. */
-  private readonly records: {
-    at: number;
-    repeats: number;
-    uncertainty: number;
-    clear: boolean;
-    moved: boolean;
-  }[];
+  private readonly records: Occurrence[];
 
   constructor(
     private readonly stepper: Stepper,
-    events: readonly DaeEvent[],
+    private readonly events: readonly DaeEvent[],
     start: number,
     end: number,
   ) {
     this.source = new EventValues(stepper, events, start, end);
     this.sides = new Sides(events);
     [this.here, this.middle, this.ahead, this.trial] = [0, 1, 2, 3].map(() => new Sample(events.length));
-    this.records = events.map(() => ({ at: NaN, repeats: 0, uncertainty: 0, clear: true, moved: false }));
+    this.records = events.map(noOccurrence);
   }
 
   get t(): number {
@@ -72,7 +85,7 @@ export class EventLocator {
     checkValues(here.values, here.t);
     here.values.forEach((value, i) => {
       this.sides.follow(i, value);
-      Object.assign(this.records[i], { at: NaN, repeats: 0, clear: true });
+      this.records[i] = noOccurrence();
     });
     this.reach = 0;
     this.crossings = [];
@@ -177,8 +190,11 @@ export class EventLocator {
       );
     }
     record.at = t;
-    record.clear = false;
-    this.crossings.push({ index, direction: this.sides.signs[index] > 0 ? -1 : 1 });
+    record.from = this.sides.signs[index];
+    // An event that only watches cannot hold the solve up, however small its value stays.
+    const event = this.events[index];
+    record.clear = event.apply === undefined && !event.terminal;
+    this.crossings.push({ index, direction: record.from > 0 ? -1 : 1 });
   }
 
   /** Before a restart from `state`: notes which values `apply` has moved away from where they were. */
@@ -214,7 +230,9 @@ export class EventLocator {
       const sign = sides.signs[i];
       const jostled = !record.moved && Math.abs(value) <= record.uncertainty;
       if (Math.abs(here.t - record.at) <= tolerance) {
-        if (jostled) this.depart(i, after, record.uncertainty);
+        // Where t is coarse, the nearest time to the event leaves the value well past zero.
+        const overshot = !record.moved && Math.abs(value - before[i]) <= record.uncertainty;
+        if (jostled || overshot) this.depart(i, after, record.uncertainty);
         else sides.follow(i, value);
       } else if (jostled && sign !== 0 && Math.abs(before[i]) <= record.uncertainty)
         sides.insist(i, sign, value);
@@ -230,12 +248,17 @@ export class EventLocator {
   private depart(index: number, t: number, margin: number): void {
     const { trial, stepper } = this;
     const value = this.here.values[index];
+    const record = this.records[index];
     // The restarted interpolant is the tangent. Go along it until the change survives rounding.
     for (let stretch = 1; stretch <= 1e9; stretch *= 1e3) {
       trial.take(this.source, t + stretch * stepper.stepSize);
       const change = trial.values[index] - value;
-      if (Math.abs(change) > 0) return this.sides.insist(index, Math.sign(change), value);
+      if (!(Math.abs(change) > 0)) continue;
+      // Once bounces are lower than the tolerances, the heading is noise, and must not let the value through.
+      record.turnedBack = Math.sign(change) === record.from || (record.turnedBack && record.repeats > 0);
+      return this.sides.insist(index, record.turnedBack ? record.from : Math.sign(change), value);
     }
+    record.turnedBack = false;
     this.sides.rest(index, margin);
   }
 }
