@@ -287,3 +287,10 @@ test("an apply that writes NaN is named", () => {
     "events[0].apply",
   );
 });
+
+test.each([0.9, 0.99])("a wave that only just rises above %d is caught at every crest", (level) => {
+  for (let frequency = 1; frequency < 10; frequency += 0.37) {
+    const events = [{ value: (_t, y) => Math.sin(frequency * y[0]) - level }];
+    expect(solveDae({ ...clock(0, (40 * PI) / frequency), events }).events).toHaveLength(40);
+  }
+});

@@ -36,6 +36,12 @@ function noOccurrence(): Occurrence {
 /** Samples come no closer than this share of a step. */
 const FINEST_SHARE = 2 ** -24;
 
+/** A value is far from zero over a stretch if it bends by less than this share of its distance from there. */
+const BEND_SHARE = 1 / 16;
+
+/** A stretch is this much longer than the last. Doubling can leap from a straight flank of a wave over its crest. */
+const REACH_GROWTH = 1.5;
+
 /** After this many stretches of one step that no sampling resolves, the values are taken for noise. */
 const MAX_UNRESOLVED = 64;
 
@@ -112,7 +118,7 @@ export class EventLocator {
         ahead.copy(middle);
         middle.take(source, (here.t + ahead.t) / 2);
       }
-      this.reach = Math.max(whole ? 0 : this.reach, 2 * Math.abs(ahead.t - here.t));
+      this.reach = Math.max(whole ? 0 : this.reach, REACH_GROWTH * Math.abs(ahead.t - here.t));
       if (this.passTo(middle, limit) || this.passTo(ahead, limit)) return;
     }
     // Rounding may put a zero just past the limit, where no step will look.
@@ -126,7 +132,10 @@ export class EventLocator {
       const second = this.middle.values[i];
       const third = this.ahead.values[i];
       const clearance = Math.max(Math.min(first, second, third), -Math.max(first, second, third));
-      if (Math.abs(second - (first + third) / 2) > Math.max(clearance / 4, Math.abs(third - first) / 10))
+      if (
+        Math.abs(second - (first + third) / 2) >
+        Math.max(clearance * BEND_SHARE, Math.abs(third - first) / 10)
+      )
         return false;
     }
     return true;
