@@ -1,0 +1,80 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { emptyStats } from "../../src/core/stats.js";
+import { History, MAX_ORDER } from "../../src/dae/history.js";
+import { Model } from "../../src/model/model.js";
+import { IMPLEMENTATIONS, SEEDED, withWorkspace } from "../kernels/support.js";
+
+/** Odd, so that the kernels meet their padding. */
+const SIZE = 3;
+
+function derivativeAt(coefficients: readonly number[], derivative: number, t: number): number {
+  if (derivative === 0) return coefficients.reduceRight((sum, coefficient) => sum * t + coefficient, 0);
+  const lowered = coefficients.slice(1).map((coefficient, power) => (power + 1) * coefficient);
+  return derivativeAt(lowered, derivative - 1, t);
+}
+
+const hundredths = (min: number, max: number) => fc.integer({ min, max }).map((count) => count / 100);
+
+describe.each(IMPLEMENTATIONS)("on the %s kernels", (_name, kernels) => {
+  test.each([1, 2, 3, 4, 5])("BDF of order %i is exact on polynomials of its degree", (order) => {
+    const polynomial = fc.array(hundredths(-100, 100), { minLength: order + 1, maxLength: order + 1 });
+    const property = fc.property(
+      fc.array(polynomial, { minLength: SIZE, maxLength: SIZE }),
+      fc.array(hundredths(5, 30), { minLength: order + 3, maxLength: order + 6 }),
+      fc.constantFrom(-1, 1),
+      hundredths(0, 100),
+      (polynomials, steps, direction, share) => {
+        const exact = (t: number, derivative: number): number[] =>
+          polynomials.map((coefficients) => derivativeAt(coefficients, derivative, t));
+        const expectExact = (values: Float64Array, t: number, derivative: number): void => {
+          const errors = exact(t, derivative).map((value, i) => Math.abs(values[i] - value));
+          // Each derivative divides rounding by a step.
+          expect(Math.max(...errors)).toBeLessThan(1e-10 * 20 ** derivative);
+        };
+        withWorkspace(kernels, (workspace) => {
+          const model = new Model(workspace, emptyStats(), {
+            size: SIZE,
+            residual: () => undefined,
+            params: new Float64Array(0),
+            names: undefined,
+            onWarning: undefined,
+          });
+          const history = new History(model, MAX_ORDER);
+          const state = model.createState();
+          const weights = workspace.vector(SIZE);
+          weights.view.fill(1);
+          state.y.view.set(exact(-direction, 0));
+          state.yp.view.set(exact(-direction, 1));
+          history.restart(-direction, state, direction * steps[0]);
+
+          steps.forEach((length, taken) => {
+            const step = direction * length;
+            const t = history.t + step;
+            history.prepare(step, Math.min(taken + 1, order));
+            history.predict(state);
+            const correction = exact(t, 0).map((value, i) => value - state.y.view[i]);
+            history.correction.view.set(correction);
+            // Until then, the past still holds a point imagined at the start.
+            const filled = taken >= order;
+            if (filled) {
+              expectExact(state.y.view, t, 0);
+              const slopes = state.yp.view.map((slope, i) => slope + history.alpha * correction[i]);
+              expectExact(slopes, t, 1);
+              expect(history.estimateErrors(weights.address, SIZE)).toBeLessThan(1e-10);
+            }
+            state.y.view.set(exact(t, 0));
+            history.accept(t, state.y);
+            for (let derivative = 0; filled && derivative <= order + 1; derivative++) {
+              const within = t - share * step;
+              history.interpolate(within, derivative, model.scratch.address);
+              expectExact(model.scratch.view, within, derivative);
+              expectExact(history.segment().evaluate(within, derivative), within, derivative);
+            }
+          });
+        });
+      },
+    );
+    fc.assert(property, { ...SEEDED, numRuns: 30 });
+  });
+});
