@@ -66,8 +66,12 @@ class UserEngine implements LinearEngine {
 
   setup(): boolean {
     if (!this.instance.setup) return true;
-    this.system.model.stats.factorizations++;
-    return guarded("setup", () => this.instance.setup?.(this.view.current())) !== false;
+    const { stats } = this.system.model;
+    const before = stats.factorizations;
+    const ready = guarded("setup", () => this.instance.setup?.(this.view.current())) !== false;
+    // One of ours, wrapped by the user's, has counted for itself.
+    if (stats.factorizations === before) stats.factorizations++;
+    return ready;
   }
 
   solve(rightSide: Vector, x: Vector): boolean {
