@@ -20,7 +20,7 @@ export interface ToleranceOptions {
   /** Absolute tolerance, for all variables or for each. Default 1e-9. */
   atol?: number | ArrayLike<number>;
   /** Writes the reciprocal of each variable's tolerance, in place of `rtol` and `atol`. */
-  errorWeights?(y: Vec, out: Vec): void;
+  errorWeights?(this: void, y: Vec, out: Vec): void;
 }
 
 const NO_PARAMS = new Float64Array(0);
