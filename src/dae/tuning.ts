@@ -14,7 +14,7 @@ export interface DaeTuning {
   linearTolerance?: number;
   /** The error that initial conditions may keep, in tolerances. Default 0.0033. */
   initialTolerance?: number;
-  /** Artificial step sizes tried for a consistent start. Default 5. */
+  /** Artificial step sizes tried for a consistent start; twice as many unless ∂F/∂y′ is diagonal. Default 5. */
   initialMaxStepTrials?: number;
   /** Jacobians in one search for initial conditions. Default 100. */
   initialMaxJacobians?: number;

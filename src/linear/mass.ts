@@ -48,7 +48,7 @@ export function probeDiagonalMass(system: Linearization, diagonal: Vector, chang
   let agrees = true;
   for (let i = 0; agrees && i < size; i++) {
     const expected = entries[i] * increments[i];
-    agrees = Math.abs(response[i] - expected) <= AGREEMENT * Math.abs(expected);
+    agrees = Number.isFinite(expected) && Math.abs(response[i] - expected) <= AGREEMENT * Math.abs(expected);
   }
   return !reductions.any(!agrees);
 }

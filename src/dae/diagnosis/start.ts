@@ -1,19 +1,33 @@
 import { Failure } from "../../core/failure.js";
 import { formatNumber } from "../../core/format.js";
 import { irregular } from "../../linear/mass.js";
+import type { Search } from "../initial/newton.js";
 import type { NewtonParts } from "../parts.js";
 import { explainSingular } from "./step.js";
 
 /**
  * Looks at where a search for initial conditions ended, and returns how to explain that, should nothing else
- * help. A `stepSize` of 0 stands for the search for a steady state.
+ * help. A `stepSize` of 0 stands for the search for a steady state. If the search has `moved`, a singular
+ * matrix says only that it ran off to where F is flat.
  */
-export function explainNoStart(parts: NewtonParts, singular: boolean, stepSize: number): () => Failure {
+export function explainNoStart(
+  parts: NewtonParts,
+  outcome: Search,
+  moved: boolean,
+  stepSize: number,
+): () => Failure {
+  if (outcome === "linear-failed") {
+    return () =>
+      new Failure(
+        "no-consistent-start",
+        "the linear solver failed in the search for a start.\nUse a better preconditioner, or a direct solver.",
+      );
+  }
   const { model, system } = parts;
   const worst = furthestEquation(parts, stepSize === 0 ? 0 : 1 / stepSize);
   const miss = `${model.equation(worst)} stays at ${formatNumber(system.residual.view[worst])}`;
   return () =>
-    singular
+    outcome === "singular" && !moved
       ? explainSingular(parts)
       : new Failure(
           "no-consistent-start",

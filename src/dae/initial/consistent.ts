@@ -12,6 +12,12 @@ import { findSlopeCorrection } from "./slopes.js";
 /** Each artificial step is this share of the one before. Newton contracts at about step size times stiffness. */
 const STEP_CUT = 0.01;
 
+/**
+ * Where F is nonlinear in y′, the first artificial step is at least this long, whatever the span. Differences
+ * in y′ grow as the step shrinks, and would span the whole curve of F.
+ */
+const NONLINEAR_STEP = 1e-3;
+
 /** Differential variables that miss a constraint by this many tolerances or fewer are moved onto it unasked. */
 const SMALL_MISS = 10;
 
@@ -41,6 +47,7 @@ export class ConsistentSearch {
     const iterations = model.stats.newtonIterations;
     this.solve();
     const untouched = model.stats.newtonIterations === iterations;
+    if (!untouched) this.solveForSlopes();
     // For variables of index 3, the first derivative of F tells less than a consistent start that was given.
     if (!(slopesGiven && untouched && weights.excludesAny)) this.refineSlopes();
     this.mass.solveForSlopes();
@@ -50,24 +57,52 @@ export class ConsistentSearch {
     const { model, system, settings } = this.parts;
     const { newton, mass } = this;
     const { initialMaxStepTrials } = settings.tuning;
+    if (mass.vanishes && mass.algebraic.length > 0) {
+      newton.stepAlgebraic(this.suggestStep());
+      this.solveForSlopes();
+    }
     const guess = model.createState(this.workspace);
     model.copyState(system, guess);
-    const longest = this.suggestStep();
+    const suggested = this.suggestStep();
+    newton.testsSlopes = !mass.linear;
+    const longest = mass.linear
+      ? suggested
+      : Math.sign(suggested) * Math.max(Math.abs(suggested), NONLINEAR_STEP);
+    // Without a diagonal mass y′ is unknown so far, and `longest` may be many decades beyond the stiffness.
+    const trials = (mass.diagonal ? 1 : 2) * initialMaxStepTrials;
+    const iterations = model.stats.newtonIterations;
     let outcome: Search = "slow";
-    for (let trial = 0; trial < initialMaxStepTrials; trial++) {
+    for (let trial = 0; trial < trials; trial++) {
       this.stepSize = longest * STEP_CUT ** trial;
-      outcome = newton.solve("mixed", this.stepSize, trial === initialMaxStepTrials - 1);
-      if (outcome === "converged" && (trial === 0 || this.holdsAt(longest))) return;
+      // Differences in y′ are sized for one α.
+      if (!mass.linear) newton.forgetJacobian();
+      const latest = newton.solve("mixed", this.stepSize, trial === initialMaxStepTrials - 1);
+      if (latest === "converged" && (trial === 0 || this.holdsAt(longest))) return;
+      if (trial < initialMaxStepTrials) outcome = latest;
       if (outcome === "stalled" && newton.remaining <= SMALL_MISS) break;
       // The algebraic variables keep their progress. A failed search may have run y′ far off.
       model.kernels.copy(model.size, guess.yp.address, system.yp.address);
       system.evaluate();
-      mass.solveForSlopes();
+      this.solveForSlopes();
     }
-    const failure = explainNoStart(this.parts, outcome === "singular", longest);
+    const failure = explainNoStart(this.parts, outcome, model.stats.newtonIterations > iterations, longest);
+    // Projection mends an equation that the unknowns cannot reach, which a search still under way has not met.
+    if (outcome === "exhausted") throw failure();
     const nearly = outcome === "stalled" && newton.remaining <= SMALL_MISS;
-    if (!this.project(guess, longest, nearly ? 1 : PROJECTION_TRIALS)) throw failure();
+    if (!this.project(guess, suggested, nearly ? 1 : PROJECTION_TRIALS)) throw failure();
+    if (!mass.linear && !nearly && !this.holdsSlopes(longest)) throw failure();
     this.checkMove(guess);
+  }
+
+  private solveForSlopes(): void {
+    this.mass.refresh();
+    this.mass.solveForSlopes();
+  }
+
+  /** A projection's steps are so short that any y′ passes them. */
+  private holdsSlopes(longest: number): boolean {
+    this.newton.forgetJacobian();
+    return this.newton.solve("mixed", longest, true) === "converged";
   }
 
   /** At a very short step, rounding hides the constraints of a mass matrix that is singular but not diagonal. */
@@ -166,10 +201,14 @@ export class ConsistentSearch {
     const slopes = system.yp.view;
     const scratch = this.workspace.child();
     const suggested = this.suggestStep();
-    if (Math.abs(suggested) < Math.abs(this.stepSize) / 10) this.stepSize = suggested;
+    // A short step biases the slopes less, but a nonlinear F needs its long one for differences in y′.
+    const shortest = mass.linear
+      ? Math.abs(suggested)
+      : Math.max(Math.abs(suggested), STEP_CUT ** 2 * NONLINEAR_STEP);
+    if (shortest < Math.abs(this.stepSize) / 10) this.stepSize = Math.sign(suggested) * shortest;
     for (let pass = 0; ; pass++) {
       for (const index of mass.algebraic) slopes[index] = 0;
-      if (!newton.setup(this.stepSize) || !findSlopeCorrection(this.parts, scratch)) break;
+      if (!newton.setup(this.stepSize) || !findSlopeCorrection(this.parts, scratch, suggested)) break;
       for (const index of mass.algebraic) slopes[index] = 0 - update.view[index];
       const large = Math.abs(this.stepSize) * weights.norm(update.address) > SMALL_MISS;
       if (pass > 0 || (mass.diagonal && !large && !weights.excludesAny)) break;

@@ -68,8 +68,9 @@ export class Initializer {
   }
 
   private findSteadyState(workspace: Workspace): void {
+    const { stats } = this.parts.model;
     const outcome = new DampedNewton(this.parts, workspace, [], true).solve("state", 0, true);
-    if (outcome !== "converged") throw explainNoStart(this.parts, outcome === "singular", 0)();
+    if (outcome !== "converged") throw explainNoStart(this.parts, outcome, stats.newtonIterations > 0, 0)();
     // With α = 0 nothing has checked ∂F/∂y′.
     this.parts.policy.invalidate();
     this.parts.system.stepSize = this.longest;

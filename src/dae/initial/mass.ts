@@ -1,15 +1,20 @@
 import { refuse } from "../../core/input.js";
-import { probeDiagonalMass } from "../../linear/mass.js";
+import { irregular, probeDiagonalMass, slopeResponse, VAST } from "../../linear/mass.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
 import type { NewtonParts } from "../parts.js";
 import { SlopeProbe } from "./algebraic.js";
+
+/** The responses of a linear F to two vast changes in y′ are in proportion to within this. */
+const PROPORTION = 1e-9;
 
 /** How F depends on y′ at a start. */
 export class Mass {
   /** The variables whose derivative F lacks. */
   readonly algebraic: readonly number[];
   /** ∂F/∂y′, where each equation is linear in its own variable's derivative and holds no other. */
-  readonly diagonal: Vector | undefined;
+  diagonal: Vector | undefined;
+  /** Whether F is linear in y′. */
+  readonly linear: boolean;
   /** Whether y′ follows from y by division alone. */
   readonly explicit: boolean;
 
@@ -21,6 +26,7 @@ export class Mass {
     const { system, model, settings, update } = parts;
     const entries = workspace.vector(model.size);
     this.diagonal = probeDiagonalMass(system, entries, update) ? entries : undefined;
+    this.linear = this.diagonal !== undefined || this.respondsLinearly(entries);
     const candidates: number[] = [];
     for (let i = 0; i < model.size; i++) if (!this.diagonal || entries.view[i] === 0) candidates.push(i);
     this.explicit = this.diagonal !== undefined && !model.reductions.any(candidates.length > 0);
@@ -37,6 +43,32 @@ export class Mass {
       refuse("algebraic", `lists ${model.variable(wrong)}, but the residual uses its derivative.`);
     }
     this.algebraic = lacking;
+  }
+
+  /** Whether the diagonal is zero, by chance of the guess, for a variable whose derivative F does hold. */
+  get vanishes(): boolean {
+    const zeros = this.diagonal?.view.reduce((count, entry) => count + Number(entry === 0), 0) ?? 0;
+    return this.parts.model.reductions.any(zeros > this.algebraic.length);
+  }
+
+  /** The mass may depend on the algebraic variables, so this must follow a change in them. */
+  refresh(): void {
+    const { system, update } = this.parts;
+    if (this.diagonal && !probeDiagonalMass(system, this.diagonal, update)) this.diagonal = undefined;
+  }
+
+  private respondsLinearly(first: Vector): boolean {
+    const { system, model, update: change } = this.parts;
+    const { kernels, size } = model;
+    for (let i = 0; i < size; i++) change.view[i] = (VAST * irregular(i)) / system.weights.view[i];
+    kernels.copy(size, slopeResponse(system, change.address).address, first.address);
+    kernels.scale(size, -2, change.address, change.address);
+    const second = slopeResponse(system, change.address).view;
+    const linear = first.view.every(
+      (response, i) =>
+        Number.isFinite(response) && Math.abs(second[i] + 2 * response) <= PROPORTION * Math.abs(response),
+    );
+    return !model.reductions.any(!linear);
   }
 
   /** With a diagonal mass, solves each differential equation for its derivative. Keeps the residual up to date. */

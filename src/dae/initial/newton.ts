@@ -19,8 +19,15 @@ const PATIENT_POOR_STEPS = 4;
 /** An update within this many roundings of y is not applied. */
 const NOISE_ROUNDINGS = 4;
 
-/** "stalled": the unknowns have no effect on what is left of the residual. */
-export type Search = "converged" | "slow" | "stalled" | "singular";
+/** The tolerance of y′, where it has one: that of y over this time, but at least this share of y′. */
+const SLOPE_HORIZON = 1;
+const SLOPE_TOLERANCE = 1e-4;
+
+/**
+ * "stalled": the unknowns have no effect on what is left of the residual.
+ * "exhausted": it was still making progress when its Jacobians ran out.
+ */
+export type Search = "converged" | "slow" | "stalled" | "exhausted" | "singular" | "linear-failed";
 
 /** Which part of the state an update d changes: y −= d, y′ −= α·d, or each where it is unknown. */
 export type Unknowns = "state" | "both" | "mixed";
@@ -33,6 +40,14 @@ export type Unknowns = "state" | "both" | "mixed";
 export class DampedNewton {
   /** The size of the last update over the variables of the error test. */
   remaining = Infinity;
+  /**
+   * Whether y′ is held to a tolerance of its own. If not, an error in it counts by how far it moves y in the
+   * artificial step, so any y′ passes a short one: harmless only where one iteration finds y′ exactly.
+   */
+  testsSlopes = false;
+  /** How many times larger that makes the updates of differential variables. */
+  private magnification = 1;
+  private linearFailed = false;
   /** 1 for each algebraic variable. */
   private readonly algebraic: Vector;
   private readonly base: State;
@@ -76,9 +91,47 @@ export class DampedNewton {
 
   /** The size of the update that the residual calls for, which is left in `parts.update`. NaN if there is none. */
   measure(): number {
-    const { system, engine, update, weights, model } = this.parts;
+    const { system, engine, update, model } = this.parts;
+    this.linearFailed = false;
     if (!model.reductions.isFinite(system.residual.address)) return NaN;
-    return engine.solve(system.residual, update) ? weights.norm(update.address) : NaN;
+    this.linearFailed = !engine.solve(system.residual, update);
+    return this.linearFailed ? NaN : this.updateNorm();
+  }
+
+  private updateNorm(): number {
+    const { update, weights, model } = this.parts;
+    const { magnification } = this;
+    if (magnification === 1) return weights.norm(update.address);
+    const { scratch } = model;
+    const algebraic = this.algebraic.view;
+    for (let i = 0; i < model.size; i++)
+      scratch.view[i] = update.view[i] * (algebraic[i] ? 1 : magnification);
+    return weights.norm(scratch.address);
+  }
+
+  private updateWeights(stepSize: number): void {
+    const { system, weights } = this.parts;
+    weights.update(system);
+    this.magnification = 1;
+    if (!this.testsSlopes || this.unknowns !== "mixed") return;
+    const horizon = Math.min(SLOPE_HORIZON, 1 / (SLOPE_TOLERANCE * weights.norm(system.yp.address)));
+    this.magnification = Math.max(1, horizon / Math.abs(stepSize));
+  }
+
+  /** With a diagonal mass: one full step on the algebraic equations alone. */
+  stepAlgebraic(stepSize: number): void {
+    const { system, engine, update, model } = this.parts;
+    const { kernels, size } = model;
+    const { algebraic, direction } = this;
+    if (!this.setup(stepSize)) return;
+    kernels.multiply(size, system.residual.address, algebraic.address, direction.address);
+    if (!engine.solve(direction, update)) return;
+    kernels.multiply(size, update.address, algebraic.address, direction.address);
+    model.copyState(system, this.base);
+    this.unknowns = "mixed";
+    model.stats.newtonIterations++;
+    this.finish();
+    this.forgetJacobian();
   }
 
   /** The system's residual is up to date before and after. */
@@ -88,10 +141,10 @@ export class DampedNewton {
     this.unknowns = unknowns;
     this.remaining = Infinity;
     for (let jacobians = 0, poorSteps = 0; jacobians < initialMaxJacobians; jacobians++) {
-      weights.update(system);
+      this.updateWeights(stepSize);
       if (!this.setup(stepSize)) return "singular";
       let norm = this.measure();
-      if (!(norm < Infinity)) return "singular";
+      if (!(norm < Infinity)) return this.linearFailed ? "linear-failed" : "singular";
       for (let iteration = 0; iteration < initialMaxIterations; iteration++) {
         const fresh = this.moved <= 1;
         this.remaining = weights.testedNorm(update.address);
@@ -110,11 +163,11 @@ export class DampedNewton {
           if (progress === 0 || poorSteps >= (patient ? PATIENT_POOR_STEPS : POOR_STEPS)) return "slow";
         }
         if (!(progress >= GOOD_PROGRESS) && this.moved > 1) break;
-        weights.update(system);
-        norm = weights.norm(update.address);
+        this.updateWeights(stepSize);
+        norm = this.updateNorm();
       }
     }
-    return "slow";
+    return "exhausted";
   }
 
   /** Rounding reaches variables of index 2 or 3 multiplied by α or α², and updating them would spoil them. */

@@ -5,18 +5,24 @@ import type { NewtonParts } from "../parts.js";
 /** Two difference quotients that differ by more than this share have met a jump, not a slope. */
 const DISAGREEMENT = 0.25;
 
+/** In tolerances. */
+const SLIGHT_MOVE = 0.01;
+
 /**
  * F = 0 says nothing about the derivatives of algebraic variables; dF/dt = 0 does. This leaves in `parts.update`
  * what must be taken from y′ for F to stay zero along the tangent. The matrix must be set up for a short step,
- * and the residual up to date. Returns false if there is no such correction.
+ * and the residual up to date. `stepSize` is one that suits y′. Returns false if there is no such correction.
  */
-export function findSlopeCorrection(parts: NewtonParts, workspace: Workspace): boolean {
+export function findSlopeCorrection(parts: NewtonParts, workspace: Workspace, stepSize: number): boolean {
   const { system, model, weights, engine, update } = parts;
   const start = model.clamp(system.t);
   // As short as rounding allows, since the step size knows nothing yet of how fast the inputs change.
-  const share = Math.min(0.5, Math.max(1e-5, 1e7 * weights.rounding));
-  const length = Math.max(share * Math.abs(system.stepSize), 64 * shortestStep(start));
-  const span = start + Math.sign(system.stepSize) * length - start;
+  const move = Math.abs(stepSize) * weights.testedNorm(system.yp.address);
+  // A step that the span has cut short moves y by far less than a tolerance, so rounding needs more of it.
+  const stretch = move > 0 && move < SLIGHT_MOVE ? 10 : 1;
+  const share = Math.min(0.5, Math.max(1e-5, stretch * 1e7 * weights.rounding));
+  const length = Math.max(share * Math.abs(stepSize), 64 * shortestStep(start));
+  const span = start + Math.sign(stepSize) * length - start;
   const drift = workspace.vector(model.size);
   evaluateAhead(parts, start, span, drift);
   evaluateAhead(parts, start, 2 * span, update);
