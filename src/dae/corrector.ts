@@ -27,6 +27,8 @@ export type Correction =
 export class Corrector {
   /** After "constrained": the share of the step that stayed within the constraints. */
   allowedFraction = 1;
+  /** The steps refused for a constraint since the last one that kept all constraints unaided. */
+  refusals = 0;
 
   constructor(
     private readonly parts: NewtonParts,
@@ -115,11 +117,15 @@ export class Corrector {
     const { history } = this;
     const { system, weights, update } = this.parts;
     const { kernels, size } = system.model;
-    if (!constraints.project(history.differences, system.y.address)) return "converged";
+    if (!constraints.project(history.differences, system.y.address)) {
+      this.refusals = 0;
+      return "converged";
+    }
     const shift = constraints.shift.address;
     if (weights.norm(shift) > this.parts.settings.tuning.newtonTolerance) {
       kernels.copy(size, shift, update.address);
       this.allowedFraction = constraints.allowedFraction(history.differences, system.y.address);
+      this.refusals++;
       return "constrained";
     }
     // An overshoot no larger than Newton's own error is simply removed.

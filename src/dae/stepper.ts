@@ -14,6 +14,9 @@ import { createParts, type NewtonParts } from "./parts.js";
 /** A step is stretched by up to this much to land on a limit, rather than leave a sliver. */
 const MAX_STRETCH = 1.05;
 
+/** A variable held at its bound through this many refused steps is being driven across, and the solve only crawls. */
+const MAX_REFUSALS = 50;
+
 /** Variable-order, variable-step BDF for F(t, y, y′) = 0 (IDA guide, section 2.1). */
 export class DaeStepper implements Stepper {
   previousTime = 0;
@@ -56,6 +59,7 @@ export class DaeStepper implements Stepper {
     this.model.copyState(state, system);
     const stepSize = this.initializer.makeConsistent(t, limit);
     this.control.restart(stepSize);
+    this.corrector.refusals = 0;
     this.history.restart(t, system, stepSize);
     this.previousTime = t;
     this.settled = true;
@@ -89,6 +93,7 @@ export class DaeStepper implements Stepper {
         Math.abs(system.stepSize) <= 1.001 * this.settings.minStep;
       if (
         shortest ||
+        corrector.refusals >= MAX_REFUSALS ||
         errorFailures >= tuning.maxErrorTestFailures ||
         newtonFailures >= tuning.maxNewtonFailures
       ) {

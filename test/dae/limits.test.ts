@@ -124,7 +124,7 @@ describe("constraints", () => {
   });
 
   // A known gap: the corrector forgives each tiny overshoot, so the solve creeps along the bound until maxSteps.
-  test.fails("equations that drive a variable across zero are reported there", () => {
+  test("equations that drive a variable across zero are reported there", () => {
     let calls = 0;
     const failure = failureOf(() =>
       solveDae({
