@@ -1,0 +1,27 @@
+import type { Vec } from "../../core/types.js";
+import type { LinearEngine } from "../engine.js";
+import type { Linearization } from "../linearization.js";
+import type { System } from "../types.js";
+
+/** A cheap approximation to J = ∂F/∂y + alpha·∂F/∂y′, which speeds up a Krylov solver. */
+export interface Preconditioner {
+  /** Prepares for the present point and alpha. Called when the old ones have come to cost iterations. */
+  setup?(system: System): void;
+  /** Writes z ≈ J⁻¹·r, into every entry of `z`. NaN or ±Infinity asks for a new `setup` or a smaller step. */
+  solve(r: Vec, z: Vec, system: System): void;
+}
+
+/**
+ * One of our own preconditioners. A Krylov solver binds it directly, counts its calls as `preconditionerSetups` and
+ * `preconditionerSolves`, and never passes its `solve` one vector for both arguments.
+ */
+export class BuiltInPreconditioner implements Preconditioner {
+  constructor(
+    readonly name: string,
+    readonly bind: (system: Linearization) => LinearEngine,
+  ) {}
+
+  solve(): void {
+    throw new TypeError(`${this.name}() works only as the preconditioner option of a Krylov solver.`);
+  }
+}
