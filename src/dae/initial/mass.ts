@@ -2,7 +2,7 @@ import { refuse } from "../../core/input.js";
 import { irregular, probeDiagonalMass, slopeResponse, VAST } from "../../linear/mass.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
 import type { NewtonParts } from "../parts.js";
-import { SlopeProbe } from "./algebraic.js";
+import { lackingSlopes } from "./algebraic.js";
 
 /** The responses of a linear F to two vast changes in y′ are in proportion to within this. */
 const PROPORTION = 1e-9;
@@ -35,9 +35,7 @@ export class Mass {
       this.algebraic = asked;
       return;
     }
-    const scratch = workspace.child();
-    const lacking = new SlopeProbe(system, scratch).lacking(asked);
-    scratch.release();
+    const lacking = lackingSlopes(system, asked);
     if (settings.algebraic && lacking.length < asked.length && model.stats.steps === 0) {
       const wrong = asked.find((variable, k) => lacking[k] !== variable) ?? 0;
       refuse("algebraic", `lists ${model.variable(wrong)}, but the residual uses its derivative.`);

@@ -6,6 +6,7 @@ import type { LinearEngine } from "../engine.js";
 import type { Layout } from "../layout.js";
 import type { Linearization } from "../linearization.js";
 import type { Factorization } from "../lu/factorization.js";
+import { matchesResidual } from "./check.js";
 import { createJacobian, type Jacobian } from "./jacobian.js";
 
 /** Costs in floating-point operations, as rough as a black-box residual allows. */
@@ -33,31 +34,43 @@ export function checkFits(system: Linearization, solver: string, bytes: number, 
 export class DirectEngine implements LinearEngine {
   readonly iterative = false;
   readonly keepsJacobian: boolean;
-  readonly factorCost: number;
-  readonly evaluationCost: number;
+  factorCost = 0;
+  evaluationCost = 0;
   private readonly jacobian: Jacobian;
   private readonly rowScales: Address;
+  private readonly residualCost: number;
   private evaluated = false;
 
-  /** `factorLayout` is the header of the layout of `factors.values`. */
+  /** `factorLayout` is the header of the layout of `factors.values`. An `approximate` layout may lack entries. */
   constructor(
     private readonly system: Linearization,
     private readonly layout: Layout,
     private readonly factors: Factorization,
     private readonly factorLayout: Address,
     workspace: Workspace,
+    approximate = false,
   ) {
     const { size } = system.model;
-    this.jacobian = createJacobian(system, layout, workspace);
+    this.jacobian = createJacobian(system, layout, workspace, approximate);
     this.keepsJacobian = this.jacobian.separate;
     this.rowScales = workspace.doubles(size);
+    this.residualCost = CALL_COST + RESIDUAL_COST_PER_UNKNOWN * size;
+    this.estimateCosts();
+  }
 
-    const residualCost = CALL_COST + RESIDUAL_COST_PER_UNKNOWN * size;
+  /** Sparse factors know their costs better after each factorisation. */
+  private estimateCosts(): void {
+    const { layout, factors, residualCost } = this;
     const iterationCost = residualCost + CALL_COST + factors.solveCost;
     const evaluations = this.keepsJacobian ? layout.groups.starts.length : 2;
     this.factorCost =
       (CALL_COST + 2 * layout.length + factors.factorCost / FACTOR_EFFICIENCY) / iterationCost;
     this.evaluationCost = (evaluations * residualCost + 4 * layout.length) / iterationCost;
+  }
+
+  /** After an evaluation: whether the stored entries account for how F changes. It costs one evaluation of F. */
+  matchesResidual(): boolean {
+    return matchesResidual(this.system, this.layout, this.jacobian);
   }
 
   setup(evaluate: boolean): boolean {
@@ -95,6 +108,8 @@ export class DirectEngine implements LinearEngine {
       factors.values,
     );
     model.stats.factorizations++;
-    return factors.factor() < 0;
+    const regular = factors.factor() < 0;
+    this.estimateCosts();
+    return regular;
   }
 }

@@ -3,9 +3,10 @@ import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
 import { chooseIncrements, Differences } from "../differences.js";
 import type { Layout } from "../layout.js";
-import type { Derivatives, Linearization } from "../linearization.js";
+import type { Linearization } from "../linearization.js";
 import { irregular, probeDiagonalMass, slopeResponse, VAST } from "../mass.js";
 import { StoredMatrix } from "../matrix.js";
+import type { Matrix } from "../types.js";
 
 /** A stored Jacobian: J = state + α·mass + α·diag(massDiagonal), where an address of 0 stands for zero. */
 export interface Jacobian {
@@ -21,11 +22,29 @@ export interface Jacobian {
   evaluate(coarseness: number): boolean;
 }
 
-export function createJacobian(system: Linearization, layout: Layout, workspace: Workspace): Jacobian {
-  const { jacobian } = system.derivatives;
-  return jacobian
-    ? new GivenJacobian(system, layout, workspace, jacobian)
+/** An `approximate` one drops what a user's `jacobian` writes outside the layout. */
+export function createJacobian(
+  system: Linearization,
+  layout: Layout,
+  workspace: Workspace,
+  approximate: boolean,
+): Jacobian {
+  return system.derivatives.jacobian
+    ? new GivenJacobian(system, layout, workspace, approximate)
     : new SplitJacobian(system, layout, workspace);
+}
+
+/** Calls the user's `jacobian` at the system's point. */
+export function callJacobian(system: Linearization, matrix: Matrix): void {
+  const { model } = system;
+  const { jacobian } = system.derivatives;
+  const { y, yp } = model.staged;
+  model.stage(system);
+  try {
+    jacobian?.(model.clamp(system.t), y.view, yp.view, system.alpha, matrix, model.params.view);
+  } catch (cause) {
+    throw callbackFailure("jacobian", cause);
+  }
 }
 
 function sumRows(system: Linearization, layout: Layout, values: Address, sums: Address): void {
@@ -47,27 +66,21 @@ class GivenJacobian implements Jacobian {
     private readonly system: Linearization,
     private readonly layout: Layout,
     workspace: Workspace,
-    private readonly callback: NonNullable<Derivatives["jacobian"]>,
+    approximate: boolean,
   ) {
     const { size } = system.model;
     const values = workspace.vector(layout.length);
     this.state = values.address;
-    this.matrix = new StoredMatrix(values.view, layout, size);
+    this.matrix = new StoredMatrix(values.view, layout, size, approximate);
     this.stateSums = workspace.doubles(size);
     this.massSums = workspace.doubles(size);
   }
 
   evaluate(): boolean {
-    const { system, layout, callback } = this;
+    const { system, layout } = this;
     const { model } = system;
     model.kernels.fill(layout.length, 0, this.state);
-    model.stage(system);
-    const { y, yp } = model.staged;
-    try {
-      callback(model.clamp(system.t), y.view, yp.view, system.alpha, this.matrix, model.params.view);
-    } catch (cause) {
-      throw callbackFailure("jacobian", cause);
-    }
+    callJacobian(system, this.matrix);
     sumRows(system, layout, this.state, this.stateSums);
     return model.kernels.maxAbsolute(model.size, this.stateSums) < Infinity;
   }
