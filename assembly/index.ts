@@ -5,3 +5,4 @@ export * from "./multistep";
 export * from "./jacobian";
 export * from "./dense";
 export * from "./band";
+export * from "./krylov";

@@ -11,6 +11,15 @@ export type { Reinitialization, StepResult } from "./driver/hand-solver.js";
 export { SolverError } from "./driver/solver-error.js";
 export type { DaeEvent, DaeSolution, EventRecord } from "./driver/types.js";
 export { band, dense, type BandOptions } from "./linear/direct/strided.js";
+export type { Preconditioner } from "./linear/krylov/preconditioner.js";
+export {
+  bicgstab,
+  fgmres,
+  gmres,
+  tfqmr,
+  type GmresOptions,
+  type KrylovOptions,
+} from "./linear/krylov/solvers.js";
 export type {
   LinearContext,
   LinearSolver,

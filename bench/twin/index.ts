@@ -2,6 +2,7 @@ import type { Kernels } from "../../src/wasm/kernels/index.js";
 import { bandTwin } from "./band.js";
 import { denseTwin } from "./dense.js";
 import { jacobianTwin } from "./jacobian.js";
+import { krylovTwin } from "./krylov.js";
 import { multistepTwin } from "./multistep.js";
 import { stateTwin } from "./state.js";
 import { vectorTwin } from "./vector.js";
@@ -12,6 +13,7 @@ export const twin: Kernels = {
   ...stateTwin,
   ...multistepTwin,
   ...jacobianTwin,
+  ...krylovTwin,
   ...denseTwin,
   ...bandTwin,
 };

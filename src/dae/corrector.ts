@@ -38,6 +38,7 @@ export class Corrector {
   /** Leaves the solution in the system's state. An old Jacobian is never the reason for a failure. */
   solve(): Correction {
     const { policy, system, constraints } = this.parts;
+    system.forcing = 0;
     const refresh = policy.choose(system.alpha);
     let outcome = this.iterate(refresh);
     if (outcome !== "converged" && refresh !== "evaluate") outcome = this.iterate("evaluate");
@@ -89,6 +90,8 @@ export class Corrector {
       if (
         (contracted && quiet) ||
         norm <= noise ||
+        // A Krylov solve is of the present J, and an update within its tolerance has no rate to measure.
+        (engine.inexact && norm <= system.tolerance) ||
         (iteration === 1 &&
           norm <= NEGLIGIBLE * newtonTolerance &&
           (refresh === "evaluate" || engine.iterative))

@@ -30,7 +30,7 @@ export class History {
   /** y less its prediction. */
   readonly correction: Vector;
   /** φ₀, the last accepted y, followed by the other differences. */
-  readonly differences: Address;
+  differences: Address = 0;
   private readonly stride: number;
   private readonly table: Vector;
   /** spans[j] = tₙ − tₙ₋ⱼ₋₁, with their reciprocals; `trial…` are the same once the step tried is accepted. */
@@ -48,20 +48,21 @@ export class History {
 
   constructor(
     private readonly model: Model,
-    maxOrder: number,
+    private readonly maxOrder: number,
   ) {
     const { workspace, size } = model;
     // The extra line keeps the differences of a power-of-two system out of each other's cache sets.
     const length = padded(size) + (size % 512 === 0 ? 8 : 0);
     this.stride = 8 * length;
-    this.differences = workspace.doubles(length * (maxOrder + 2));
     this.correction = workspace.vector(size);
     this.table = workspace.vector(SUMS + 4);
   }
 
   /** Starts from one point, as if the solution had come along its tangent in steps of `stepSize`. */
   restart(t: number, state: State, stepSize: number): void {
-    const { kernels, size } = this.model;
+    const { kernels, size, workspace } = this.model;
+    // Taken only now, this memory can be what the search for the first start has just freed.
+    this.differences ||= workspace.doubles((this.stride / 8) * (this.maxOrder + 2));
     kernels.copy(size, state.y.address, this.differences);
     kernels.scale(size, stepSize, state.yp.address, this.differences + this.stride);
     this.t = t;

@@ -63,6 +63,8 @@ export interface DaeOptions extends DriverOptions, ToleranceOptions {
   linearSolver?: LinearSolver;
   /** Writes ∂F/∂y + alpha·∂F/∂y′. Default: difference quotients. */
   jacobian?(this: void, t: number, y: Vec, yp: Vec, alpha: number, J: Matrix, p: Vec): void;
+  /** Writes (∂F/∂y + alpha·∂F/∂y′)·v, for a Krylov solver. Default: a difference quotient. */
+  jacobianTimes?(this: void, t: number, y: Vec, yp: Vec, alpha: number, v: Vec, out: Vec, p: Vec): void;
   /** The size of the first step tried. Default: estimated. */
   firstStep?: number;
   /** The solve fails rather than take a shorter step, except to land on a breakpoint or the end. Default 0. */
@@ -90,7 +92,7 @@ const DAE_KEYS = [
     "constraints",
   ],
   ...["algebraic", "initial", "linearSolver", "jacobian", "firstStep", "minStep", "maxStep", "maxOrder"],
-  ...["tuning", "onWarning", ...DRIVER_KEYS],
+  ...["jacobianTimes", "tuning", "onWarning", ...DRIVER_KEYS],
 ];
 
 /** `DaeOptions`, checked and complete. */
@@ -157,7 +159,10 @@ export function readDaeOptions(options: DaeOptions, endless: boolean): DaeSettin
       options.algebraic === undefined ? undefined : readIndices("algebraic", options.algebraic, size),
     initial: readChoice("initial", options.initial, ["consistent", "steady", "given"]),
     linearSolver: readLinearSolver(options.linearSolver) ?? dense(),
-    derivatives: { jacobian: readOptionalFunction("jacobian", options.jacobian) },
+    derivatives: {
+      jacobian: readOptionalFunction("jacobian", options.jacobian),
+      jacobianTimes: readOptionalFunction("jacobianTimes", options.jacobianTimes),
+    },
     firstStep: Math.abs(firstStep),
     minStep,
     maxStep,

@@ -1,9 +1,20 @@
 import type { Vector } from "../wasm/workspace.js";
 
+/** What a method can learn from a solver that iterates on the present J until its error is within the tolerance. */
+export interface InexactSolves {
+  /** The share of the `gauge` of its right-hand side that the last solve left. */
+  readonly reduction: number;
+  /** The iterations that an old preconditioner has cost. Whoever takes them into account resets this. */
+  lostIterations: number;
+  /** The size of a residual in the norm that a solve reduces, which depends only on the last `setup` and the weights. */
+  gauge(rightSide: Vector): number;
+}
+
 /** A linear solver bound to one `Linearization`. It does not know which method calls it. */
 export interface LinearEngine {
   /** Whether `solve` uses the present point and α. If not, it uses those of the last `setup`. */
   readonly iterative: boolean;
+  readonly inexact?: InexactSolves;
   /** Whether `setup` can serve a new α without evaluating derivatives again. */
   readonly keepsJacobian: boolean;
   /** What a `setup` without evaluation costs, and what the evaluation adds, both in Newton iterations. */

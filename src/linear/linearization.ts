@@ -6,6 +6,8 @@ import type { Matrix } from "./types.js";
 /** The derivatives that a user may supply in place of difference quotients. */
 export interface Derivatives {
   readonly jacobian: ((t: number, y: Vec, yp: Vec, alpha: number, J: Matrix, p: Vec) => void) | undefined;
+  readonly jacobianTimes?:
+    ((t: number, y: Vec, yp: Vec, alpha: number, v: Vec, out: Vec, p: Vec) => void) | undefined;
 }
 
 /** The system J = ∂F/∂y + α·∂F/∂y′ at a point. A method moves the point; a linear solver reads it. */
@@ -16,6 +18,8 @@ export class Linearization implements State {
   stepSize = 0;
   /** The weighted norm of the error that an approximate solve may leave. */
   tolerance = 0;
+  /** In a search from far away, the share of the update that the error may be instead; 0 in a step. */
+  forcing = 0;
   readonly y: Vector;
   readonly yp: Vector;
   /** F at the point. */

@@ -54,7 +54,7 @@ export class MatrixPolicy {
   choose(alpha: number): Refresh {
     const { engine } = this;
     if (this.mustEvaluate || this.evaluatedAlpha / alpha > MAX_LENGTHENING) return "evaluate";
-    const mismatch = Math.abs((alpha - this.alpha) / (alpha + this.alpha));
+    const mismatch = this.mismatch(alpha);
     const factor =
       !(mismatch <= (this.refactorsFreely ? 1e-6 : MAX_MISMATCH)) || this.lostToAlpha >= engine.factorCost;
     const price = engine.evaluationCost + (factor ? 0 : engine.factorCost);
@@ -98,6 +98,7 @@ export class MatrixPolicy {
 
   /** Learns from a converged solve. `rate` is measured only where there was more than one iteration. */
   record(alpha: number, iterations: number, rate: number): void {
+    this.chargeLinearIterations(alpha);
     if (iterations === 1) {
       this.staleRate = Math.min(1, this.staleRate * AGEING);
       return;
@@ -110,7 +111,20 @@ export class MatrixPolicy {
     else if (mismatch > COSTLY_RATE) this.lostToAlpha += iterations - 1;
   }
 
+  /** An old preconditioner costs linear iterations, each about the work of a direct solver's Newton iteration. */
+  private chargeLinearIterations(alpha: number): void {
+    const { inexact } = this.engine;
+    if (!inexact) return;
+    if (this.mismatch(alpha) > COSTLY_RATE) this.lostToAlpha += inexact.lostIterations;
+    else this.lostToAge += inexact.lostIterations;
+    inexact.lostIterations = 0;
+  }
+
+  private mismatch(alpha: number): number {
+    return Math.abs((alpha - this.alpha) / (alpha + this.alpha));
+  }
+
   private mismatchRate(alpha: number): number {
-    return this.engine.iterative ? 0 : Math.abs((alpha - this.alpha) / (alpha + this.alpha));
+    return this.engine.iterative ? 0 : this.mismatch(alpha);
   }
 }

@@ -39,7 +39,7 @@ export class BuiltInSolver implements LinearSolver {
 }
 
 /** The weight given to a `setup` of unknown cost, which leads to the IDA guide's policy for it. */
-const ASSUMED_SETUP_COST = 10;
+export const ASSUMED_SETUP_COST = 10;
 
 class UserEngine implements LinearEngine {
   readonly iterative: boolean;

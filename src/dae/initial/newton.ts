@@ -23,6 +23,12 @@ const NOISE_ROUNDINGS = 4;
 const SLOPE_HORIZON = 1;
 const SLOPE_TOLERANCE = 1e-4;
 
+/** Far from the solution Newton's direction is rough itself, so a Krylov solve may miss it by this share. */
+const FORCING = 1e-3;
+
+/** A Krylov solve that falls short still gives a direction of descent, if it leaves no more than this share. */
+const USEFUL_REDUCTION = 0.9;
+
 /**
  * "stalled": the unknowns have no effect on what is left of the residual.
  * "exhausted": it was still making progress when its Jacobians ran out.
@@ -48,6 +54,8 @@ export class DampedNewton {
   /** How many times larger that makes the updates of differential variables. */
   private magnification = 1;
   private linearFailed = false;
+  /** Whether the update is from a solve that fell short, so that its size proves nothing. */
+  private partial = false;
   /** 1 for each algebraic variable. */
   private readonly algebraic: Vector;
   private readonly base: State;
@@ -64,6 +72,7 @@ export class DampedNewton {
     private readonly linearInSlopes: boolean,
   ) {
     const { model } = parts;
+    parts.system.forcing = FORCING;
     this.algebraic = workspace.vector(model.size);
     for (const index of algebraic) this.algebraic.view[index] = 1;
     this.base = model.createState(workspace);
@@ -94,7 +103,11 @@ export class DampedNewton {
     const { system, engine, update, model } = this.parts;
     this.linearFailed = false;
     if (!model.reductions.isFinite(system.residual.address)) return NaN;
-    this.linearFailed = !engine.solve(system.residual, update);
+    const { tolerance } = system;
+    system.tolerance /= this.magnification;
+    this.partial = !engine.solve(system.residual, update);
+    system.tolerance = tolerance;
+    this.linearFailed = this.partial && !((engine.inexact?.reduction ?? 1) <= USEFUL_REDUCTION);
     return this.linearFailed ? NaN : this.updateNorm();
   }
 
@@ -136,7 +149,7 @@ export class DampedNewton {
 
   /** The system's residual is up to date before and after. */
   solve(unknowns: Unknowns, stepSize: number, patient: boolean): Search {
-    const { system, weights, update, model } = this.parts;
+    const { system, engine, weights, update, model } = this.parts;
     const { initialMaxJacobians, initialMaxIterations, initialTolerance } = this.parts.settings.tuning;
     this.unknowns = unknowns;
     this.remaining = Infinity;
@@ -147,14 +160,15 @@ export class DampedNewton {
       if (!(norm < Infinity)) return this.linearFailed ? "linear-failed" : "singular";
       for (let iteration = 0; iteration < initialMaxIterations; iteration++) {
         const fresh = this.moved <= 1;
-        this.remaining = weights.testedNorm(update.address);
+        this.remaining = this.partial ? Infinity : weights.testedNorm(update.address);
         model.kernels.copy(model.size, update.address, this.direction.address);
         model.copyState(system, this.base);
         // A small update from an old Jacobian proves nothing: F may be far flatter here.
-        if (norm <= initialTolerance && !fresh) break;
-        if (fresh && this.isRounding(norm)) return "converged";
+        const small = norm <= initialTolerance && !this.partial;
+        if (small && !fresh) break;
+        if (fresh && !this.partial && this.isRounding(norm)) return "converged";
         model.stats.newtonIterations++;
-        if (norm <= initialTolerance) return this.finish();
+        if (small) return this.finish();
 
         const progress = this.searchLine(norm, fresh);
         if (fresh) {
@@ -164,10 +178,11 @@ export class DampedNewton {
         }
         if (!(progress >= GOOD_PROGRESS) && this.moved > 1) break;
         this.updateWeights(stepSize);
-        norm = this.updateNorm();
+        norm = engine.inexact ? this.measure() : this.updateNorm();
+        if (this.linearFailed) break;
       }
     }
-    return "exhausted";
+    return this.partial ? "linear-failed" : "exhausted";
   }
 
   /** Rounding reaches variables of index 2 or 3 multiplied by α or α², and updating them would spoil them. */
@@ -194,14 +209,18 @@ export class DampedNewton {
    * is worth shortening.
    */
   private searchLine(norm: number, fresh: boolean): number {
-    const { model, weights, settings } = this.parts;
+    const { model, system, weights, settings } = this.parts;
+    // A Krylov solve would use the Jacobian of each trial point, so its own norm of the residual stands in.
+    const { inexact } = this.parts.engine;
+    const before = inexact ? inexact.gauge(system.residual) : norm;
+    const promised = this.partial && inexact ? 1 - inexact.reduction : 1;
     const { initialLineSearch, initialMaxBacktracks, initialStepTolerance } = settings.tuning;
     // The norm of y is its rounding over ε.
     const shortest = initialStepTolerance * Math.max(1, weights.rounding / Number.EPSILON);
     let outcome = 0;
     for (let backtracks = 0, share = 1; ; backtracks++, share /= 2) {
       const stateChange = this.move(share);
-      const ratio = this.measure() / norm;
+      const ratio = (inexact ? inexact.gauge(system.residual) : this.measure()) / before;
       if (
         share === 1 &&
         Math.abs(1 - ratio) < 1e-3 &&
@@ -214,7 +233,9 @@ export class DampedNewton {
       if (ratio * ratio <= 1 - 2 * ARMIJO * share || (!initialLineSearch && ratio < Infinity)) {
         this.moved += this.linearInSlopes ? stateChange : share * norm;
         // After a shortened step the Jacobian is renewed, however well that step did.
-        return initialLineSearch ? Math.min((1 - ratio) / share, share < 1 ? GOOD_PROGRESS : 1) : 1;
+        return initialLineSearch
+          ? Math.min((1 - ratio) / (share * promised), share < 1 ? GOOD_PROGRESS : 1)
+          : 1;
       }
       if (!fresh || backtracks >= initialMaxBacktracks || share * norm <= shortest) break;
       model.stats.backtracks++;

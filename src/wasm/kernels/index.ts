@@ -1,6 +1,7 @@
 import type { BandKernels } from "./band.js";
 import type { DenseKernels } from "./dense.js";
 import type { JacobianKernels } from "./jacobian.js";
+import type { KrylovKernels } from "./krylov.js";
 import type { MultistepKernels } from "./multistep.js";
 import type { StateKernels } from "./state.js";
 import type { VectorKernels } from "./vector.js";
@@ -9,4 +10,11 @@ export type { Address } from "./address.js";
 
 /** Every loop over the unknowns. Implemented by assembly/, and in plain JavaScript by bench/twin/. */
 export interface Kernels
-  extends VectorKernels, StateKernels, MultistepKernels, JacobianKernels, DenseKernels, BandKernels {}
+  extends
+    VectorKernels,
+    StateKernels,
+    MultistepKernels,
+    JacobianKernels,
+    KrylovKernels,
+    DenseKernels,
+    BandKernels {}

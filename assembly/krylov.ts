@@ -1,0 +1,143 @@
+import { paddedBytes, Sum } from "./padded";
+import { bytes } from "./pair";
+import { dot } from "./vector";
+
+/** The doubles of one vector that stay in the first-level cache while a whole basis passes by. */
+const CHUNK = 1024;
+
+export function perturb(
+  n: i32,
+  step: f64,
+  alpha: f64,
+  v: usize,
+  weights: usize,
+  y: usize,
+  yp: usize,
+  stagedY: usize,
+  stagedYp: usize,
+  out: usize,
+): void {
+  const steps = f64x2.splat(step);
+  const alphas = f64x2.splat(alpha);
+  const unwritten = f64x2.splat(NaN);
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    const change = f64x2.div(f64x2.mul(steps, v128.load(v + at)), v128.load(weights + at));
+    v128.store(stagedY + at, f64x2.add(v128.load(y + at), change));
+    v128.store(stagedYp + at, Sum.plusProduct(v128.load(yp + at), alphas, change));
+    v128.store(out + at, unwritten);
+  }
+  if (n & 1) {
+    store<f64>(stagedY + bytes(n), 0);
+    store<f64>(stagedYp + bytes(n), 0);
+    store<f64>(out + bytes(n), 0);
+  }
+}
+
+export function weighWithDots(
+  n: i32,
+  factor: f64,
+  x: usize,
+  offset: usize,
+  scales: usize,
+  z: usize,
+  other: usize,
+  sums: usize,
+): void {
+  const factors = f64x2.splat(factor);
+  let products = f64x2.splat(0);
+  let squares = products;
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    let value = v128.load(x + at);
+    if (offset) value = f64x2.sub(value, v128.load(offset + at));
+    value = f64x2.mul(f64x2.mul(value, v128.load(scales + at)), factors);
+    v128.store(z + at, value);
+    products = Sum.plusProduct(products, value, v128.load(other + at));
+    squares = Sum.plusProduct(squares, value, value);
+  }
+  store<f64>(sums, Sum.total(products));
+  store<f64>(sums, Sum.total(squares), 8);
+}
+
+export function sumWithDots(
+  n: i32,
+  a: f64,
+  x: usize,
+  b: f64,
+  y: usize,
+  z: usize,
+  other: usize,
+  sums: usize,
+): void {
+  const first = f64x2.splat(a);
+  const second = f64x2.splat(b);
+  let products = f64x2.splat(0);
+  let squares = products;
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    const value = Sum.plusProduct(f64x2.mul(first, v128.load(x + at)), second, v128.load(y + at));
+    v128.store(z + at, value);
+    products = Sum.plusProduct(products, value, v128.load(other + at));
+    squares = Sum.plusProduct(squares, value, value);
+  }
+  store<f64>(sums, Sum.total(products));
+  store<f64>(sums, Sum.total(squares), 8);
+}
+
+export function basisDots(n: i32, count: i32, basis: usize, stride: usize, x: usize, sums: usize): void {
+  for (let start = 0; start < n; start += CHUNK) {
+    for (let k = 0; k < count; k++) {
+      const part = dot(min(CHUNK, n - start), basis + <usize>k * stride + bytes(start), x + bytes(start));
+      store<f64>(sums + bytes(k), start ? load<f64>(sums + bytes(k)) + part : part);
+    }
+  }
+}
+
+export function addBasis(
+  n: i32,
+  count: i32,
+  basis: usize,
+  stride: usize,
+  factors: usize,
+  x: usize,
+  z: usize,
+): f64 {
+  let squares = f64x2.splat(0);
+  const last = factors + bytes(count);
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    let value = x ? v128.load(x + at) : f64x2.splat(0);
+    for (let factor = factors, entry = basis + at; factor < last; factor += 8, entry += stride) {
+      value = Sum.plusProduct(value, v128.load64_splat(factor), v128.load(entry));
+    }
+    v128.store(z + at, value);
+    squares = Sum.plusProduct(squares, value, value);
+  }
+  return Sum.total(squares);
+}
+
+export function rotateColumn(index: i32, column: usize, rotations: usize): f64 {
+  let upper = load<f64>(column);
+  let sine: f64 = 0;
+  for (; index >= 0; index--, column += 8, rotations += 16) {
+    const lower = load<f64>(column, 8);
+    if (index == 0) {
+      const length = sqrt(upper * upper + lower * lower);
+      store<f64>(rotations, upper / length);
+      store<f64>(rotations, lower / length, 8);
+    }
+    const cosine = load<f64>(rotations);
+    sine = load<f64>(rotations, 8);
+    store<f64>(column, cosine * upper + sine * lower);
+    upper = cosine * lower - sine * upper;
+  }
+  return sine;
+}
+
+export function solveTriangle(count: i32, columns: usize, stride: usize, x: usize): void {
+  while (count--) {
+    const column = columns + <usize>count * stride;
+    const last = bytes(count);
+    const value = load<f64>(x + last) / load<f64>(column + last);
+    store<f64>(x + last, value);
+    for (let at: usize = 0; at < last; at += 8)
+      store<f64>(x + at, load<f64>(x + at) - value * load<f64>(column + at));
+  }
+}

@@ -1,0 +1,78 @@
+import type { Vector } from "../../wasm/workspace.js";
+import { BREAKDOWN, type KrylovMethod, type Progress } from "./method.js";
+import type { KrylovSpace } from "./space.js";
+
+/** The stabilising step acts as if its cosine were at least this (Sleijpen and van der Vorst 1995). */
+const LEAST_COSINE = 0.7;
+
+/** BiCGStab (van der Vorst 1992). An iteration takes two products, unless the first is enough. */
+export class Bicgstab implements KrylovMethod {
+  readonly residual: Vector;
+  readonly spare: Vector;
+  private readonly shadow: Vector;
+  private readonly search: Vector;
+  private readonly searchImage: Vector;
+  private readonly residualImage: Vector;
+  private readonly preconditioned: Vector;
+
+  constructor(private readonly space: KrylovSpace) {
+    this.residual = space.vector();
+    this.spare = this.shadow = space.vector();
+    this.search = space.vector();
+    this.searchImage = space.vector();
+    this.residualImage = space.vector();
+    this.preconditioned = space.right ? space.vector() : this.search;
+  }
+
+  iterate(x: Vector, progress: Progress): void {
+    while (this.runToBreakdown(x, progress));
+  }
+
+  /** Returns true if it broke down after some progress, so that a new shadow residual may get further. */
+  private runToBreakdown(x: Vector, progress: Progress): boolean {
+    const { space, residual, shadow, search, searchImage, residualImage } = this;
+    space.copy(residual, shadow);
+    space.copy(residual, search);
+    const shadowNorm = progress.residual;
+    let searchNorm = shadowNorm;
+    let overlap = shadowNorm ** 2;
+    for (let moved = false; ; moved = true) {
+      progress.iterations++;
+      let direction = space.direction(search, searchNorm, this.preconditioned);
+      let length = space.norm;
+      const pivot = space.apply(1, direction, length, searchImage, shadow);
+      progress.observe(length / space.norm);
+      if (!(Math.abs(pivot) > BREAKDOWN * shadowNorm * space.norm)) return moved && !progress.exhausted;
+      const step = overlap / pivot;
+      this.move(x, step, direction, searchImage, progress);
+      if (progress.satisfied) return false;
+
+      direction = space.direction(residual, progress.residual, this.preconditioned);
+      length = space.norm;
+      const product = space.apply(1, direction, length, residualImage, residual);
+      progress.observe(length / space.norm);
+      const ratio = progress.residual / space.norm;
+      if (!(ratio < Infinity)) return false;
+      const cosine = product / (progress.residual * space.norm);
+      const smoothing = (cosine < 0 ? -ratio : ratio) * Math.max(Math.abs(cosine), LEAST_COSINE);
+      const nextOverlap = this.move(x, smoothing, direction, residualImage, progress);
+      if (progress.satisfied || progress.exhausted) return false;
+      if (!(Math.abs(nextOverlap) > BREAKDOWN * shadowNorm * progress.residual)) return true;
+
+      space.sum(1, search, -smoothing, searchImage, search);
+      space.sum(1, residual, (nextOverlap / overlap) * (step / smoothing), search, search);
+      searchNorm = space.norm;
+      overlap = nextOverlap;
+    }
+  }
+
+  /** Returns the new residual's dot product with the shadow. */
+  private move(x: Vector, step: number, direction: Vector, image: Vector, progress: Progress): number {
+    const { space, residual } = this;
+    space.sum(1, x, step, direction, x);
+    const solution = space.norm;
+    const overlap = space.sum(1, residual, -step, image, residual, this.shadow);
+    progress.advance(solution, space.norm);
+    return overlap;
+  }
+}

@@ -1,0 +1,151 @@
+import type { Vector } from "../../wasm/workspace.js";
+import type { InexactSolves, LinearEngine } from "../engine.js";
+import type { Linearization } from "../linearization.js";
+import { JacobianOperator } from "./jacobian-operator.js";
+import { Progress, solveFromStart, type KrylovMethod } from "./method.js";
+import type { Side } from "./operator.js";
+import { BuiltInPreconditioner, type Preconditioner } from "./preconditioner.js";
+import { RowScaling } from "./row-scaling.js";
+import { KrylovSpace } from "./space.js";
+import { UserPreconditioner } from "./user-preconditioner.js";
+
+/** Far from a solution, a difference's step is at least this share of the update, or rounding in F would swallow it. */
+const ROOT_EPSILON = 2 ** -26;
+
+/** A gain that is not seen again fades by this factor with each solve. */
+const FADING = 0.8;
+
+/** The first solve after a `setup` aims at this share of its residual, however small, to find the gain. */
+const CALIBRATION = 0.1;
+
+/** With a `forcing` term there is no shorter step to fall back on, so this many times the iterations are allowed. */
+const PATIENCE = 20;
+
+/** Iterations vary from one right-hand side to the next. Only those beyond this factor are put down to age. */
+const USUAL_SPREAD = 1.5;
+
+export interface KrylovSettings {
+  readonly preconditioner: Preconditioner | undefined;
+  readonly side: Side;
+  readonly maxIterations: number;
+  readonly incrementFactor: number;
+  readonly createMethod: (space: KrylovSpace) => KrylovMethod;
+}
+
+/** A Krylov method bound to a `Linearization`. What `MatrixPolicy` renews is its preconditioner and its scaling. */
+export class KrylovEngine implements LinearEngine, InexactSolves {
+  readonly iterative = true;
+  readonly inexact = this;
+  lostIterations = 0;
+  private readonly preconditioner: LinearEngine | undefined;
+  private readonly operator: JacobianOperator;
+  private readonly space: KrylovSpace;
+  private readonly method: KrylovMethod;
+  private readonly scaling: RowScaling | undefined;
+  private readonly progress = new Progress();
+  /** The α for which the known gain holds. */
+  private gainAlpha = 0;
+  private calibrated = false;
+  /** The iterations for each factor e by which the residual fell, when the preconditioner was new; NaN before. */
+  private freshPace = NaN;
+
+  constructor(
+    private readonly system: Linearization,
+    private readonly settings: KrylovSettings,
+  ) {
+    const { workspace, size, reductions } = system.model;
+    const given = settings.preconditioner;
+    const builtIn = given instanceof BuiltInPreconditioner;
+    this.preconditioner = builtIn ? given.bind(system) : given && new UserPreconditioner(given, system);
+    this.operator = new JacobianOperator(system, given ? settings.side : "none", this.preconditioner);
+    this.space = new KrylovSpace(workspace, size, reductions, this.operator);
+    this.method = settings.createMethod(this.space);
+    // Our own preconditioners are made from J, so on the left they bring each residual to the units of y.
+    this.scaling = builtIn && this.space.left ? undefined : new RowScaling(this.space, this.operator);
+  }
+
+  get keepsJacobian(): boolean {
+    return this.preconditioner?.keepsJacobian ?? false;
+  }
+
+  get factorCost(): number {
+    return (this.preconditioner?.factorCost ?? 0) + (this.scaling?.cost ?? 0);
+  }
+
+  get evaluationCost(): number {
+    return this.preconditioner?.evaluationCost ?? 0;
+  }
+
+  get reduction(): number {
+    const { residual, first } = this.progress;
+    return residual && residual / first;
+  }
+
+  setup(evaluate: boolean): boolean {
+    const { preconditioner, scaling, settings } = this;
+    const { model } = this.system;
+    this.lostIterations = 0;
+    if (evaluate) {
+      this.calibrated = false;
+      this.freshPace = NaN;
+    }
+    if (settings.preconditioner instanceof BuiltInPreconditioner || settings.preconditioner?.setup)
+      model.stats.preconditionerSetups++;
+    if (preconditioner && !preconditioner.setup(evaluate)) return false;
+    this.operator.increment = settings.incrementFactor;
+    return scaling?.measure(this.method.residual, this.method.spare) ?? true;
+  }
+
+  gauge(rightSide: Vector): number {
+    this.scaling?.update();
+    return this.space.start(rightSide, this.method.residual);
+  }
+
+  solve(rightSide: Vector, x: Vector): boolean {
+    const { system, space, method, progress, settings } = this;
+    const { forcing, model } = system;
+    const first = this.gauge(rightSide);
+    this.followAlpha();
+    progress.begin(first);
+    progress.tolerance = Math.max(system.tolerance, forcing * first);
+    if (this.calibrated && forcing === 0 && !space.right && progress.converged) {
+      // The preconditioner's own answer is within the tolerance, as zero is, and is the better of the two.
+      model.kernels.divide(model.size, method.residual.address, system.weights.address, x.address);
+      return true;
+    }
+    progress.aim = this.calibrated && forcing === 0 ? Infinity : CALIBRATION * first;
+    progress.maxIterations = settings.maxIterations * (forcing > 0 ? PATIENCE : 1);
+    this.operator.increment = settings.incrementFactor * Math.max(1, ROOT_EPSILON * first);
+    const solved = solveFromStart(space, method, progress, x);
+    model.stats.linearIterations += progress.iterations;
+    if (!solved) model.stats.linearFailures++;
+    this.learn(solved);
+    return solved;
+  }
+
+  /** The gain grows at most as the step does. */
+  private followAlpha(): void {
+    const { alpha } = this.system;
+    const lengthening = Math.abs(this.gainAlpha / alpha);
+    if (lengthening > 1 && lengthening < Infinity) this.progress.knownGain *= Math.min(lengthening, 10);
+    this.gainAlpha = alpha;
+  }
+
+  private learn(solved: boolean): void {
+    const { progress } = this;
+    const { iterations } = progress;
+    if (iterations === 0) return;
+    // What a failed solve saw may be a singularity that the next, shorter step does not have.
+    progress.knownGain = Math.max(solved ? progress.gain : 0, (solved ? FADING : 0.25) * progress.knownGain);
+    this.calibrated = solved;
+    const fall = -Math.log(this.reduction);
+    if (!solved || !(fall > 0)) return;
+    if (Number.isNaN(this.freshPace)) this.freshPace = iterations / fall;
+    else
+      this.lostIterations += Math.max(0, iterations - Math.ceil(USUAL_SPREAD * this.freshPace * fall || 1));
+  }
+
+  dispose(): void {
+    this.preconditioner?.dispose?.();
+  }
+}

@@ -1,0 +1,144 @@
+import type { Vector } from "../../wasm/workspace.js";
+import { Basis } from "./basis.js";
+import type { KrylovMethod, Progress } from "./method.js";
+import type { KrylovSpace } from "./space.js";
+
+/** A cycle that leaves more than this share of its residual has stagnated: the next would repeat it. */
+const STAGNATION = 0.999;
+
+export interface GmresSettings {
+  readonly maxKrylov: number;
+  readonly classical: boolean;
+  readonly orthogonalizeAgainst: number;
+  /** Whether the directions are stored, so that a right preconditioner may differ from one call to the next. */
+  readonly flexible: boolean;
+}
+
+/** Restarted GMRES (the Krylov paper, section 2.3), and its flexible form (Saad 1993). */
+export class Gmres implements KrylovMethod {
+  readonly residual: Vector;
+  readonly spare: Vector;
+  private readonly dimension: number;
+  private readonly basis: Basis;
+  /** After a right preconditioner: all of them if flexible, else the latest. */
+  private readonly directions: Basis;
+  /** The norm of the direction that each unit basis vector gives. */
+  private readonly lengths: Float64Array;
+  /** By columns of `dimension` + 1; the rotations make it triangular. */
+  private readonly hessenberg: Vector;
+  private readonly rotations: Vector;
+  /** The first residual in the rotated basis, and then the solution in the basis. */
+  private readonly components: Vector;
+  private readonly probe: Vector;
+
+  constructor(
+    private readonly space: KrylovSpace,
+    private readonly settings: GmresSettings,
+  ) {
+    const { workspace } = space;
+    const dimension = (this.dimension = Math.min(settings.maxKrylov, space.reductions.wholeSize));
+    this.basis = new Basis(space, dimension + 1);
+    this.directions = space.right ? new Basis(space, settings.flexible ? dimension : 1) : this.basis;
+    [this.residual, this.spare] = this.basis.vectors;
+    this.lengths = new Float64Array(dimension);
+    this.hessenberg = workspace.vector(dimension * (dimension + 1));
+    this.rotations = workspace.vector(2 * dimension);
+    this.components = workspace.vector(dimension + 1);
+    this.probe = workspace.vector(dimension + 1);
+  }
+
+  iterate(x: Vector, progress: Progress): void {
+    // An incomplete basis is not orthogonal, so the residual's norm is only an estimate until it is formed.
+    const complete = this.settings.orthogonalizeAgainst >= this.dimension;
+    for (;;) {
+      const before = (this.basis.norms[0] = this.components.view[0] = progress.residual);
+      let count = 0;
+      while (count < this.dimension && this.extend(count, progress)) {
+        count++;
+        if (progress.satisfied || progress.exhausted) break;
+      }
+      if (count === 0) return;
+      const remainder = this.components.view[count];
+      progress.advance(this.update(count, x), progress.residual);
+      if (complete && (progress.satisfied || progress.exhausted)) return;
+      if (progress.residual > 0) progress.residual = this.formResidual(count, remainder);
+      if (progress.satisfied || progress.exhausted || progress.residual > STAGNATION * before) return;
+    }
+  }
+
+  /** One step of Arnoldi's process. Returns false if it gave no new direction. */
+  private extend(index: number, progress: Progress): boolean {
+    const { space, basis, settings, hessenberg } = this;
+    const { vectors, norms } = basis;
+    const first = Math.max(0, index + 1 - settings.orthogonalizeAgainst);
+    const stored = this.directions.vectors[settings.flexible ? index : 0];
+    const direction = space.direction(vectors[index], norms[index], stored);
+    this.lengths[index] = space.norm / norms[index];
+    progress.iterations++;
+    const product = space.apply(1 / norms[index], direction, space.norm, vectors[index + 1], vectors[first]);
+    if (!(space.norm < Infinity)) return this.abandon(progress);
+
+    const entries = hessenberg.view;
+    const column = index * (this.dimension + 1);
+    for (let k = 0; k <= index; k++) entries[column + k] = 0;
+    if (settings.classical) basis.classical(first, index + 1, space.norm, entries, column);
+    else basis.modified(first, index + 1, product, entries, column);
+    entries[column + index + 1] = norms[index + 1];
+    const sine = space.kernels.rotateColumn(index, hessenberg.address + 8 * column, this.rotations.address);
+    if (!(entries[column + index] > 0)) return this.abandon(progress);
+
+    const components = this.components.view;
+    components[index + 1] = -sine * components[index];
+    components[index] *= this.rotations.view[2 * index];
+    progress.residual = Math.abs(components[index + 1]);
+    progress.observe(this.latestGain(index));
+    return true;
+  }
+
+  /** The operator has failed or is singular, so no residual vouches for x. */
+  private abandon(progress: Progress): false {
+    progress.observe(Infinity);
+    progress.maxIterations = progress.iterations;
+    return false;
+  }
+
+  /** How far x moves for each unit by which the latest step changed the residual: the last column of R⁻¹. */
+  private latestGain(index: number): number {
+    const probe = this.probe.view;
+    for (let k = 0; k <= index; k++) probe[k] = k === index ? 1 : 0;
+    this.solveTriangle(index + 1, this.probe);
+    let squares = 0;
+    for (let k = 0; k <= index; k++) squares += (probe[k] * this.lengths[k]) ** 2;
+    return Math.sqrt(squares);
+  }
+
+  private solveTriangle(count: number, x: Vector): void {
+    this.space.kernels.solveTriangle(count, this.hessenberg.address, 8 * (this.dimension + 1), x.address);
+  }
+
+  /** Adds the cycle's least-squares solution to x, and returns the norm of x. */
+  private update(count: number, x: Vector): number {
+    const { space, basis, directions, components } = this;
+    this.solveTriangle(count, components);
+    if (!space.right || this.settings.flexible)
+      return directions.combine(count, components.view, basis.norms, x.address, x);
+    const [sum] = directions.vectors;
+    const norm = basis.combine(count, components.view, basis.norms, 0, sum);
+    // The preconditioner gets a copy, so its result can take the place of the sum.
+    space.direction(sum, norm, sum);
+    if (space.norm < Infinity) space.sum(1, x, 1, sum, x);
+    return space.norm;
+  }
+
+  /** Undoes the rotations, which gives the residual without another product. Returns its norm. */
+  private formResidual(count: number, remainder: number): number {
+    const probe = this.probe.view;
+    const rotations = this.rotations.view;
+    for (let k = count; k > 0; k--) {
+      probe[k] = rotations[2 * k - 2] * remainder;
+      remainder *= -rotations[2 * k - 1];
+    }
+    probe[0] = remainder;
+    return this.basis.combine(count + 1, probe, this.basis.norms, 0, this.residual);
+  }
+}

@@ -1,0 +1,81 @@
+import type { Vector } from "../../wasm/workspace.js";
+import type { KrylovSpace } from "./space.js";
+
+/** The gain is that of the worst direction, in which a residual seldom lies. Up to this much of it is ignored. */
+const IGNORED_GAIN = 4;
+
+/**
+ * When a Krylov solve may stop, and how far it got. A small residual means a small error only as far as the
+ * preconditioner is good, so the residual is multiplied by the gain: the largest ‖x‖/‖A·x‖ that has been seen.
+ */
+export class Progress {
+  /** The error that x may keep. */
+  tolerance = 0;
+  /** A residual to reach as well, as far as the iterations allowed go. */
+  aim = Infinity;
+  maxIterations = 0;
+  iterations = 0;
+  /** The norms of the first residual and the latest. */
+  first = 0;
+  residual = 0;
+  /** The gain known from earlier solves, and that seen in this one. */
+  knownGain = 0;
+  gain = 0;
+
+  get converged(): boolean {
+    const gain = Math.max(1, Math.max(this.gain, this.knownGain) / IGNORED_GAIN);
+    return this.residual * gain <= this.tolerance;
+  }
+
+  get satisfied(): boolean {
+    return this.converged && this.residual <= this.aim;
+  }
+
+  get exhausted(): boolean {
+    return this.iterations >= this.maxIterations || !(this.residual < Infinity);
+  }
+
+  begin(residual: number): void {
+    this.first = this.residual = residual;
+    this.iterations = this.gain = 0;
+  }
+
+  observe(gain: number): void {
+    if (gain > this.gain) this.gain = gain;
+  }
+
+  /** Takes note of a new x, by its norm and that of its residual. */
+  advance(solution: number, residual: number): void {
+    this.residual = solution < Infinity ? residual : NaN;
+    this.observe(solution / (this.first + residual));
+  }
+}
+
+/** The two-sided methods divide by cosines, and start afresh rather than use one below this. */
+export const BREAKDOWN = 1e-10;
+
+/** A Krylov method with its vectors. */
+export interface KrylovMethod {
+  /** Holds the first residual when `iterate` is called. */
+  readonly residual: Vector;
+  /** Another vector that is free between solves. */
+  readonly spare: Vector;
+  /** Improves x, which is weighted and starts at zero, until `progress` is satisfied or no more can be done. */
+  iterate(x: Vector, progress: Progress): void;
+}
+
+/** Solves for x, once `space.start` has written the method's residual and `progress` has begun with its norm. */
+export function solveFromStart(
+  space: KrylovSpace,
+  method: KrylovMethod,
+  progress: Progress,
+  x: Vector,
+): boolean {
+  const { kernels, size } = space;
+  kernels.fill(size, 0, x.address);
+  if (progress.first > 0 && progress.first < Infinity) method.iterate(x, progress);
+  kernels.divide(size, x.address, space.operator.weights, x.address);
+  // A factor that is not finite spoils the padding too.
+  kernels.fill(size % 2, 0, x.address + 8 * size);
+  return progress.converged;
+}

@@ -1,0 +1,189 @@
+import {
+  checkKeys,
+  COUNT,
+  POSITIVE,
+  readChoice,
+  readFunction,
+  readNumber,
+  readOptionalFunction,
+  refuseValue,
+  WHOLE,
+  wholeBetween,
+} from "../../core/input.js";
+import { BuiltInSolver } from "../solver.js";
+import type { LinearSolver } from "../types.js";
+import { Bicgstab } from "./bicgstab.js";
+import { KrylovEngine } from "./engine.js";
+import { Gmres } from "./gmres.js";
+import type { KrylovMethod } from "./method.js";
+import type { Side } from "./operator.js";
+import type { Preconditioner } from "./preconditioner.js";
+import type { KrylovSpace } from "./space.js";
+import { Tfqmr } from "./tfqmr.js";
+
+/** The options of every Krylov solver. */
+export interface KrylovOptions {
+  /** Default: none, and each equation is scaled by the size of its row of J. */
+  preconditioner?: Preconditioner;
+  /** The iterations in one cycle, for each of which GMRES keeps a vector. Default 5. */
+  maxKrylov?: number;
+  /** A linear solve fails after `maxKrylov` × (`maxRestarts` + 1) iterations. Default 5. */
+  maxRestarts?: number;
+  /** The step of the difference quotient for J·v, in tolerances. Default 1. */
+  incrementFactor?: number;
+}
+
+/** The options of `gmres` and `fgmres`. */
+export interface GmresOptions extends KrylovOptions {
+  /** The form of Gram-Schmidt. Default "modified". */
+  orthogonalization?: "modified" | "classical";
+  /** How many of the latest basis vectors a new one is made orthogonal to. Default: all. */
+  orthogonalizeAgainst?: number;
+}
+
+/** The IDA guide's Table 4.1. */
+const DEFAULT_KRYLOV = 5;
+const DEFAULT_RESTARTS = 5;
+
+/** GMRES keeps a square matrix of this order. */
+const LARGEST_KRYLOV = 10_000;
+
+function readPreconditioner(value: Preconditioner | undefined): Preconditioner | undefined {
+  if (value === undefined) return value;
+  const given = value as unknown as Record<string, unknown> | null;
+  if (typeof given !== "object" || given === null)
+    refuseValue("preconditioner", "the result of a call such as ilu(), or an object with solve", given);
+  readFunction("preconditioner.solve", given.solve);
+  readOptionalFunction("preconditioner.setup", given.setup);
+  return value;
+}
+
+function krylovSolver(
+  name: string,
+  options: KrylovOptions,
+  side: Side,
+  createMethod: (space: KrylovSpace, maxKrylov: number) => KrylovMethod,
+): LinearSolver {
+  const maxKrylov = readNumber(
+    "maxKrylov",
+    options.maxKrylov,
+    wholeBetween(1, LARGEST_KRYLOV),
+    DEFAULT_KRYLOV,
+  );
+  const settings = {
+    preconditioner: readPreconditioner(options.preconditioner),
+    side,
+    maxIterations: maxKrylov * (1 + readNumber("maxRestarts", options.maxRestarts, WHOLE, DEFAULT_RESTARTS)),
+    incrementFactor: readNumber("incrementFactor", options.incrementFactor, POSITIVE, 1),
+    createMethod: (space: KrylovSpace) => createMethod(space, maxKrylov),
+  };
+  return new BuiltInSolver(name, (system) => new KrylovEngine(system, settings), true);
+}
+
+function checkKrylovKeys(options: KrylovOptions, ...more: string[]): void {
+  checkKeys("", options, ["preconditioner", "maxKrylov", "maxRestarts", "incrementFactor", ...more]);
+}
+
+function gmresSolver(name: string, options: GmresOptions, flexible: boolean): LinearSolver {
+  checkKrylovKeys(options, "orthogonalization", "orthogonalizeAgainst");
+  const classical =
+    readChoice("orthogonalization", options.orthogonalization, ["modified", "classical"]) === "classical";
+  const orthogonalizeAgainst = readNumber(
+    "orthogonalizeAgainst",
+    options.orthogonalizeAgainst,
+    COUNT,
+    Infinity,
+  );
+  return krylovSolver(
+    name,
+    options,
+    flexible ? "right" : "left",
+    (space, maxKrylov) => new Gmres(space, { maxKrylov, classical, orthogonalizeAgainst, flexible }),
+  );
+}
+
+/**
+ * Restarted GMRES, preconditioned on the left: the first choice for systems too large to factorise.
+ *
+ * @example
+ * ```ts
+ * import { gmres, solveDae } from "analemma";
+ *
+ * solveDae({
+ *   residual(t, y, yp, out) {
+ *     for (let i = 0; i < y.length; i++) out[i] = yp[i] + y[i] - (i > 0 ? y[i - 1] : 1);
+ *   },
+ *   y0: new Float64Array(100),
+ *   tSpan: [0, 10],
+ *   linearSolver: gmres({ maxKrylov: 10 }),
+ * });
+ * ```
+ */
+export function gmres(options: GmresOptions = {}): LinearSolver {
+  return gmresSolver("gmres", options, false);
+}
+
+/**
+ * Flexible GMRES, preconditioned on the right: for a preconditioner that is itself an iteration, and so varies.
+ *
+ * @example
+ * ```ts
+ * import { fgmres, solveDae } from "analemma";
+ *
+ * solveDae({
+ *   residual(t, y, yp, out) {
+ *     for (let i = 0; i < y.length; i++) out[i] = yp[i] + y[i] - (i > 0 ? y[i - 1] : 1);
+ *   },
+ *   y0: new Float64Array(100),
+ *   tSpan: [0, 10],
+ *   linearSolver: fgmres(),
+ * });
+ * ```
+ */
+export function fgmres(options: GmresOptions = {}): LinearSolver {
+  return gmresSolver("fgmres", options, true);
+}
+
+/**
+ * BiCGStab, preconditioned on the left. It needs no restarts, and five vectors however long it iterates.
+ *
+ * @example
+ * ```ts
+ * import { bicgstab, solveDae } from "analemma";
+ *
+ * solveDae({
+ *   residual(t, y, yp, out) {
+ *     for (let i = 0; i < y.length; i++) out[i] = yp[i] + y[i] - (i > 0 ? y[i - 1] : 1);
+ *   },
+ *   y0: new Float64Array(100),
+ *   tSpan: [0, 10],
+ *   linearSolver: bicgstab(),
+ * });
+ * ```
+ */
+export function bicgstab(options: KrylovOptions = {}): LinearSolver {
+  checkKrylovKeys(options);
+  return krylovSolver("bicgstab", options, "left", (space) => new Bicgstab(space));
+}
+
+/**
+ * Transpose-free QMR, preconditioned on the left. Like `bicgstab`, with a residual that falls more evenly.
+ *
+ * @example
+ * ```ts
+ * import { tfqmr, solveDae } from "analemma";
+ *
+ * solveDae({
+ *   residual(t, y, yp, out) {
+ *     for (let i = 0; i < y.length; i++) out[i] = yp[i] + y[i] - (i > 0 ? y[i - 1] : 1);
+ *   },
+ *   y0: new Float64Array(100),
+ *   tSpan: [0, 10],
+ *   linearSolver: tfqmr(),
+ * });
+ * ```
+ */
+export function tfqmr(options: KrylovOptions = {}): LinearSolver {
+  checkKrylovKeys(options);
+  return krylovSolver("tfqmr", options, "left", (space) => new Tfqmr(space));
+}

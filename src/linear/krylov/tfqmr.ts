@@ -1,0 +1,95 @@
+import type { Vector } from "../../wasm/workspace.js";
+import { BREAKDOWN, type KrylovMethod, type Progress } from "./method.js";
+import type { KrylovSpace } from "./space.js";
+
+/**
+ * Transpose-free QMR (Freund 1993), which smooths the half steps of conjugate gradients squared. It smooths their
+ * residuals too, and so stops by the residual itself rather than a bound. An iteration takes two products.
+ */
+export class Tfqmr implements KrylovMethod {
+  readonly residual: Vector;
+  readonly spare: Vector;
+  /** The residual before smoothing. */
+  private readonly rough: Vector;
+  private readonly shadow: Vector;
+  private readonly search: Vector;
+  private readonly image: Vector;
+  /** The image of the direction that is conjugate to those before. */
+  private readonly conjugate: Vector;
+  private readonly change: Vector;
+  private readonly preconditioned: Vector;
+  /** The direction whose image is `image`. */
+  private direction: Vector;
+
+  constructor(private readonly space: KrylovSpace) {
+    this.residual = space.vector();
+    this.rough = space.vector();
+    this.spare = this.shadow = space.vector();
+    this.direction = this.search = space.vector();
+    this.image = space.vector();
+    this.conjugate = space.vector();
+    this.change = space.vector();
+    this.preconditioned = space.right ? space.vector() : this.search;
+  }
+
+  iterate(x: Vector, progress: Progress): void {
+    while (this.runToBreakdown(x, progress));
+  }
+
+  /** Returns true if it broke down after some progress, so that a new shadow residual may get further. */
+  private runToBreakdown(x: Vector, progress: Progress): boolean {
+    const { space, residual, rough, shadow, search, image, conjugate, change } = this;
+    space.copy(residual, rough);
+    space.copy(residual, shadow);
+    space.copy(residual, search);
+    const shadowNorm = progress.residual;
+    let quasiResidual = shadowNorm;
+    let overlap = shadowNorm ** 2;
+    let carried = 0;
+    let ratio = 0;
+    space.norm = shadowNorm;
+    for (let moved = false; ; moved = true) {
+      progress.iterations++;
+      if (!this.multiply(progress)) return false;
+      const pivot = space.sum(1, image, ratio, moved ? conjugate : image, conjugate, shadow);
+      if (!(Math.abs(pivot) > BREAKDOWN * shadowNorm * space.norm)) return moved && !progress.exhausted;
+      const step = overlap / pivot;
+      let nextOverlap = 0;
+      let roughNorm = 0;
+      for (let half = 0; half < 2; half++) {
+        if (half === 1) {
+          space.sum(1, search, -step, conjugate, search);
+          if (!this.multiply(progress)) return false;
+        }
+        nextOverlap = space.sum(1, rough, -step, image, rough, shadow);
+        roughNorm = space.norm;
+        const tangent = roughNorm / quasiResidual;
+        const share = 1 / (1 + tangent ** 2);
+        quasiResidual *= tangent * Math.sqrt(share);
+        space.sum(step, this.direction, carried, carried ? change : this.direction, change);
+        carried = tangent ** 2 * share;
+        space.sum(1, x, share, change, x);
+        const solution = space.norm;
+        space.sum(carried, residual, share, rough, residual);
+        progress.advance(solution, space.norm);
+        if (progress.satisfied) return false;
+      }
+      if (progress.exhausted) return false;
+      if (!(Math.abs(nextOverlap) > BREAKDOWN * shadowNorm * roughNorm)) return true;
+      ratio = nextOverlap / overlap;
+      overlap = nextOverlap;
+      space.sum(1, image, ratio, conjugate, conjugate);
+      space.sum(1, rough, ratio, search, search);
+    }
+  }
+
+  /** Finds the image of `search`, which was written last. Returns false if it is not finite. */
+  private multiply(progress: Progress): boolean {
+    const { space, image } = this;
+    this.direction = space.direction(this.search, space.norm, this.preconditioned);
+    const length = space.norm;
+    space.apply(1, this.direction, length, image, image);
+    progress.observe(length / space.norm);
+    return space.norm < Infinity;
+  }
+}

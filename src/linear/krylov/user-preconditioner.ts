@@ -1,0 +1,42 @@
+import { callbackFailure } from "../../core/failure.js";
+import type { Vector } from "../../wasm/workspace.js";
+import type { LinearEngine } from "../engine.js";
+import type { Linearization } from "../linearization.js";
+import { ASSUMED_SETUP_COST } from "../solver.js";
+import { SystemView } from "../system-view.js";
+import type { Preconditioner } from "./preconditioner.js";
+
+/** A user's `Preconditioner`, in the form that the built-in ones have. */
+export class UserPreconditioner implements LinearEngine {
+  readonly iterative = false;
+  readonly keepsJacobian = false;
+  readonly factorCost: number;
+  readonly evaluationCost = 0;
+  private readonly view: SystemView;
+
+  constructor(
+    private readonly preconditioner: Preconditioner,
+    system: Linearization,
+  ) {
+    this.view = new SystemView(system);
+    this.factorCost = preconditioner.setup ? ASSUMED_SETUP_COST : 0;
+  }
+
+  setup(): boolean {
+    try {
+      this.preconditioner.setup?.(this.view.current());
+    } catch (cause) {
+      throw callbackFailure("preconditioner's setup", cause);
+    }
+    return true;
+  }
+
+  solve(r: Vector, z: Vector): boolean {
+    try {
+      this.preconditioner.solve(this.view.lend(r), z.view, this.view.current(z));
+    } catch (cause) {
+      throw callbackFailure("preconditioner's solve", cause);
+    }
+    return true;
+  }
+}
