@@ -6,3 +6,5 @@ export * from "./jacobian";
 export * from "./dense";
 export * from "./band";
 export * from "./krylov";
+export * from "./blocks";
+export * from "./incomplete";

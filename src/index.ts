@@ -20,6 +20,22 @@ export {
   type GmresOptions,
   type KrylovOptions,
 } from "./linear/krylov/solvers.js";
+export {
+  bandBlockDiagonal,
+  bandPreconditioner,
+  type BandBlockDiagonalOptions,
+  type BandPreconditionerOptions,
+} from "./linear/preconditioners/band.js";
+export {
+  blockDiagonal,
+  diagonal,
+  type BlockDiagonalOptions,
+} from "./linear/preconditioners/block-diagonal.js";
+export { ilu, type IluOptions } from "./linear/preconditioners/ilu.js";
+export {
+  reactionTransport,
+  type ReactionTransportOptions,
+} from "./linear/preconditioners/reaction-transport.js";
 export type {
   LinearContext,
   LinearSolver,

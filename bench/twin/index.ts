@@ -4,6 +4,7 @@ import { denseTwin } from "./dense.js";
 import { jacobianTwin } from "./jacobian.js";
 import { krylovTwin } from "./krylov.js";
 import { multistepTwin } from "./multistep.js";
+import { preconditionerTwin } from "./preconditioner.js";
 import { stateTwin } from "./state.js";
 import { vectorTwin } from "./vector.js";
 
@@ -16,4 +17,5 @@ export const twin: Kernels = {
   ...krylovTwin,
   ...denseTwin,
   ...bandTwin,
+  ...preconditionerTwin,
 };

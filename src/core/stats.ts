@@ -24,6 +24,8 @@ export interface Stats {
   jacobianProducts: number;
   preconditionerSetups: number;
   preconditionerSolves: number;
+  /** Calls of a preconditioner's `localResidual`, `reaction` and `transport`. */
+  preconditionerEvaluations: number;
   /** Times that the events' values were computed; each calls every `value` once. */
   eventEvaluations: number;
   /** Times that a line search for initial conditions halved its step. */
@@ -55,6 +57,7 @@ export function emptyStats(): Stats {
     jacobianProducts: 0,
     preconditionerSetups: 0,
     preconditionerSolves: 0,
+    preconditionerEvaluations: 0,
     eventEvaluations: 0,
     backtracks: 0,
     firstStep: 0,

@@ -5,7 +5,7 @@ import type { Vector, Workspace } from "../../wasm/workspace.js";
 import type { LinearEngine } from "../engine.js";
 import type { Layout } from "../layout.js";
 import type { Linearization } from "../linearization.js";
-import type { Factorization } from "../lu/factorization.js";
+import type { AbsorbingFactorization, Factorization } from "../lu/factorization.js";
 import { matchesResidual } from "./check.js";
 import { createJacobian, type Jacobian } from "./jacobian.js";
 
@@ -45,7 +45,7 @@ export class DirectEngine implements LinearEngine {
   constructor(
     private readonly system: Linearization,
     private readonly layout: Layout,
-    private readonly factors: Factorization,
+    private readonly factors: Factorization | AbsorbingFactorization,
     private readonly factorLayout: Address,
     workspace: Workspace,
     approximate = false,
@@ -87,8 +87,12 @@ export class DirectEngine implements LinearEngine {
 
   solve(rightSide: Vector, x: Vector): boolean {
     const { kernels, size } = this.system.model;
-    kernels.multiply(size, rightSide.address, this.rowScales, x.address);
-    this.factors.solve(x.address);
+    const { factors } = this;
+    if ("apply" in factors) factors.apply(rightSide.address, x.address);
+    else {
+      kernels.multiply(size, rightSide.address, this.rowScales, x.address);
+      factors.solve(x.address);
+    }
     return true;
   }
 
@@ -108,7 +112,7 @@ export class DirectEngine implements LinearEngine {
       factors.values,
     );
     model.stats.factorizations++;
-    const regular = factors.factor() < 0;
+    const regular = factors.factor(rowScales) < 0;
     this.estimateCosts();
     return regular;
   }

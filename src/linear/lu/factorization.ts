@@ -13,6 +13,13 @@ export interface Factorization {
   solve(x: Address): void;
 }
 
+/** Factors that take in the scales of the rows, which saves each solve a pass over the vector. */
+export interface AbsorbingFactorization extends Omit<Factorization, "factor" | "solve"> {
+  factor(rowScales: Address): number;
+  /** x = the solution for rowScales·rightSide. The two vectors differ. */
+  apply(rightSide: Address, x: Address): void;
+}
+
 /**
  * Dense or band storage: entry (row, column) is double number `offset + row + column * stride` of `values`,
  * for −upper ≤ row − column ≤ lower.

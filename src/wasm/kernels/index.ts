@@ -3,6 +3,7 @@ import type { DenseKernels } from "./dense.js";
 import type { JacobianKernels } from "./jacobian.js";
 import type { KrylovKernels } from "./krylov.js";
 import type { MultistepKernels } from "./multistep.js";
+import type { PreconditionerKernels } from "./preconditioner.js";
 import type { StateKernels } from "./state.js";
 import type { VectorKernels } from "./vector.js";
 
@@ -17,4 +18,5 @@ export interface Kernels
     JacobianKernels,
     KrylovKernels,
     DenseKernels,
-    BandKernels {}
+    BandKernels,
+    PreconditionerKernels {}

@@ -1,0 +1,189 @@
+// Incomplete LU and Gauss-Seidel, on compressed rows. The storage is described in src/wasm/kernels/preconditioner.ts.
+import { Elimination, slot } from "./elimination";
+import { integerAt } from "./layout";
+import { bytes } from "./pair";
+
+/** A pivot below this share of its row is rounding error. */
+const LOST_PIVOT: f64 = 1e-15;
+
+class Rows {
+  @inline static starts(rows: usize): usize {
+    return load<usize>(rows);
+  }
+
+  @inline static columns(rows: usize): usize {
+    return load<usize>(rows, 4);
+  }
+
+  @inline static values(rows: usize): usize {
+    return load<usize>(rows, 8);
+  }
+}
+
+export function sweepForward(n: i32, rows: usize, scales: usize, rightSide: usize, x: usize): void {
+  const columns = Rows.columns(rows);
+  let starts = Rows.starts(rows);
+  let value = Rows.values(rows);
+  let column = columns;
+  for (let at: usize = 0, end = bytes(n); at != end; at += 8, starts += 4) {
+    let sum = load<f64>(scales + at) * load<f64>(rightSide + at);
+    for (const last = slot(columns, load<i32>(starts, 4)); column != last; column += 4, value += 8) {
+      sum -= load<f64>(value) * load<f64>(x + bytes(load<i32>(column)));
+    }
+    store<f64>(x + at, sum);
+  }
+}
+
+export function sweepBackward(n: i32, rows: usize, x: usize): void {
+  const columns = Rows.columns(rows);
+  let starts = slot(Rows.starts(rows), n);
+  let value = Rows.values(rows) + bytes(load<i32>(starts));
+  let column = slot(columns, load<i32>(starts));
+  for (let at = x + bytes(n); at != x;) {
+    at -= 8;
+    starts -= 4;
+    let sum = load<f64>(at);
+    for (const first = slot(columns, load<i32>(starts)); column != first;) {
+      column -= 4;
+      value -= 8;
+      sum -= load<f64>(value) * load<f64>(x + bytes(load<i32>(column)));
+    }
+    store<f64>(at, sum);
+  }
+}
+
+export function divideRows(
+  n: i32,
+  rows: usize,
+  positions: usize,
+  matrix: usize,
+  rowScales: usize,
+  scales: usize,
+): i32 {
+  let value = Rows.values(rows);
+  for (let i = 0; i < n; i++) {
+    const reciprocal = 1 / load<f64>(matrix + bytes(load<i32>(positions)));
+    if (!Elimination.usable(reciprocal)) return i;
+    store<f64>(scales + bytes(i), reciprocal * load<f64>(rowScales + bytes(i)));
+    positions += 4;
+    const end = Rows.values(rows) + bytes(integerAt(Rows.starts(rows), i + 1));
+    for (; value != end; value += 8, positions += 4) {
+      store<f64>(value, reciprocal * load<f64>(matrix + bytes(load<i32>(positions))));
+    }
+  }
+  return -1;
+}
+
+/** The row being eliminated: a cell for each column, linked in rising order from cell n, where the list ends too. */
+class Cell {
+  @inline static at(cells: usize, column: i32): usize {
+    return cells + ((<usize>column) << 4);
+  }
+
+  @inline static next(cells: usize, column: i32): i32 {
+    return load<i32>(Cell.at(cells, column), 8);
+  }
+
+  /** 2·row + 2 for an entry of the row's pattern, 2·row + 3 for fill, and less for a column not in the row. */
+  @inline static mark(cells: usize, column: i32): i32 {
+    return load<i32>(Cell.at(cells, column), 12);
+  }
+
+  @inline static insert(cells: usize, after: i32, column: i32, value: f64, mark: i32): void {
+    const cell = Cell.at(cells, column);
+    store<f64>(cell, value);
+    store<i32>(cell, Cell.next(cells, after), 8);
+    store<i32>(cell, mark, 12);
+    store<i32>(Cell.at(cells, after), column, 8);
+  }
+
+  /** Entries of the pattern count as infinite, so that they are never dropped. */
+  @inline static size(cells: usize, column: i32, weights: usize): f64 {
+    if (!(Cell.mark(cells, column) & 1)) return Infinity;
+    return abs(load<f64>(Cell.at(cells, column))) / load<f64>(weights + bytes(column));
+  }
+}
+
+/** Appends the cells from `first` up to `end` to `rows`, times `factor`, with at most `maxFill` of the fill. */
+function keep(
+  row: i32,
+  first: i32,
+  end: i32,
+  factor: f64,
+  threshold: f64,
+  maxFill: i32,
+  weights: usize,
+  cells: usize,
+  rows: usize,
+): void {
+  while (maxFill > 0) {
+    let count = 0;
+    let smallest = Infinity;
+    for (let j = first; j < end; j = Cell.next(cells, j)) {
+      const size = Cell.size(cells, j, weights);
+      if (!(size > threshold && Cell.mark(cells, j) & 1)) continue;
+      count++;
+      if (size < smallest) smallest = size;
+    }
+    if (count <= maxFill) break;
+    threshold = smallest;
+  }
+  const start = slot(Rows.starts(rows), row);
+  let entry = load<i32>(start);
+  for (let j = first; j < end; j = Cell.next(cells, j)) {
+    if (!(Cell.size(cells, j, weights) > threshold)) continue;
+    store<i32>(slot(Rows.columns(rows), entry), j);
+    store<f64>(Rows.values(rows) + bytes(entry++), factor * load<f64>(Cell.at(cells, j)));
+  }
+  store<i32>(start, entry, 4);
+}
+
+export function incompleteFactor(
+  n: i32,
+  rows: usize,
+  positions: usize,
+  matrix: usize,
+  dropTolerance: f64,
+  maxFill: i32,
+  weights: usize,
+  cells: usize,
+  lower: usize,
+  upper: usize,
+  rowScales: usize,
+  scales: usize,
+): i32 {
+  memory.fill(cells, 0, (<usize>n) << 4);
+  for (let i = 0, entry = 0; i < n; i++) {
+    const mark = 2 * i + 2;
+    store<i32>(Cell.at(cells, n), n, 8);
+    for (let after = n, end = integerAt(Rows.starts(rows), i + 1); entry < end; entry++) {
+      const j = integerAt(Rows.columns(rows), entry);
+      Cell.insert(cells, after, j, load<f64>(matrix + bytes(integerAt(positions, entry))), mark);
+      after = j;
+    }
+    for (let k = Cell.next(cells, n); k < i; k = Cell.next(cells, k)) {
+      if (!(Cell.size(cells, k, weights) > dropTolerance)) continue;
+      const factor = load<f64>(Cell.at(cells, k));
+      const end = integerAt(Rows.starts(upper), k + 1);
+      for (let at = integerAt(Rows.starts(upper), k), after = k; at < end; at++) {
+        const j = integerAt(Rows.columns(upper), at);
+        if (Cell.mark(cells, j) < mark) {
+          if (maxFill == 0) continue;
+          while (Cell.next(cells, after) < j) after = Cell.next(cells, after);
+          Cell.insert(cells, after, j, 0, mark + 1);
+        }
+        const cell = Cell.at(cells, j);
+        store<f64>(cell, load<f64>(cell) - factor * load<f64>(Rows.values(upper) + bytes(at)));
+        after = j;
+      }
+    }
+    const weight = load<f64>(weights + bytes(i));
+    const pivot = load<f64>(Cell.at(cells, i));
+    const reciprocal = 1 / (abs(pivot) < LOST_PIVOT * weight ? weight : pivot);
+    if (!Elimination.usable(reciprocal)) return i;
+    store<f64>(scales + bytes(i), reciprocal * load<f64>(rowScales + bytes(i)));
+    keep(i, Cell.next(cells, n), i, reciprocal, dropTolerance, maxFill, weights, cells, lower);
+    keep(i, Cell.next(cells, i), n, reciprocal, dropTolerance, maxFill, weights, cells, upper);
+  }
+  return -1;
+}

@@ -1,0 +1,181 @@
+import type { Address } from "../../src/wasm/kernels/index.js";
+import { type PreconditionerKernels, ROWS_FIELDS } from "../../src/wasm/kernels/preconditioner.js";
+import { largestOf, subtractMultiple, swap } from "./elimination.js";
+import { doubles, integers } from "./memory.js";
+
+const LOST_PIVOT = 1e-15;
+
+const usable = (reciprocal: number): boolean => reciprocal !== 0 && Number.isFinite(reciprocal);
+
+/** Where the three arrays of `rows` begin in `integers()` and `doubles()`. */
+function open(rows: Address): typeof ROWS_FIELDS {
+  const indices = integers();
+  return {
+    starts: indices[(rows >>> 2) + ROWS_FIELDS.starts] >>> 2,
+    columns: indices[(rows >>> 2) + ROWS_FIELDS.columns] >>> 2,
+    values: indices[(rows >>> 2) + ROWS_FIELDS.values] >>> 3,
+  };
+}
+
+function invertBlock(size: number, block: number, pivots: number): number {
+  const memory = doubles();
+  const indices = integers();
+  for (let k = 0; k < size; k++) {
+    const column = block + k * size;
+    const row = k + largestOf(memory, column + k, size - k);
+    indices[pivots + k] = row;
+    for (let j = 0; j < size; j++) swap(memory, block + j * size + k, block + j * size + row);
+    const reciprocal = 1 / memory[column + k];
+    if (!usable(reciprocal)) return k;
+    for (let j = 0; j < size; j++) {
+      if (j === k) continue;
+      const top = block + j * size;
+      const factor = reciprocal * memory[top + k];
+      subtractMultiple(memory, size, factor, column, top);
+      memory[top + k] = factor;
+    }
+    for (let i = 0; i < size; i++) memory[column + i] *= -reciprocal;
+    memory[column + k] = reciprocal;
+  }
+  for (let k = size - 2; k >= 0; k--) {
+    for (let i = 0; i < size; i++) swap(memory, block + k * size + i, block + indices[pivots + k] * size + i);
+  }
+  return -1;
+}
+
+export const preconditionerTwin: PreconditionerKernels = {
+  invertBlocks(n, size, blocks, pivots, scales) {
+    const memory = doubles();
+    for (let first = 0, at = blocks >>> 3; first < n; first += size) {
+      const failed = invertBlock(size, at, pivots >>> 2);
+      if (failed >= 0) return first + failed;
+      for (let j = first; j < first + size; j++)
+        for (let i = 0; i < size; i++) memory[at++] *= memory[(scales >>> 3) + j];
+    }
+    return -1;
+  },
+
+  multiplyBlocks(n, size, blocks, x, out) {
+    const memory = doubles();
+    blocks >>>= 3;
+    x >>>= 3;
+    out >>>= 3;
+    for (let first = 0; first < n; first += size) {
+      for (let i = 0; i < size; i++) {
+        let sum = 0;
+        for (let j = first; j < first + size; j++) sum += memory[blocks + j * size + i] * memory[x + j];
+        memory[out + first + i] = sum;
+      }
+    }
+  },
+
+  sweepForward(n, rows, scales, rightSide, x) {
+    const memory = doubles();
+    const indices = integers();
+    const { starts, columns, values } = open(rows);
+    x >>>= 3;
+    for (let i = 0, k = 0; i < n; i++) {
+      let sum = memory[(scales >>> 3) + i] * memory[(rightSide >>> 3) + i];
+      for (; k < indices[starts + i + 1]; k++) sum -= memory[values + k] * memory[x + indices[columns + k]];
+      memory[x + i] = sum;
+    }
+  },
+
+  sweepBackward(n, rows, x) {
+    const memory = doubles();
+    const indices = integers();
+    const { starts, columns, values } = open(rows);
+    x >>>= 3;
+    for (let i = n - 1, k = indices[starts + n] - 1; i >= 0; i--) {
+      let sum = memory[x + i];
+      for (; k >= indices[starts + i]; k--) sum -= memory[values + k] * memory[x + indices[columns + k]];
+      memory[x + i] = sum;
+    }
+  },
+
+  divideRows(n, rows, positions, matrix, rowScales, scales) {
+    const memory = doubles();
+    const indices = integers();
+    const { starts, values } = open(rows);
+    positions >>>= 2;
+    matrix >>>= 3;
+    for (let i = 0, k = 0; i < n; i++) {
+      const reciprocal = 1 / memory[matrix + indices[positions++]];
+      if (!usable(reciprocal)) return i;
+      memory[(scales >>> 3) + i] = reciprocal * memory[(rowScales >>> 3) + i];
+      for (; k < indices[starts + i + 1]; k++)
+        memory[values + k] = reciprocal * memory[matrix + indices[positions++]];
+    }
+    return -1;
+  },
+
+  incompleteFactor(
+    n,
+    rows,
+    positions,
+    matrix,
+    dropTolerance,
+    maxFill,
+    weights,
+    cells,
+    lower,
+    upper,
+    rowScales,
+    scales,
+  ) {
+    const memory = doubles();
+    const indices = integers();
+    const pattern = open(rows);
+    const factors = [open(lower), open(upper)];
+    const above = factors[1];
+    const work = memory.subarray(cells >>> 3);
+    const inRow = new Int32Array(n).fill(-1);
+    const isFill = new Uint8Array(n);
+    const size = (j: number): number =>
+      isFill[j] ? Math.abs(work[j]) / memory[(weights >>> 3) + j] : Infinity;
+    for (let i = 0; i < n; i++) {
+      const members: number[] = [];
+      for (let k = indices[pattern.starts + i]; k < indices[pattern.starts + i + 1]; k++) {
+        const j = indices[pattern.columns + k];
+        members.push(j);
+        inRow[j] = i;
+        isFill[j] = 0;
+        work[j] = memory[(matrix >>> 3) + indices[(positions >>> 2) + k]];
+      }
+      for (let next = 0; members[next] < i; next++) {
+        const k = members[next];
+        if (!(size(k) > dropTolerance)) continue;
+        for (let at = indices[above.starts + k]; at < indices[above.starts + k + 1]; at++) {
+          const j = indices[above.columns + at];
+          if (inRow[j] !== i) {
+            if (maxFill === 0) continue;
+            let place = members.length;
+            for (; members[place - 1] > j; place--) members[place] = members[place - 1];
+            members[place] = j;
+            inRow[j] = i;
+            isFill[j] = 1;
+            work[j] = 0;
+          }
+          work[j] -= work[k] * memory[above.values + at];
+        }
+      }
+      const weight = memory[(weights >>> 3) + i];
+      const reciprocal = 1 / (Math.abs(work[i]) < LOST_PIVOT * weight ? weight : work[i]);
+      if (!usable(reciprocal)) return i;
+      memory[(scales >>> 3) + i] = reciprocal * memory[(rowScales >>> 3) + i];
+      for (const factor of factors) {
+        const side = members.filter((j) => (factor === above ? j > i : j < i));
+        const fill = side.filter((j) => isFill[j]).map(size);
+        const threshold = Math.max(dropTolerance, fill.sort((a, b) => b - a).at(maxFill) ?? 0);
+        let entry = indices[factor.starts + i];
+        for (const j of side) {
+          if (!(size(j) > threshold)) continue;
+          indices[factor.columns + entry] = j;
+          memory[factor.values + entry++] = reciprocal * work[j];
+        }
+        indices[factor.starts + i + 1] = entry;
+      }
+    }
+    return -1;
+  },
+};

@@ -1,0 +1,98 @@
+import type { Address, Kernels } from "../../wasm/kernels/index.js";
+import type { Workspace } from "../../wasm/workspace.js";
+import type { AbsorbingFactorization } from "../lu/factorization.js";
+import type { Pattern } from "../structure/pattern.js";
+import { byRows, storeIndices, writeRows } from "./rows.js";
+
+/** Which entries outside the pattern the factors keep. */
+export interface FillRule {
+  readonly dropTolerance: number;
+  readonly maxFill: number;
+}
+
+/** Elimination follows linked lists, so each of its operations costs about this many of a dense kernel's. */
+const INDIRECTION_COST = 10;
+
+/** The most entries that the lower and the upper factor can come to have. */
+function capacities({ size, columnStarts, rowIndices }: Pattern, maxFill: number): number[] {
+  let above = 0;
+  for (let j = 0; j < size; j++) above += rowIndices.indexOf(j, columnStarts[j]) - columnStarts[j];
+  return [rowIndices.length - size - above, above].map((entries) =>
+    Math.min(entries + size * maxFill, (size * (size - 1)) / 2),
+  );
+}
+
+/** A sparse matrix, stored by columns, and its incomplete LU factors, without pivoting. */
+export class IncompleteLu implements AbsorbingFactorization {
+  readonly values: Address;
+  readonly factorCost: number;
+  readonly solveCost: number;
+  private readonly kernels: Kernels;
+  private readonly size: number;
+  private readonly maxFill: number;
+  private readonly rows: Address;
+  private readonly positions: Address;
+  private readonly cells: Address;
+  private readonly lower: Address;
+  private readonly upper: Address;
+  private readonly scales: Address;
+
+  /** The memory that the constructor takes. */
+  static bytes(pattern: Pattern, { maxFill }: FillRule): number {
+    const [lower, upper] = capacities(pattern, maxFill);
+    return 16 * pattern.rowIndices.length + 12 * (lower + upper) + 36 * pattern.size;
+  }
+
+  /** An entry's size is judged in units of its variable's tolerance, which `weights` holds the inverse of. */
+  constructor(
+    workspace: Workspace,
+    pattern: Pattern,
+    private readonly rule: FillRule,
+    private readonly weights: Address,
+  ) {
+    const { size } = pattern;
+    const { starts, columns, positions } = byRows(pattern);
+    this.kernels = workspace.kernels;
+    this.size = size;
+    this.maxFill = Math.min(rule.maxFill, size);
+    this.values = workspace.doubles(columns.length);
+    this.rows = writeRows(workspace, storeIndices(workspace, starts), storeIndices(workspace, columns), 0);
+    this.positions = storeIndices(workspace, positions);
+    this.cells = workspace.doubles(2 * size + 2);
+    this.scales = workspace.doubles(size);
+    const room = capacities(pattern, this.maxFill);
+    [this.lower, this.upper] = room.map((entries) =>
+      writeRows(
+        workspace,
+        workspace.indices(size + 1).address,
+        workspace.indices(entries).address,
+        workspace.doubles(entries),
+      ),
+    );
+    const entries = size + room[0] + room[1];
+    this.factorCost = 2 * INDIRECTION_COST * (entries + (room[0] * room[1]) / size);
+    this.solveCost = 4 * entries;
+  }
+
+  factor(rowScales: Address): number {
+    return this.kernels.incompleteFactor(
+      this.size,
+      this.rows,
+      this.positions,
+      this.values,
+      this.rule.dropTolerance,
+      this.maxFill,
+      this.weights,
+      this.cells,
+      this.lower,
+      this.upper,
+      rowScales,
+      this.scales,
+    );
+  }
+
+  apply(rightSide: Address, x: Address): void {
+    this.kernels.sweepForward(this.size, this.lower, this.scales, rightSide, x);
+    this.kernels.sweepBackward(this.size, this.upper, x);
+  }
+}

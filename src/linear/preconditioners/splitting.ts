@@ -1,0 +1,107 @@
+import { Failure } from "../../core/failure.js";
+import type { Vec } from "../../core/types.js";
+import type { Vector } from "../../wasm/workspace.js";
+import type { LinearEngine } from "../engine.js";
+import type { Linearization } from "../linearization.js";
+import { probeDiagonalMass } from "../mass.js";
+import { SurrogateEngine } from "./surrogate.js";
+
+/** One term X of F = M·y′ − R − S, and how to solve with α·M − ∂X/∂y. */
+export interface Term {
+  readonly name: string;
+  readonly evaluate: (t: number, y: Vec, out: Vec, p: Vec) => void;
+  readonly bind: (surrogate: Linearization) => LinearEngine;
+}
+
+/** The engine for α·diag(mass) − ∂term/∂y. */
+function termEngine(system: Linearization, term: Term, mass: Vector, scratch: Vector): LinearEngine {
+  const { kernels, size } = system.model;
+  const { evaluate } = term;
+  const residual = (t: number, y: Vec, yp: Vec, out: Vec, p: Vec): void => {
+    evaluate(t, y, out, p);
+    kernels.multiply(size, mass.address, yp.byteOffset, scratch.address);
+    kernels.linearSum(size, 1, scratch.address, -1, out.byteOffset, out.byteOffset);
+  };
+  return new SurrogateEngine(system, term.name, residual, term.bind);
+}
+
+/**
+ * P = (I − ∂C/∂y·(α·M̂)⁻¹)·(α·M − ∂X/∂y), for a main term X and an optional correction C: equations 4.3 to 4.6 of
+ * Brown, Hindmarsh and Petzold (1994). There M is 1 or 0 for each variable. Here it is the diagonal of ∂F/∂y′, and
+ * M̂ is that with 1 for each 0. If `reversed`, the two factors change places.
+ */
+export class SplittingEngine implements LinearEngine {
+  readonly iterative = false;
+  readonly keepsJacobian = true;
+  private readonly main: LinearEngine;
+  private readonly correction: LinearEngine | undefined;
+  private readonly mass: Vector;
+  private readonly fullMass: Vector;
+  /** α·M̂, which stands between the inverses of the two factors. */
+  private readonly bridge: Vector;
+  private readonly between: Vector;
+  private corrects = false;
+  private correctionIsStale = true;
+
+  constructor(
+    private readonly system: Linearization,
+    main: Term,
+    correction: Term | undefined,
+    private readonly reversed: boolean,
+  ) {
+    const { size, workspace } = system.model;
+    this.mass = workspace.vector(size);
+    this.between = workspace.vector(size);
+    this.fullMass = workspace.vector(correction ? size : 0);
+    this.bridge = workspace.vector(correction ? size : 0);
+    this.main = termEngine(system, main, this.mass, this.between);
+    this.correction = correction && termEngine(system, correction, this.fullMass, this.between);
+  }
+
+  get factorCost(): number {
+    return this.main.factorCost + (this.correction?.factorCost ?? 0);
+  }
+
+  get evaluationCost(): number {
+    return this.main.evaluationCost + (this.correction?.evaluationCost ?? 0);
+  }
+
+  setup(evaluate: boolean): boolean {
+    const { system, correction } = this;
+    const { kernels, size } = system.model;
+    if (evaluate) this.findMass();
+    this.correctionIsStale ||= evaluate;
+    // The product is undefined for a steady state, which has α = 0.
+    this.corrects = system.alpha !== 0;
+    if (!this.main.setup(evaluate)) return false;
+    if (!correction || !this.corrects) return true;
+    kernels.scale(size, system.alpha, this.fullMass.address, this.bridge.address);
+    this.correctionIsStale = !correction.setup(this.correctionIsStale);
+    return !this.correctionIsStale;
+  }
+
+  solve(rightSide: Vector, x: Vector): boolean {
+    const { main, correction, between, reversed } = this;
+    if (!correction || !this.corrects) return main.solve(rightSide, x);
+    const { kernels, size } = this.system.model;
+    if (!(reversed ? main : correction).solve(rightSide, between)) return false;
+    kernels.multiply(size, this.bridge.address, between.address, between.address);
+    return (reversed ? correction : main).solve(between, x);
+  }
+
+  private findMass(): void {
+    const { system, mass, fullMass } = this;
+    const { kernels, size } = system.model;
+    if (!probeDiagonalMass(system, mass, this.between)) {
+      throw new Failure(
+        "invalid-use",
+        "reactionTransport() needs each equation to be linear in its own variable's derivative, and to hold no " +
+          "other.\nUse ilu() or blockDiagonal().",
+      );
+    }
+    if (!this.correction) return;
+    kernels.compare(size, Number.MIN_VALUE, mass.address, fullMass.address);
+    kernels.addConstant(size, fullMass.address, -1, fullMass.address);
+    kernels.linearSum(size, 1, mass.address, -1, fullMass.address, fullMass.address);
+  }
+}
