@@ -20,17 +20,30 @@ class Rows {
   }
 }
 
+// A row mostly ends with the unknown found just before it. Both sweeps take that one from a register, since waiting
+// for it to pass through memory would double their time.
+
 export function sweepForward(n: i32, rows: usize, scales: usize, rightSide: usize, x: usize): void {
   const columns = Rows.columns(rows);
   let starts = Rows.starts(rows);
   let value = Rows.values(rows);
   let column = columns;
+  let newest: f64 = 0;
   for (let at: usize = 0, end = bytes(n); at != end; at += 8, starts += 4) {
     let sum = load<f64>(scales + at) * load<f64>(rightSide + at);
-    for (const last = slot(columns, load<i32>(starts, 4)); column != last; column += 4, value += 8) {
-      sum -= load<f64>(value) * load<f64>(x + bytes(load<i32>(column)));
+    const last = slot(columns, load<i32>(starts, 4)) - 4;
+    if (column <= last) {
+      for (; column != last; column += 4, value += 8) {
+        sum -= load<f64>(value) * load<f64>(x + bytes(load<i32>(column)));
+      }
+      const from = bytes(load<i32>(column));
+      if (from + 8 == at) sum -= load<f64>(value) * newest;
+      else sum -= load<f64>(value) * load<f64>(x + from);
+      column += 4;
+      value += 8;
     }
     store<f64>(x + at, sum);
+    newest = sum;
   }
 }
 
@@ -39,16 +52,19 @@ export function sweepBackward(n: i32, rows: usize, x: usize): void {
   let starts = slot(Rows.starts(rows), n);
   let value = Rows.values(rows) + bytes(load<i32>(starts));
   let column = slot(columns, load<i32>(starts));
-  for (let at = x + bytes(n); at != x;) {
-    at -= 8;
+  let newest: f64 = 0;
+  for (let at = x + bytes(n); at != x; at -= 8) {
     starts -= 4;
-    let sum = load<f64>(at);
+    let sum = load<f64>(at - 8);
     for (const first = slot(columns, load<i32>(starts)); column != first;) {
       column -= 4;
       value -= 8;
-      sum -= load<f64>(value) * load<f64>(x + bytes(load<i32>(column)));
+      const from = x + bytes(load<i32>(column));
+      if (from == at) sum -= load<f64>(value) * newest;
+      else sum -= load<f64>(value) * load<f64>(from);
     }
-    store<f64>(at, sum);
+    store<f64>(at - 8, sum);
+    newest = sum;
   }
 }
 

@@ -6,6 +6,7 @@ import { StridedLayout, writeHeader } from "../layout.js";
 import type { Linearization } from "../linearization.js";
 import { BandLu } from "../lu/band-lu.js";
 import type { Workspace } from "../../wasm/workspace.js";
+import { diagonalEngine } from "./block-diagonal.js";
 import { SurrogateEngine } from "./surrogate.js";
 
 /** The options of `bandPreconditioner`. */
@@ -84,8 +85,9 @@ function lumpedBandEngine(system: Linearization, name: string, widths: Widths, b
   const jacobianBytes = 8 * size * Math.min(widths.lower + widths.upper + 1, 2 * size);
   const bytes = BandLu.bytes(size, widths.lower, widths.upper) + jacobianBytes;
   checkFits(system, `${name}()`, bytes, "a smaller lower and upper, or ilu()");
-  const factors = new BlockBandLu(workspace, size, widths, blocks);
   const groupWidth = widths.differenceLower + widths.differenceUpper + 1;
+  if (widths.lower + widths.upper === 0) return diagonalEngine(system, groupWidth, true);
+  const factors = new BlockBandLu(workspace, size, widths, blocks);
   const layout = new StridedLayout(workspace, size, factors, groupWidth);
   return new DirectEngine(system, layout, factors, writeHeader(workspace, size, factors), workspace, true);
 }

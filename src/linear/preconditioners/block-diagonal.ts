@@ -60,6 +60,18 @@ export function blockEngine(
   return new DirectEngine(system, layout, inverse, layout.address, workspace, true);
 }
 
+/** `groupWidth` is how far apart the columns lie that are perturbed together. */
+export function diagonalEngine(
+  system: Linearization,
+  groupWidth: number,
+  approximate: boolean,
+): DirectEngine {
+  const { size, workspace } = system.model;
+  const layout = new StridedLayout(workspace, size, { lower: 0, upper: 0 }, groupWidth);
+  const inverse = new BlockInverse(workspace, size, 1);
+  return new DirectEngine(system, layout, inverse, layout.address, workspace, approximate);
+}
+
 /**
  * Preconditions with the blocks on the Jacobian's diagonal: for unknowns that come in tightly coupled groups, such
  * as the species at one mesh point.
@@ -116,9 +128,5 @@ export function blockDiagonal(options: BlockDiagonalOptions): Preconditioner {
  * ```
  */
 export function diagonal(): LinearSolver {
-  return new BuiltInSolver("diagonal", (system) => {
-    const { size, workspace } = system.model;
-    const layout = new StridedLayout(workspace, size, { lower: 0, upper: 0 });
-    return new DirectEngine(system, layout, new BlockInverse(workspace, size, 1), layout.address, workspace);
-  });
+  return new BuiltInSolver("diagonal", (system) => diagonalEngine(system, 1, false));
 }
