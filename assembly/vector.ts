@@ -1,5 +1,4 @@
 import { Entrywise, Operation } from "./entrywise";
-import { bytes } from "./pair";
 import { Reduction, Term } from "./reduction";
 
 export function linearSum(n: i32, a: f64, x: usize, b: f64, y: usize, z: usize): void {
@@ -50,14 +49,6 @@ export function weightedSquares(n: i32, x: usize, weights: usize): f64 {
   return Reduction.over(Term.WeightedSquare, n, x, weights, 0);
 }
 
-export function maskedSquares(n: i32, x: usize, weights: usize, mask: usize): f64 {
-  return Reduction.over(Term.MaskedSquare, n, x, weights, mask);
-}
-
-export function sumAbsolute(n: i32, x: usize): f64 {
-  return Reduction.over(Term.Magnitude, n, x, 0, 0);
-}
-
 export function maxAbsolute(n: i32, x: usize): f64 {
   return Reduction.over(Term.LargestMagnitude, n, x, 0, 0);
 }
@@ -68,26 +59,4 @@ export function minimum(n: i32, x: usize): f64 {
 
 export function minQuotient(n: i32, numerators: usize, denominators: usize): f64 {
   return Reduction.over(Term.LeastQuotient, n, numerators, denominators, 0);
-}
-
-export function invertNonzero(n: i32, x: usize, z: usize): i32 {
-  let zeros = 0;
-  for (let at: usize = 0; at < bytes(n); at += 8) {
-    const value = load<f64>(x + at);
-    if (value == 0) zeros++;
-    else store<f64>(z + at, 1 / value);
-  }
-  return zeros;
-}
-
-export function constraintMask(n: i32, constraints: usize, x: usize, mask: usize): i32 {
-  let count = 0;
-  for (let at: usize = 0; at < bytes(n); at += 8) {
-    const constraint = load<f64>(constraints + at);
-    const signed = constraint * load<f64>(x + at);
-    const broken = constraint != 0 && !(abs(constraint) == 2 ? signed > 0 : signed >= 0);
-    store<f64>(mask + at, <f64>(<i32>broken));
-    count += <i32>broken;
-  }
-  return count;
 }

@@ -1,16 +1,17 @@
 import { BandLu } from "../src/linear/lu/band-lu.js";
 import { DenseLu } from "../src/linear/lu/dense-lu.js";
 import type { StridedFactorization } from "../src/linear/lu/factorization.js";
-import type { Address, Kernels } from "../src/wasm/kernels/index.js";
-import type { VectorKernels } from "../src/wasm/kernels/vector.js";
+import { allKernels } from "../src/wasm/extra.js";
+import type { Address, AllKernels } from "../src/wasm/kernels/index.js";
+import type { ExtraVectorKernels, VectorKernels } from "../src/wasm/kernels/vector.js";
 import { runtime } from "../src/wasm/runtime.js";
 import type { Workspace } from "../src/wasm/workspace.js";
 import { scattered, scatteredVector } from "./data.js";
 import type { Case, Section } from "./section.js";
 
-type VectorCall = (kernels: Kernels, n: number, x: Address, y: Address, z: Address) => () => unknown;
+type VectorCall = (kernels: AllKernels, n: number, x: Address, y: Address, z: Address) => () => unknown;
 
-const VECTOR_CALLS: Record<keyof VectorKernels, VectorCall> = {
+const VECTOR_CALLS: Record<keyof (VectorKernels & ExtraVectorKernels), VectorCall> = {
   linearSum: (kernels, n, x, y, z) => () => kernels.linearSum(n, 0.5, x, 1.5, y, z),
   fill: (kernels, n, _x, _y, z) => () => kernels.fill(n, 0.5, z),
   copy: (kernels, n, x, _y, z) => () => kernels.copy(n, x, z),
@@ -38,7 +39,7 @@ function vectorCase([name, call]: [string, VectorCall]): Case {
     sizes: [16, 1024, 65536],
     prepare(workspace, size) {
       const vector = () => scatteredVector(workspace, size);
-      return call(workspace.kernels, size, vector(), vector(), vector());
+      return call(allKernels(workspace.kernels), size, vector(), vector(), vector());
     },
   };
 }

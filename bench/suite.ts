@@ -1,6 +1,7 @@
 // The code under test. It is bundled on its own, so that it can be loaded once for each side.
 import { runtime } from "../src/wasm/runtime.js";
 import { Workspace } from "../src/wasm/workspace.js";
+import { factorizationSection } from "./factorizations.js";
 import { kernelSection } from "./kernels.js";
 import type { Section } from "./section.js";
 import { solveSection } from "./solves.js";
@@ -9,7 +10,7 @@ import { twin } from "./twin/index.js";
 
 export { repeating } from "./timing.js";
 
-export const SECTIONS: readonly Section[] = [kernelSection, stepSection, solveSection];
+export const SECTIONS: readonly Section[] = [kernelSection, stepSection, solveSection, factorizationSection];
 
 export type Side = "wasm" | "javascript";
 

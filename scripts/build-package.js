@@ -6,9 +6,10 @@ import { build } from "esbuild";
 
 rmSync("dist", { recursive: true, force: true });
 await build({
-  entryPoints: ["src/index.ts"],
+  entryPoints: ["src/index.ts", "src/linalg.ts"],
   outdir: "dist",
   bundle: true,
+  // The entry points share a chunk, and so one memory and one InputError.
   splitting: true,
   format: "esm",
   platform: "neutral",

@@ -1,6 +1,12 @@
-// Compiles assembly/ and embeds the result in src/wasm/binary.generated.ts.
+// Compiles assembly/ and embeds each module in a generated file of src/wasm/.
 import { readFileSync, writeFileSync } from "node:fs";
 import asc from "assemblyscript/asc";
+
+/** Each module has a file of its own, so that a bundle holds only those that it uses. */
+const MODULES = [
+  { entry: "index", binary: "kernels", file: "binary", constant: "KERNELS_BASE64" },
+  { entry: "extra", binary: "extra", file: "extra", constant: "EXTRA_BASE64" },
+];
 
 const DATA_SECTION = 11;
 
@@ -18,15 +24,21 @@ function sectionIds(bytes) {
   return ids;
 }
 
-const { error } = await asc.main(["--config", "asconfig.json"], { stderr: process.stderr });
-if (error) process.exit(1);
+for (const { entry, binary, file, constant } of MODULES) {
+  const source = `assembly/${entry}.ts`;
+  const outFile = `build/${binary}.wasm`;
+  const { error } = await asc.main([source, "--config", "asconfig.json", "--outFile", outFile], {
+    stderr: process.stderr,
+  });
+  if (error) process.exit(1);
 
-const binary = readFileSync("build/kernels.wasm");
-if (sectionIds(binary).includes(DATA_SECTION)) {
-  // Every thread's instantiation would write it over the shared heap again.
-  throw new Error("The kernels hold static data. Remove strings, arrays and Math.exp, pow and log.");
+  const bytes = readFileSync(outFile);
+  if (sectionIds(bytes).includes(DATA_SECTION)) {
+    // Every thread's instantiation would write it over the shared heap again.
+    throw new Error(`${source} holds static data. Remove strings, arrays and Math.exp, pow and log.`);
+  }
+  writeFileSync(
+    `src/wasm/${file}.generated.ts`,
+    `// Written by scripts/build-wasm.js.\nexport const ${constant}: string = "${bytes.toString("base64")}";\n`,
+  );
 }
-writeFileSync(
-  "src/wasm/binary.generated.ts",
-  `// Written by scripts/build-wasm.js.\nexport const KERNELS_BASE64: string = "${binary.toString("base64")}";\n`,
-);

@@ -1,16 +1,20 @@
-import type { Kernels } from "../../src/wasm/kernels/index.js";
+import type { AllKernels } from "../../src/wasm/kernels/index.js";
 import { bandTwin } from "./band.js";
+import { choleskyTwin } from "./cholesky.js";
 import { denseTwin } from "./dense.js";
 import { jacobianTwin } from "./jacobian.js";
 import { krylovTwin } from "./krylov.js";
 import { multistepTwin } from "./multistep.js";
 import { preconditionerTwin } from "./preconditioner.js";
+import { qrTwin } from "./qr.js";
 import { stateTwin } from "./state.js";
 import { vectorTwin } from "./vector.js";
 
 /** The kernels in plain JavaScript, on the same memory: the benchmark's baseline and the tests' oracle. */
-export const twin: Kernels = {
+export const twin: AllKernels = {
   ...vectorTwin,
+  ...choleskyTwin,
+  ...qrTwin,
   ...stateTwin,
   ...multistepTwin,
   ...jacobianTwin,

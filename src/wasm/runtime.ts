@@ -4,10 +4,12 @@ import { KERNELS_BASE64 } from "./binary.generated.js";
 import { Heap, PAGE_BYTES } from "./heap.js";
 import type { Kernels } from "./kernels/index.js";
 
-/** The one memory and the one instance of this thread. */
+/** The one memory and the main instance of this thread. */
 export interface Runtime {
   readonly heap: Heap;
   readonly kernels: Kernels;
+  /** Compiles a further module, and returns its kernels, which work on the same memory. */
+  load(base64: string): object;
 }
 
 const INITIAL_PAGES = 16;
@@ -21,15 +23,16 @@ export function runtime(): Runtime {
 }
 
 function start(): Runtime {
-  const module = compile();
+  const module = compile(KERNELS_BASE64);
   // Some systems, iOS among them, refuse to reserve a large shared memory.
   for (let maximum = MAXIMUM_PAGES; ; maximum /= 2) {
     try {
       const memory = new WebAssembly.Memory({ initial: INITIAL_PAGES, maximum, shared: true });
-      const { instance } = instantiateSync(module, { env: { memory } });
-      // The raw exports skip the loader's wrappers; the copy gives V8 an object with fast properties.
-      const kernels = Object.fromEntries(Object.entries(instance.exports)) as unknown as Kernels;
-      return { heap: new Heap(memory, maximum * PAGE_BYTES), kernels };
+      return {
+        heap: new Heap(memory, maximum * PAGE_BYTES),
+        kernels: instantiate(module, memory) as Kernels,
+        load: (base64) => instantiate(compile(base64), memory),
+      };
     } catch (cause) {
       if (maximum > INITIAL_PAGES) continue;
       throw new Failure(
@@ -42,8 +45,14 @@ function start(): Runtime {
   }
 }
 
-function compile(): WebAssembly.Module {
-  const text = atob(KERNELS_BASE64);
+function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): object {
+  const { instance } = instantiateSync(module, { env: { memory } });
+  // The raw exports skip the loader's wrappers; the copy gives V8 an object with fast properties.
+  return Object.fromEntries(Object.entries(instance.exports));
+}
+
+function compile(base64: string): WebAssembly.Module {
+  const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
   try {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect } from "vitest";
-import type { Address, Kernels } from "../../src/wasm/kernels/index.js";
+import type { Address, AllKernels } from "../../src/wasm/kernels/index.js";
 import type { Workspace } from "../../src/wasm/workspace.js";
 import {
   aboveTwoGibibytes,
@@ -36,13 +36,13 @@ export const sources = fc.tuple(fc.integer(), fc.nat(2)).map(([seed, kind]) => {
 
 type Arrays = Record<string, readonly number[]>;
 type Call<Given> = (
-  kernels: Kernels,
+  kernels: AllKernels,
   at: Record<keyof Given, Address>,
   workspace: Workspace,
 ) => number | void;
 
 /** Runs a kernel on guarded copies of the arrays, and returns its result and what they then hold. */
-export function runOn<Given extends Arrays>(kernels: Kernels, given: Given, call: Call<Given>) {
+export function runOn<Given extends Arrays>(kernels: AllKernels, given: Given, call: Call<Given>) {
   return withWorkspace(kernels, (workspace) => {
     const copies = Object.entries(given).map(([name, values]) => [name, guarded(workspace, values)] as const);
     const addresses = Object.fromEntries(copies.map(([name, copy]) => [name, copy.address]));

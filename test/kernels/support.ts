@@ -1,14 +1,15 @@
 import { expect } from "vitest";
 import { twin } from "../../bench/twin/index.js";
 import type { StridedFactorization } from "../../src/linear/lu/factorization.js";
-import type { Address, Kernels } from "../../src/wasm/kernels/index.js";
+import { allKernels } from "../../src/wasm/extra.js";
+import type { Address, AllKernels, Kernels } from "../../src/wasm/kernels/index.js";
 import { runtime } from "../../src/wasm/runtime.js";
 import { Workspace } from "../../src/wasm/workspace.js";
 
 export const SEEDED = { seed: 20_261, numRuns: 200 };
 
-export const IMPLEMENTATIONS: [name: string, kernels: Kernels][] = [
-  ["WASM", runtime().kernels],
+export const IMPLEMENTATIONS: [name: string, kernels: AllKernels][] = [
+  ["WASM", allKernels()],
   ["JavaScript", twin],
 ];
 

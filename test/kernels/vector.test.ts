@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import type { Address, Kernels } from "../../src/wasm/kernels/index.js";
-import type { VectorKernels } from "../../src/wasm/kernels/vector.js";
+import type { Address, AllKernels } from "../../src/wasm/kernels/index.js";
+import type { ExtraVectorKernels, VectorKernels } from "../../src/wasm/kernels/vector.js";
 import { aboveTwoGibibytes, guarded, IMPLEMENTATIONS, SEEDED, withWorkspace } from "./support.js";
 
-type Call = (kernels: Kernels, n: number, x: Address, y: Address, z: Address) => number | void;
+type Call = (kernels: AllKernels, n: number, x: Address, y: Address, z: Address) => number | void;
 
 /** Each kernel, and what it returns or else leaves in z for the vectors of `EXAMPLE`. */
-const CASES: Record<keyof VectorKernels, [call: Call, expected: number | number[]]> = {
+const CASES: Record<keyof (VectorKernels & ExtraVectorKernels), [call: Call, expected: number | number[]]> = {
   linearSum: [(kernels, n, x, y, z) => kernels.linearSum(n, 2, x, -3, y, z), [-2, -11, 6]],
   fill: [(kernels, n, _x, _y, z) => kernels.fill(n, 7, z), [7, 7, 7]],
   copy: [(kernels, n, x, _y, z) => kernels.copy(n, x, z), [2, -4, 0]],
@@ -36,7 +36,7 @@ const EXAMPLE = [
 ];
 
 /** Runs a kernel on rows of (x, y, z). In place, z is x. */
-function run(kernels: Kernels, call: Call, rows: number[][], shift = 0, inPlace = false) {
+function run(kernels: AllKernels, call: Call, rows: number[][], shift = 0, inPlace = false) {
   return withWorkspace(kernels, (workspace) => {
     const [x, y, z] = [0, 1, 2].map((which) =>
       guarded(

@@ -1,4 +1,4 @@
-import { wholeBlocks } from "../../wasm/kernels/dense.js";
+import { columnStride, wholeBlocks } from "../../wasm/kernels/dense.js";
 import type { Address, Kernels } from "../../wasm/kernels/index.js";
 import { padded, type Workspace } from "../../wasm/workspace.js";
 import type { StridedFactorization } from "./factorization.js";
@@ -6,8 +6,7 @@ import type { StridedFactorization } from "./factorization.js";
 /** The stride, and the doubles in each array, that the kernels ask for. */
 function layout(size: number): Record<"stride" | "values" | "pivots" | "scratch", number> {
   const side = wholeBlocks(size);
-  // Columns a large power of two apart would compete for the same few cache sets.
-  const stride = side % 64 === 0 ? side + 8 : side;
+  const stride = columnStride(size);
   return {
     stride,
     values: stride * side,

@@ -32,26 +32,26 @@ export interface GivenPattern extends Entries {
   readonly size: number | undefined;
 }
 
-export function readPattern(value: unknown): GivenPattern {
+export function readPattern(value: unknown, path = "pattern"): GivenPattern {
   const compressed =
     typeof value === "object" && value !== null && ("columnStarts" in value || "rowIndices" in value);
-  checkKeys("pattern", value, compressed ? ["columnStarts", "rowIndices"] : ["rows", "columns"]);
+  checkKeys(path, value, compressed ? ["columnStarts", "rowIndices"] : ["rows", "columns"]);
   const given = value as Record<string, unknown>;
   if (!compressed) {
-    const rows = readVector("pattern.rows", given.rows, WHOLE);
+    const rows = readVector(`${path}.rows`, given.rows, WHOLE);
     return {
       rows,
-      columns: readVector("pattern.columns", given.columns, WHOLE, rows.length),
+      columns: readVector(`${path}.columns`, given.columns, WHOLE, rows.length),
       size: undefined,
     };
   }
-  const starts = readVector("pattern.columnStarts", given.columnStarts, WHOLE);
-  const rows = readVector("pattern.rowIndices", given.rowIndices, WHOLE);
+  const starts = readVector(`${path}.columnStarts`, given.columnStarts, WHOLE);
+  const rows = readVector(`${path}.rowIndices`, given.rowIndices, WHOLE);
   const falls = starts.findIndex((start, j) => j > 0 && start < starts[j - 1]);
   if (falls > 0)
-    refuse(`pattern.columnStarts[${falls}]`, `is ${starts[falls]}, less than the one before it.`);
+    refuse(`${path}.columnStarts[${falls}]`, `is ${starts[falls]}, less than the one before it.`);
   if (starts[0] !== 0 || starts.at(-1) !== rows.length) {
-    refuse("pattern.columnStarts", `must run from 0 to the length of rowIndices, ${rows.length}.`);
+    refuse(`${path}.columnStarts`, `must run from 0 to the length of rowIndices, ${rows.length}.`);
   }
   return { rows, columns: columnsOf(starts), size: starts.length - 1 };
 }

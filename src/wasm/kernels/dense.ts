@@ -5,6 +5,13 @@ export function wholeBlocks(count: number): number {
   return 4 * Math.ceil(count / 4);
 }
 
+/** The doubles from one column of a full matrix to the next. */
+export function columnStride(rows: number): number {
+  const height = wholeBlocks(rows);
+  // Columns a large power of two apart would compete for the same few cache sets.
+  return height % 64 === 0 ? height + 8 : height;
+}
+
 /**
  * LU with partial pivoting of an n × n matrix whose entry (row, column) is double `row + column * stride`.
  * The matrix is aligned to 16 bytes, has an even stride, and is padded to `wholeBlocks(n)` rows and columns

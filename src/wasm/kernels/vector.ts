@@ -29,14 +29,20 @@ export interface VectorKernels {
   maxAbsolute(n: number, x: Address): number;
   /** Σ (x·weights)² */
   weightedSquares(n: number, x: Address, weights: Address): number;
-  /** Σ (x·weights)² over the entries where mask > 0 */
-  maskedSquares(n: number, x: Address, weights: Address, mask: Address): number;
   /** min x, or NaN if any entry is NaN */
   minimum(n: number, x: Address): number;
-  /** Σ |x| */
-  sumAbsolute(n: number, x: Address): number;
   /** z = 1 where |x| ≥ threshold, else 0 */
   compare(n: number, threshold: number, x: Address, z: Address): void;
+  /** min numerators/denominators over the nonzero denominators; Infinity if there is none. */
+  minQuotient(n: number, numerators: Address, denominators: Address): number;
+}
+
+/** The rest of that table, which no solver calls. */
+export interface ExtraVectorKernels {
+  /** Σ (x·weights)² over the entries where mask > 0 */
+  maskedSquares(n: number, x: Address, weights: Address, mask: Address): number;
+  /** Σ |x| */
+  sumAbsolute(n: number, x: Address): number;
   /** z = 1/x where x ≠ 0, other entries untouched. Returns the number of zeros. */
   invertNonzero(n: number, x: Address, z: Address): number;
   /**
@@ -44,6 +50,4 @@ export interface VectorKernels {
    * Returns the number broken.
    */
   constraintMask(n: number, constraints: Address, x: Address, mask: Address): number;
-  /** min numerators/denominators over the nonzero denominators; Infinity if there is none. */
-  minQuotient(n: number, numerators: Address, denominators: Address): number;
 }

@@ -1,0 +1,4 @@
+// The optional module: kernels that a bundle of solveDae alone does without. See src/wasm/kernels/extra.ts.
+export * from "./vector-extra";
+export * from "./cholesky";
+export * from "./qr";

@@ -1,0 +1,30 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+export { InputError } from "./core/errors.js";
+export { cholesky, type CholeskyFactorization } from "./linalg/cholesky.js";
+export { LinalgError, type LinalgErrorCode } from "./linalg/error.js";
+export { bandLu, denseLu } from "./linalg/lu.js";
+export { matrixTimes } from "./linalg/matrix-times.js";
+export { qr, type QrFactorization } from "./linalg/qr.js";
+export type { BandMatrix, DenseMatrix, Factorization, FactorOptions, SparseMatrix } from "./linalg/types.js";
+export {
+  absolute,
+  addConstant,
+  compare,
+  constant,
+  constraintMask,
+  divide,
+  invert,
+  invertNonzero,
+  linearSum,
+  multiply,
+  scale,
+} from "./linalg/entrywise.js";
+export {
+  dot,
+  maxNorm,
+  minimum,
+  minQuotient,
+  oneNorm,
+  weightedNorm,
+  weightedRmsNorm,
+} from "./linalg/reductions.js";

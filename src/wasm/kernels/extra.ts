@@ -1,0 +1,6 @@
+import type { CholeskyKernels } from "./cholesky.js";
+import type { QrKernels } from "./qr.js";
+import type { ExtraVectorKernels } from "./vector.js";
+
+/** The kernels of the optional module, assembly/extra.ts. */
+export interface ExtraKernels extends ExtraVectorKernels, CholeskyKernels, QrKernels {}
