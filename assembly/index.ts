@@ -8,3 +8,4 @@ export * from "./band";
 export * from "./krylov";
 export * from "./blocks";
 export * from "./incomplete";
+export * from "./sparse";

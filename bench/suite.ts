@@ -5,12 +5,19 @@ import { factorizationSection } from "./factorizations.js";
 import { kernelSection } from "./kernels.js";
 import type { Section } from "./section.js";
 import { solveSection } from "./solves.js";
+import { sparseSection } from "./sparse.js";
 import { stepSection } from "./steps.js";
 import { twin } from "./twin/index.js";
 
 export { repeating } from "./timing.js";
 
-export const SECTIONS: readonly Section[] = [kernelSection, stepSection, solveSection, factorizationSection];
+export const SECTIONS: readonly Section[] = [
+  kernelSection,
+  stepSection,
+  sparseSection,
+  solveSection,
+  factorizationSection,
+];
 
 export type Side = "wasm" | "javascript";
 

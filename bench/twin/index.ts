@@ -7,6 +7,7 @@ import { krylovTwin } from "./krylov.js";
 import { multistepTwin } from "./multistep.js";
 import { preconditionerTwin } from "./preconditioner.js";
 import { qrTwin } from "./qr.js";
+import { sparseTwin } from "./sparse.js";
 import { stateTwin } from "./state.js";
 import { vectorTwin } from "./vector.js";
 
@@ -21,5 +22,6 @@ export const twin: AllKernels = {
   ...krylovTwin,
   ...denseTwin,
   ...bandTwin,
+  ...sparseTwin,
   ...preconditionerTwin,
 };

@@ -5,6 +5,7 @@ import type { JacobianKernels } from "./jacobian.js";
 import type { KrylovKernels } from "./krylov.js";
 import type { MultistepKernels } from "./multistep.js";
 import type { PreconditionerKernels } from "./preconditioner.js";
+import type { SparseKernels } from "./sparse.js";
 import type { StateKernels } from "./state.js";
 import type { VectorKernels } from "./vector.js";
 
@@ -22,5 +23,6 @@ export interface Kernels
     JacobianKernels,
     KrylovKernels,
     DenseKernels,
+    SparseKernels,
     BandKernels,
     PreconditionerKernels {}

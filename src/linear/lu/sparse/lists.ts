@@ -1,0 +1,12 @@
+/** `list`, or a longer copy if it has fewer than `length` entries. */
+export function withRoom<List extends Int32Array | Float64Array>(list: List, length: number): List {
+  if (length <= list.length) return list;
+  const longer = new (list.constructor as new (length: number) => List)(2 * length);
+  longer.set(list);
+  return longer;
+}
+
+/** Makes lists of `length` integers, each equal to `value`. */
+export function listsOf(length: number): (value?: number) => Int32Array {
+  return (value) => (value ? new Int32Array(length).fill(value) : new Int32Array(length));
+}
