@@ -10,6 +10,7 @@ export type { DaeTuning } from "./dae/tuning.js";
 export type { Reinitialization, StepResult } from "./driver/hand-solver.js";
 export { SolverError } from "./driver/solver-error.js";
 export type { DaeEvent, DaeSolution, EventRecord } from "./driver/types.js";
+export { sparse, type SparseOptions } from "./linear/direct/sparse.js";
 export { band, dense, type BandOptions } from "./linear/direct/strided.js";
 export type { Preconditioner } from "./linear/krylov/preconditioner.js";
 export {
@@ -44,3 +45,4 @@ export type {
   MatrixLayout,
   System,
 } from "./linear/types.js";
+export type { SparsityPattern } from "./linear/structure/pattern.js";

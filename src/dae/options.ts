@@ -20,7 +20,7 @@ import {
   type DriverOptions,
   type DriverSettings,
 } from "../driver/options.js";
-import { dense } from "../linear/direct/strided.js";
+import { automatic } from "../linear/direct/automatic.js";
 import type { Derivatives } from "../linear/linearization.js";
 import { readLinearSolver } from "../linear/solver.js";
 import type { LinearSolver, Matrix } from "../linear/types.js";
@@ -158,7 +158,7 @@ export function readDaeOptions(options: DaeOptions, endless: boolean): DaeSettin
     algebraic:
       options.algebraic === undefined ? undefined : readIndices("algebraic", options.algebraic, size),
     initial: readChoice("initial", options.initial, ["consistent", "steady", "given"]),
-    linearSolver: readLinearSolver(options.linearSolver) ?? dense(),
+    linearSolver: readLinearSolver(options.linearSolver) ?? automatic(),
     derivatives: {
       jacobian: readOptionalFunction("jacobian", options.jacobian),
       jacobianTimes: readOptionalFunction("jacobianTimes", options.jacobianTimes),

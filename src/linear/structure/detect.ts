@@ -29,6 +29,7 @@ interface Candidates {
 /** Undefined once it is clear, or likely, that there are more than `limit` entries. */
 export function detectEntries(probe: Probe, limit: number): Entries | undefined {
   const { size } = probe;
+  if (size > FIRST_BLOCKS && size * typicalColumn(probe) > Math.min(limit, MAX_CANDIDATES)) return undefined;
   let width = 1;
   while (size > FIRST_BLOCKS * width) width *= SPLIT;
   const first = Math.ceil(size / width);
@@ -69,6 +70,23 @@ export function detectEntries(probe: Probe, limit: number): Entries | undefined 
   if (first === size) return candidates;
   const likely = compress(size, [candidates, ...lists]);
   return sift(probe, entriesOf(likely) as Candidates, 1, colourColumns(likely), hits);
+}
+
+/** The fewest entries in three columns from different parts, which tells a full matrix at once. */
+function typicalColumn(probe: Probe): number {
+  const masks = new Int32Array(probe.size);
+  let fewest = Infinity;
+  for (const share of [0.17, 0.53, 0.89]) {
+    const column = Math.floor(share * probe.size);
+    probe.begin();
+    probe.move(column, column + 1);
+    probe.mark(masks.fill(0), 1);
+    fewest = Math.min(
+      fewest,
+      masks.reduce((count, mask) => count + mask),
+    );
+  }
+  return fewest;
 }
 
 function firstRound(probe: Probe, width: number, hits: Int32Array): Candidates {
