@@ -1,0 +1,108 @@
+import { gmres, type DaeOptions, type Preconditioner } from "../../src/index.js";
+import { Progress } from "../../src/linear/krylov/method.js";
+import { BuiltInPreconditioner } from "../../src/linear/krylov/preconditioner.js";
+import type { Experiment } from "./experiments.js";
+import { run, type Outcome } from "./run.js";
+
+/** A known difference from DASPK, and how to measure its effect. */
+export interface Cause {
+  readonly name: string;
+  readonly explanation: string;
+  /** Whether the run covers only part of the published one. */
+  readonly partial?: boolean;
+  readonly applies: (experiment: Experiment) => boolean;
+  readonly runWithout: (experiment: Experiment) => Outcome;
+}
+
+/** Our steps aim at a local error of 0.1 tolerances, and DASPK's at 0.5. */
+const AIM_RATIO = 5;
+
+/** Enough that the limit on iterations seldom ends a solve. */
+const ROOMY_KRYLOV = 30;
+
+/** By then the heat equation's solution is below its tolerance everywhere. */
+const HEAT_HAS_DECAYED = 0.64;
+
+function withDaspkAim({ options }: Experiment): Partial<DaeOptions> {
+  return { rtol: AIM_RATIO * options.rtol, atol: AIM_RATIO * options.atol };
+}
+
+/** No option turns off the safeguard in the Krylov solvers' test, so it is masked for this run. */
+function onResidualAlone(experiment: Experiment, changes?: Partial<DaeOptions>): Outcome {
+  experiment.reference();
+  const { prototype } = Progress;
+  const original = Object.getOwnPropertyDescriptors(prototype).observe;
+  prototype.observe = function (this: Progress, gain) {
+    // An infinite gain marks an operator that has failed.
+    if (gain === Infinity) this.gain = gain;
+  };
+  try {
+    return run(experiment, changes);
+  } finally {
+    Object.defineProperty(prototype, "observe", original);
+  }
+}
+
+function setUpOnce(preconditioner: Preconditioner | undefined): Preconditioner {
+  const { name, bind } = preconditioner as BuiltInPreconditioner;
+  return new BuiltInPreconditioner(name, (system) => {
+    const engine = bind(system);
+    const setup = engine.setup.bind(engine);
+    let ready = false;
+    engine.setup = (evaluate) => (ready ||= setup(evaluate));
+    return engine;
+  });
+}
+
+const stepsByKrylov = ({ krylov, startOnly }: Experiment): boolean => !!krylov && !startOnly;
+
+export const CAUSES: readonly Cause[] = [
+  {
+    name: "DASPK's aim",
+    explanation: `our steps aim at a local error of 0.1 tolerances and DASPK's at 0.5. This has ${AIM_RATIO} times the tolerances.`,
+    applies: ({ startOnly }) => !startOnly,
+    runWithout: (experiment) => run(experiment, withDaspkAim(experiment)),
+  },
+  {
+    name: "DASPK's linear test",
+    explanation:
+      "DASPK takes the preconditioned residual for the error of a Krylov solve. P_SR understates it, and\n" +
+      "    we iterate on for that. This trusts the residual; compare the errors.",
+    applies: stepsByKrylov,
+    runWithout: (experiment) => onResidualAlone(experiment),
+  },
+  {
+    name: `that, and ${ROOMY_KRYLOV} vectors`,
+    explanation:
+      "a Krylov solve that reaches the papers' limit on iterations fails its step, which is then\n" +
+      "    cut to a quarter. This has room, so it shows the steps that accuracy alone asks for.",
+    applies: stepsByKrylov,
+    runWithout: (experiment) =>
+      onResidualAlone(experiment, { linearSolver: gmres({ ...experiment.krylov, maxKrylov: ROOMY_KRYLOV }) }),
+  },
+  {
+    name: `up to t = ${HEAT_HAS_DECAYED}`,
+    explanation:
+      "failures of Newton's method on the lumped matrix hold our steps short even once the solution\n" +
+      "    is below its tolerance. This stops there; the rest of our steps come after.",
+    partial: true,
+    applies: ({ krylov }) => !krylov,
+    runWithout: (experiment) =>
+      run(experiment, {
+        tSpan: [0, HEAT_HAS_DECAYED],
+        tEval: Array.from(experiment.options.tEval ?? []).filter((t) => t <= HEAT_HAS_DECAYED),
+      }),
+  },
+  {
+    name: "first preconditioner",
+    explanation:
+      "P_R is good at the flat guess and poor near the steady state, where we renew it.\n    This keeps the first.",
+    applies: ({ options }) => options.initial === "steady",
+    runWithout: (experiment) => {
+      const { krylov } = experiment;
+      return run(experiment, {
+        linearSolver: gmres({ ...krylov, preconditioner: setUpOnce(krylov?.preconditioner) }),
+      });
+    },
+  },
+];

@@ -1,0 +1,36 @@
+import { describe, expect, test } from "vitest";
+import { CAUSES } from "../bench/papers/causes.js";
+import { misses, run } from "../bench/papers/run.js";
+import { TABLES } from "../bench/papers/tables.js";
+
+const experiments = TABLES.filter(({ key }) => key !== "large").flatMap((table) => table.experiments());
+const named = (name: string) => experiments.find((experiment) => experiment.name === name)!;
+
+describe("the published work of DASPK is matched", () => {
+  test.each([
+    "iterative, M = 5",
+    "iterative, M = 10",
+    "direct, M = 5",
+    "β = 1000, M = 20, P_R",
+    "β = 1000, M = 20, P_SR",
+    "predators 6e+4",
+    "predators 1e+5",
+    "predators 1e+7",
+  ])("for %s", (name) => {
+    const experiment = named(name);
+    const ours = run(experiment);
+    expect(misses(ours, experiment.published!)).toEqual([]);
+    expect(ours.error).toBeLessThan(2 * experiment.options.atol);
+  });
+
+  test.each([
+    ["iterative, M = 20", "DASPK's aim"],
+    ["prey 60", "first preconditioner"],
+    ["prey 100", "first preconditioner"],
+  ])("for %s, given %s", (name, cause) => {
+    const experiment = named(name);
+    const ours = CAUSES.find((other) => other.name === cause)!.runWithout(experiment);
+    expect(misses(ours, experiment.published!)).toEqual([]);
+    expect(ours.error).toBeLessThan(2 * experiment.options.atol);
+  });
+});
