@@ -50,6 +50,11 @@ function backwardPanel(own: usize, start: usize, at: usize): void {
   store<f64>(own, x3, 24);
 }
 
+/** target −= value·source. The caller does the loads, so that their offsets are constants. */
+function subtract(target: usize, value: f64, source: usize): void {
+  store<f64>(target, load<f64>(target) - value * load<f64>(source));
+}
+
 function forward(segment: usize, last: usize, side: usize): void {
   for (; segment != last; segment += SEGMENT) {
     const own = load<usize>(segment);
@@ -57,10 +62,13 @@ function forward(segment: usize, last: usize, side: usize): void {
     const end = load<usize>(segment + side, SEGMENT);
     if (own) forwardPanel(own, at, end);
     else {
-      for (; at != end; at += SINGLE) {
-        const other = load<usize>(at, 8);
-        store<f64>(other, load<f64>(other) - load<f64>(at) * load<f64>(load<usize>(at, 12)));
+      for (; end - at >= 4 * SINGLE; at += 4 * SINGLE) {
+        subtract(load<usize>(at, 8), load<f64>(at), load<usize>(at, 12));
+        subtract(load<usize>(at, 24), load<f64>(at, 16), load<usize>(at, 28));
+        subtract(load<usize>(at, 40), load<f64>(at, 32), load<usize>(at, 44));
+        subtract(load<usize>(at, 56), load<f64>(at, 48), load<usize>(at, 60));
       }
+      for (; at != end; at += SINGLE) subtract(load<usize>(at, 8), load<f64>(at), load<usize>(at, 12));
     }
   }
 }
@@ -73,10 +81,16 @@ function backward(first: usize, segment: usize, side: usize): void {
     const start = load<usize>(segment + side);
     if (own) backwardPanel(own, start, at);
     else {
+      while (at - start >= 4 * SINGLE) {
+        at -= 4 * SINGLE;
+        subtract(load<usize>(at, 60), load<f64>(at, 48), load<usize>(at, 56));
+        subtract(load<usize>(at, 44), load<f64>(at, 32), load<usize>(at, 40));
+        subtract(load<usize>(at, 28), load<f64>(at, 16), load<usize>(at, 24));
+        subtract(load<usize>(at, 12), load<f64>(at), load<usize>(at, 8));
+      }
       while (at != start) {
         at -= SINGLE;
-        const pivot = load<usize>(at, 12);
-        store<f64>(pivot, load<f64>(pivot) - load<f64>(at) * load<f64>(load<usize>(at, 8)));
+        subtract(load<usize>(at, 12), load<f64>(at), load<usize>(at, 8));
       }
     }
   }
@@ -94,12 +108,27 @@ export function sparseSolve(
   x: usize,
 ): void {
   const last = segments + <usize>count * SEGMENT;
-  for (let k = 0; k < n; k++) store<f64>(work + bytes(k), load<f64>(x + bytes(load<i32>(slot(sources, k)))));
-  v128.store(work + bytes(n), f64x2.splat(0));
+  const whole = work + bytes(n & ~3);
+  const end = work + bytes(n);
+  let at = work;
+  for (; at != whole; at += 32, sources += 16) {
+    store<f64>(at, load<f64>(x + load<usize>(sources)));
+    store<f64>(at, load<f64>(x + load<usize>(sources, 4)), 8);
+    store<f64>(at, load<f64>(x + load<usize>(sources, 8)), 16);
+    store<f64>(at, load<f64>(x + load<usize>(sources, 12)), 24);
+  }
+  for (; at != end; at += 8, sources += 4) store<f64>(at, load<f64>(x + load<usize>(sources)));
+  v128.store(end, f64x2.splat(0));
   forward(segments, last, 4 + 4 * transposed);
   multiply(n, work, reciprocals, work);
   backward(segments, last, 8 - 4 * transposed);
-  for (let k = 0; k < n; k++) store<f64>(x + bytes(load<i32>(slot(targets, k))), load<f64>(work + bytes(k)));
+  for (at = work; at != whole; at += 32, targets += 16) {
+    store<f64>(x + load<usize>(targets), load<f64>(at));
+    store<f64>(x + load<usize>(targets, 4), load<f64>(at, 8));
+    store<f64>(x + load<usize>(targets, 8), load<f64>(at, 16));
+    store<f64>(x + load<usize>(targets, 12), load<f64>(at, 24));
+  }
+  for (; at != end; at += 8, targets += 4) store<f64>(x + load<usize>(targets), load<f64>(at));
 }
 
 /** The larger of two magnitudes, held as their bits without the sign, in which order NaN is the largest. */

@@ -119,14 +119,14 @@ export const sparseTwin: SparseKernels = {
     reciprocals >>>= 3;
     work >>>= 3;
     x >>>= 3;
-    for (let k = 0; k < n; k++) memory[work + k] = memory[x + words[sources + k]];
+    for (let k = 0; k < n; k++) memory[work + k] = memory[x + (words[sources + k] >>> 3)];
     memory[work + n] = memory[work + n + 1] = 0;
     for (let at = segments, side = 1 + transposed; at < segments + 3 * count; at += 3)
       forward(memory, words, words[at] >>> 3, words[at + side] >>> 3, words[at + side + 3] >>> 3);
     for (let k = 0; k < n; k++) memory[work + k] *= memory[reciprocals + k];
     for (let at = segments + 3 * count - 3, side = 2 - transposed; at >= segments; at -= 3)
       backward(memory, words, words[at] >>> 3, words[at + side] >>> 3, words[at + side + 3] >>> 3);
-    for (let k = 0; k < n; k++) memory[x + words[targets + k]] = memory[work + k];
+    for (let k = 0; k < n; k++) memory[x + (words[targets + k] >>> 3)] = memory[work + k];
   },
 
   sparseScaleRows(n, count, rows, values, scales) {

@@ -174,6 +174,25 @@ describe.each(IMPLEMENTATIONS)("sparse LU in %s", (_name, kernels) => {
     withWorkspace(kernels, (workspace) => expectSolved(workspace, fromTriplets(size, triplets)));
   });
 
+  test("cuts a long chain into pieces with little fill, with or without a dense neighbour", () => {
+    const size = 1500;
+    const chain = range(size - 1).flatMap((i): Triplet[] => [
+      [i, i, 3],
+      [i + 1, i, -1],
+      [i, i + 1, -0.5],
+    ]);
+    const rail = range(size).flatMap((i): Triplet[] => [
+      [i, size - 1, 0.25],
+      [size - 1, i, 0.25],
+    ]);
+    for (const triplets of [chain, [...chain, ...rail]]) {
+      withWorkspace(kernels, (workspace) => {
+        const lu = expectSolved(workspace, fromTriplets(size, triplets));
+        expect(lu.solveCost / 2).toBeLessThan(triplets.length + 2 * size);
+      });
+    }
+  });
+
   test("keeps fill low and analyses once, on a mesh, a shuffled mesh and a circuit", () => {
     const size = 2500;
     const random = randomNumbers(2);
@@ -185,7 +204,7 @@ describe.each(IMPLEMENTATIONS)("sparse LU in %s", (_name, kernels) => {
     );
     // Band storage would hold 101 entries for each unknown of the mesh.
     for (const [matrix, entries] of [
-      [mesh, 36],
+      [mesh, 33],
       [mixed, 38],
       [circuitMatrix(size), 9],
     ] as const) {

@@ -36,8 +36,9 @@ export interface SparseKernels {
     limit: number,
   ): number;
   /**
-   * Solves with the factors, or with their transposes if `transposed` is 1. Step k takes `x[sources[k]]` and gives
-   * `x[targets[k]]`. Each of the `count` segments, and one more that ends them, is three addresses: a panel's
+   * Solves with the factors, or with their transposes if `transposed` is 1. Step k takes the double `sources[k]`
+   * bytes into `x`, and gives the one `targets[k]` bytes in.
+   * Each of the `count` segments, and one more that ends them, is three addresses: a panel's
    * unknowns in `work`, or 0 for a run of single entries; its start in L; its start in U.
    */
   sparseSolve(

@@ -2,11 +2,20 @@
 // that their degree implies, per unknown eliminated (Rothberg and Eisenstat, 1998).
 import type { Pattern } from "../../structure/pattern.js";
 import { listsOf, withRoom } from "./lists.js";
+import { DENSE, MERGED, postorder } from "./postorder.js";
 
 /** A node with this many times the mean number of neighbours, and over 2√n, would slow every step, and goes last. */
 const DENSE_RATIO = 20;
 /** Ranks are whole numbers, with this many to a unit of degree. */
 const RANK_RESOLUTION = 4;
+/**
+ * A solve along one long chain waits for each result in turn. Raising the rank with the depth, just enough to
+ * pass the inner nodes of a chain, cuts it into pieces that the processor overlaps, at the price of a little fill.
+ */
+const DEPTH_PER_RANK = 32;
+const MOST_FOR_DEPTH = 10;
+/** A node of a chain has two neighbours in it, and perhaps a dense one. */
+const CHAIN_DEGREE = 3;
 
 /** The root of the fill for each of `weight` unknowns, `joined` of whose neighbours are a clique already. */
 function rankOf(degree: number, joined: number, weight: number): number {
@@ -24,7 +33,7 @@ export interface Ordering {
 export function orderColumns(pattern: Pattern, rowOf: Int32Array): Ordering {
   const graph = new QuotientGraph(pattern, rowOf);
   while (graph.remaining > 0) graph.eliminate();
-  return { columns: graph.postorder(), fill: graph.fill };
+  return { columns: postorder(graph.gone, graph.parents, graph.fates), fill: graph.fill };
 }
 
 /** A node is a variable until it is eliminated, and then an element: the clique of its neighbours. */
@@ -44,7 +53,9 @@ class QuotientGraph {
   /** A bound on a variable's outside neighbours, or the unknowns in an element. */
   private readonly degrees: Int32Array;
   /** The node that absorbed this one, or −1. */
-  private readonly parents: Int32Array;
+  readonly parents: Int32Array;
+  /** The longest sequence of eliminations that a variable waits for. */
+  private readonly depths: Int32Array;
   /** The unknowns of an element that lie outside the element `measuredFor` it. */
   private readonly outside: Int32Array;
   private readonly measuredFor: Int32Array;
@@ -56,7 +67,8 @@ class QuotientGraph {
   private lowest = 0;
   private readonly hashHeads: Int32Array;
   /** The nodes that are no longer variables, in the order of their going. */
-  private readonly gone: Int32Array;
+  readonly gone: Int32Array;
+  readonly fates: Int32Array;
   private goneCount = 0;
 
   constructor({ size, columnStarts, rowIndices }: Pattern, rowOf: Int32Array) {
@@ -77,12 +89,14 @@ class QuotientGraph {
     this.weights = list(1);
     this.degrees = list();
     this.parents = list(-1);
+    this.depths = list();
     this.outside = list();
     this.measuredFor = list(-1);
     this.marks = list();
     this.hashHeads = list(-1);
-    this.gone = list();
-    this.next = new Int32Array((1 + RANK_RESOLUTION) * size);
+    this.gone = new Int32Array(size);
+    this.fates = list();
+    this.next = new Int32Array((1 + RANK_RESOLUTION) * size + MOST_FOR_DEPTH);
     for (let i = size; i < this.next.length; i++) this.next[i] = i;
     this.previous = this.next.slice();
     for (let j = 0; j < size; j++) {
@@ -95,6 +109,12 @@ class QuotientGraph {
     }
     const denseDegree = Math.max(2 * Math.sqrt(size), (DENSE_RATIO * columnStarts[size]) / size);
     for (let j = 0; j < size; j++) this.admit(j, denseDegree);
+    // Ties go to the latest comer, so new pieces of a chain start at these, away from the piece that has stopped.
+    for (let j = 0; j < size; j += 2 * DEPTH_PER_RANK) {
+      if (this.degrees[j] > CHAIN_DEGREE || this.fates[j] === DENSE) continue;
+      this.unlink(j);
+      this.link(j, rankOf(this.degrees[j], 0, 1));
+    }
   }
 
   eliminate(): void {
@@ -106,7 +126,7 @@ class QuotientGraph {
     this.unlink(pivot);
     weights[pivot] = 0;
     this.formElement(pivot);
-    const { pool, starts, ends, degrees } = this;
+    const { pool, starts, ends, degrees, depths } = this;
     const start = starts[pivot];
     const end = ends[pivot];
     for (let k = start; k < end; k++) this.measureElements(pool[k], pivot);
@@ -120,40 +140,17 @@ class QuotientGraph {
       const weight = (weights[node] *= -1);
       const joined = clique - weight;
       const degree = (degrees[node] = Math.min(degrees[node] + joined, this.remaining - weight));
-      this.link(node, rankOf(degree, joined, weight));
+      const depth = (depths[node] = Math.max(depths[node], depths[pivot] + 1));
+      this.link(
+        node,
+        rankOf(degree, joined, weight) + Math.min((depth / DEPTH_PER_RANK) | 0, MOST_FOR_DEPTH),
+      );
       pool[this.top++] = node;
     }
     ends[pivot] = this.top;
     this.gone[this.goneCount++] = pivot;
     const eliminated = before - this.remaining;
     this.fill += eliminated * (clique + (eliminated - 1) / 2);
-  }
-
-  /** Keeps each subtree together, with a pivot's unknowns after the elements that it absorbed. */
-  postorder(): Int32Array {
-    const { size, gone, parents, splits } = this;
-    const list = listsOf(size);
-    const counts = list(1);
-    for (let k = 0; k < size; k++) if (parents[gone[k]] >= 0) counts[parents[gone[k]]] += counts[gone[k]];
-    // Each node's range is filled from its end. Its variables go first, so that they lie next to it.
-    const columns = list();
-    const free = list();
-    const ownCounts = list(1);
-    for (let k = 0; k < size; k++) if (splits[gone[k]] < 0) ownCounts[parents[gone[k]]] += ownCounts[gone[k]];
-    const ownFree = list();
-    let end = size;
-    for (let k = size - 1; k >= 0; k--)
-      if (splits[gone[k]] >= 0 && this.ends[gone[k]] < 0) columns[--end] = gone[k];
-    for (let k = size - 1; k >= 0; k--) {
-      const node = gone[k];
-      if (this.ends[node] < 0) continue;
-      const parent = parents[node];
-      const from = splits[node] < 0 ? ownFree : free;
-      const last = counts[node] + (parent < 0 ? (end -= counts[node]) : (from[parent] -= counts[node]));
-      columns[(ownFree[node] = last - 1)] = node;
-      free[node] = last - ownCounts[node];
-    }
-    return columns;
   }
 
   /** Drops a variable's repeated neighbours, and ranks it or sets it aside. */
@@ -167,7 +164,7 @@ class QuotientGraph {
     ends[node] = kept;
     const degree = (this.degrees[node] = kept - starts[node]);
     if (degree <= denseDegree) return this.link(node, rankOf(degree, 0, 1));
-    ends[node] = -1;
+    this.fates[node] = DENSE;
     this.weights[node] = 0;
     this.remaining--;
     this.gone[this.goneCount++] = node;
@@ -288,7 +285,7 @@ class QuotientGraph {
   private absorb(variable: number, parent: number): void {
     this.weights[variable] = 0;
     this.parents[variable] = parent;
-    this.splits[variable] = -1;
+    this.fates[variable] = MERGED;
     this.gone[this.goneCount++] = variable;
   }
 }
