@@ -2,10 +2,22 @@
 export { InputError } from "./core/errors.js";
 export { cholesky, type CholeskyFactorization } from "./linalg/cholesky.js";
 export { LinalgError, type LinalgErrorCode } from "./linalg/error.js";
+export { solveBicgstab, solveFgmres, solveGmres, solveTfqmr } from "./linalg/krylov.js";
 export { bandLu, denseLu } from "./linalg/lu.js";
 export { matrixTimes } from "./linalg/matrix-times.js";
 export { qr, type QrFactorization } from "./linalg/qr.js";
-export type { BandMatrix, DenseMatrix, Factorization, FactorOptions, SparseMatrix } from "./linalg/types.js";
+export { sparseLu, type SparseFactorization } from "./linalg/sparse-lu.js";
+export type {
+  BandMatrix,
+  DenseMatrix,
+  Factorization,
+  FactorOptions,
+  IterativeGmresOptions,
+  IterativeOptions,
+  IterativeSolution,
+  LinearMap,
+  SparseMatrix,
+} from "./linalg/types.js";
 export {
   absolute,
   addConstant,

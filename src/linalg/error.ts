@@ -1,4 +1,5 @@
 import { Failure } from "../core/failure.js";
+import type { IterativeSolution } from "./types.js";
 
 /** Why an operation failed. The codes are stable; docs/linalg.md gives the cause and remedy of each. */
 export type LinalgErrorCode =
@@ -29,14 +30,18 @@ export class LinalgError extends Error {
   override readonly name = "LinalgError";
   /** The column at fault, when a factorisation fails. */
   readonly column: number | undefined;
+  /** The best that a Krylov method reached, when it does not converge. */
+  declare readonly partial: IterativeSolution | undefined;
 
   constructor(
     readonly code: LinalgErrorCode,
     message: string,
-    details: { column?: number; cause?: unknown } = {},
+    details: { column?: number; partial?: IterativeSolution; cause?: unknown } = {},
   ) {
     super(`[${code}] ${message}`, "cause" in details ? { cause: details.cause } : undefined);
     this.column = details.column;
+    // Not enumerable, or an uncaught error would print the vector.
+    Object.defineProperty(this, "partial", { value: details.partial });
   }
 }
 

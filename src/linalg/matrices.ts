@@ -158,7 +158,7 @@ export function readSparse(matrix: unknown): GivenSparse {
 }
 
 /** A matrix of any form, with its entries checked. */
-export function readMatrix(matrix: unknown): GivenMatrix {
+export function readMatrix(matrix: unknown): GivenDense | GivenBand | GivenSparse {
   const isRecord = typeof matrix === "object" && matrix !== null && !("length" in matrix);
   if (isRecord && !("diagonals" in matrix || "lower" in matrix)) return readSparse(matrix);
   const given = isRecord ? new GivenBand(matrix) : new GivenDense(matrix);

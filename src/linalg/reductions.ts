@@ -123,7 +123,7 @@ const SAFE_RANGE = 2 ** 400;
 const RESCALING = 2 ** 700;
 
 /** √(Σ x² / count). It may overwrite x. */
-function rootOfSquares(kernels: Kernels, n: number, x: Address, count: number): number {
+export function rootOfSquares(kernels: Kernels, n: number, x: Address, count: number): number {
   const largest = kernels.maxAbsolute(n, x);
   if (largest === 0) return 0;
   const factor = largest > SAFE_RANGE ? 1 / RESCALING : largest < 1 / SAFE_RANGE ? RESCALING : 1;

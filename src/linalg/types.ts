@@ -43,3 +43,40 @@ export interface Factorization {
   dispose(): void;
   [Symbol.dispose](): void;
 }
+
+/** Writes the image of `x` into `out`, which starts as zeros. Both are views of WebAssembly memory, valid during the call. */
+export type LinearMap = (x: Float64Array, out: Float64Array) => void;
+
+/** A system A·x = b for a Krylov method, which stops when ‖b − A·x‖₂ ≤ max(`rtol`·‖b‖₂, `atol`). */
+export interface IterativeOptions {
+  /** A, or a function that multiplies by it. */
+  matrix: DenseMatrix | BandMatrix | SparseMatrix | LinearMap;
+  b: ArrayLike<number>;
+  /** The first guess. Default: zeros. */
+  x0?: ArrayLike<number>;
+  /** Multiplies by an approximate inverse of A. Default: none. */
+  preconditioner?: LinearMap;
+  /** Default 1e-8. */
+  rtol?: number;
+  /** Default 0. */
+  atol?: number;
+  /** In all, over every restart. Default: ten times the number of unknowns. */
+  maxIterations?: number;
+}
+
+/** The options of `solveGmres` and `solveFgmres`. */
+export interface IterativeGmresOptions extends IterativeOptions {
+  /** The iterations between restarts, for each of which a vector is kept. Default 30. */
+  maxKrylov?: number;
+  /** The form of Gram-Schmidt. Default "modified". */
+  orthogonalization?: "modified" | "classical";
+  /** How many of the latest basis vectors a new one is made orthogonal to. Default: all. */
+  orthogonalizeAgainst?: number;
+}
+
+export interface IterativeSolution {
+  x: Float64Array;
+  /** ‖b − A·x‖₂, computed from `x` itself. */
+  residualNorm: number;
+  iterations: number;
+}

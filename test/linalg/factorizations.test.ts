@@ -1,7 +1,15 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { describe, expect, test, vi } from "vitest";
-import { bandLu, cholesky, denseLu, matrixTimes, qr, type FactorOptions } from "../../src/linalg.js";
+import {
+  bandLu,
+  cholesky,
+  denseLu,
+  matrixTimes,
+  qr,
+  sparseLu,
+  type FactorOptions,
+} from "../../src/linalg.js";
 import { runtime } from "../../src/wasm/runtime.js";
 import { range, sum } from "../kernels/contract.js";
 import { randomNumbers } from "../kernels/support.js";
@@ -22,6 +30,7 @@ const METHODS = Object.entries({
   denseLu,
   cholesky,
   qr,
+  sparseLu: (a: number[][], options?: FactorOptions) => sparseLu(asSparse(a), options),
   bandLu: (a: number[][], options?: FactorOptions) => bandLu(asBand(a), options),
 });
 const UNSYMMETRIC = METHODS.filter(([name]) => name !== "cholesky");
@@ -226,3 +235,35 @@ test.each([
     /matrix.columnStarts must run/,
   ],
 ])("%s is refused", (call, message) => expectRefusal(call, "matrix", message));
+
+test("sparseLu adds repeated entries, in either form", () => {
+  const values = [1, 2, 3, 1];
+  const listed = { size: 2, rows: [1, 0, 1, 1], columns: [0, 1, 0, 1], values };
+  for (const matrix of [
+    listed,
+    { columnStarts: [0, 2, 4], rowIndices: [1, 1, 0, 1], values: [1, 3, 2, 1] },
+  ]) {
+    using factors = sparseLu(matrix);
+    expect(distance(factors.solve([4, 6]), [1, 2])).toBeLessThan(1e-15);
+  }
+});
+
+test("refactor follows values that need other pivots, and recovers from a singular matrix", () => {
+  const random = randomNumbers(3);
+  const first = table(50, 50, (i, j) => (i === j ? 10 : j === (i + 7) % 50 || random() > 0.9 ? random() : 0));
+  const matrix = asSparse(first);
+  const x = range(50).map(random);
+  using factors = sparseLu(matrix);
+  const expectSolves = (a: number[][]) => expect(distance(factors.solve(times(a, x)), x)).toBeLessThan(1e-12);
+  expectRefusal(() => factors.refactor([1]), "values", /has 1 entries/);
+  expectSolves(first);
+  const shifted = first.map((row, i) =>
+    row.map((value, j) => (i === j ? 0 : j === (i + 7) % 50 ? 10 : value)),
+  );
+  for (const a of [shifted, first]) {
+    factors.refactor(matrix.rows.map((row, k) => a[row][matrix.columns[k]]));
+    expectSolves(a);
+    expect(failureOf(() => factors.refactor(matrix.values.map(() => 0))).code).toBe("singular-system");
+    expect(failureOf(() => factors.solve(x)).code).toBe("invalid-use");
+  }
+});
