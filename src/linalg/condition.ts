@@ -9,6 +9,8 @@ import type { FactorOptions } from "./types.js";
 const MAX_CONDITION = 1e13;
 /** Bad scaling of the columns inflates the first estimates, but not the later ones. */
 const MAX_PROBES = 4;
+/** An estimate this far below the limit is confirmed by a second, which costs as much again. */
+const DOUBT = 1e-6;
 const AT_LEAST_ONE: NumberRule = { expected: "a number ≥ 1", accepts: (x) => x >= 1 };
 
 export function readMaxCondition(options: FactorOptions): number {
@@ -16,7 +18,7 @@ export function readMaxCondition(options: FactorOptions): number {
   return readNumber("maxCondition", options.maxCondition, AT_LEAST_ONE, MAX_CONDITION);
 }
 
-export function singular(column: number, finding: string): LinalgError {
+function singular(column: number, finding: string): LinalgError {
   const advice = "Look for a row or column that is zero, or a combination of others.";
   return new LinalgError(
     "singular-system",
@@ -50,24 +52,42 @@ export function checkCondition(
   if (maxCondition === Infinity) return;
   const { view } = work;
   const x = new Float64Array(view.length).fill(1);
-  const product = new Float64Array(view.length);
+  const rightSide = new Float64Array(view.length);
   for (let probe = 1; ; probe++) {
-    matrix.addProduct(x, product.fill(0), true);
-    for (let i = 0; i < x.length; i++) view[i] = scatter(i) * product[i];
+    matrix.addProduct(x, rightSide.fill(0), true);
+    for (let i = 0; i < x.length; i++) view[i] = rightSide[i] *= scatter(i);
     solve();
-    let growth = 0;
-    let column = 0;
-    for (let i = 0; i < x.length && growth < Infinity; i++) {
-      x[i] = Number.isNaN(view[i]) ? Infinity : Math.abs(view[i]);
-      if (x[i] > growth) growth = x[(column = i)];
+    const column = largestAt(view);
+    const growth = Math.abs(view[column]);
+    if (growth <= DOUBT * maxCondition) return;
+    x.set(view);
+    let estimate = growth < Infinity ? growth : Infinity;
+    if (estimate <= maxCondition) {
+      // Rounding in the factors, above all with threshold pivots, limits the growth. But a step of iterative
+      // refinement shows the error itself, which for a singular matrix is as large as the solution.
+      view.set(rightSide.map((entry) => -entry));
+      matrix.addProduct(x, view, false);
+      solve();
+      estimate = Math.abs(view[largestAt(view)]) / growth / Number.EPSILON;
+      if (estimate <= maxCondition) return;
     }
-    if (growth <= maxCondition) return;
-    if (probe === MAX_PROBES || growth === Infinity) {
-      throw singular(
-        column,
-        `its condition number is about ${growth.toExponential(0)} or more, above maxCondition, and column ${column} is involved`,
-      );
+    if (probe === MAX_PROBES || !(estimate < Infinity)) {
+      const finding = `its condition estimate, ${estimate.toExponential(0)}, is above maxCondition`;
+      throw singular(column, `${finding}, and column ${column} is involved`);
     }
-    for (let i = 0; i < x.length; i++) x[i] /= growth;
+    for (let i = 0; i < x.length; i++) x[i] = Math.abs(x[i]) / growth;
   }
+}
+
+/** The index of the entry that is largest in size, or of the first NaN. */
+function largestAt(values: Float64Array): number {
+  let best = 0;
+  for (let i = 0, largest = 0; i < values.length; i++) {
+    const size = Math.abs(values[i]);
+    if (Number.isNaN(size)) return i;
+    if (size <= largest) continue;
+    largest = size;
+    best = i;
+  }
+  return best;
 }

@@ -82,9 +82,12 @@ class Reflections {
     checkPivots(
       sizes.findIndex((size, j) => !(size < Infinity && Number.isFinite(1 / values.view[j + j * stride]))),
     );
-    // Rounding changes each entry of R in proportion to its whole column, however small the entry itself is.
-    const addProduct = (x: ArrayLike<number>, out: Float64Array): void =>
-      void out.fill(sizes.reduce((sum, size, j) => sum + size * x[j], 0));
+    const addProduct = (x: ArrayLike<number>, out: Float64Array, absolute: boolean): void => {
+      // Rounding changes each entry of R in proportion to its whole column, however small the entry itself is.
+      if (absolute) out.fill(sizes.reduce((sum, size, j) => sum + size * x[j], 0));
+      else
+        for (let j = 0; j < n; j++) for (let i = 0; i <= j; i++) out[i] += values.view[i + j * stride] * x[j];
+    };
     const probe = scratch.vector(n);
     checkCondition({ addProduct }, probe, () => this.solveUpper(probe.address), maxCondition);
     scratch.release();

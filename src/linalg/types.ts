@@ -29,7 +29,7 @@ export type SparseMatrix =
 
 export interface FactorOptions {
   /**
-   * A matrix is refused as singular when a low estimate of its condition number, whatever its scaling, is above this.
+   * A matrix is refused as singular when an estimate of its condition number, whatever its scaling, is above this.
    * With `Infinity` there is no estimate, and only a pivot that cannot be divided by is refused. Default 1e13.
    */
   maxCondition?: number;
