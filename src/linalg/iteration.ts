@@ -10,7 +10,7 @@ import { finiteList, loadVector } from "./input.js";
 import { borrowing } from "./memory.js";
 import { callbackMap, matrixMap, plainOperator } from "./operator.js";
 import { rootOfSquares } from "./reductions.js";
-import type { IterativeOptions, IterativeSolution, LinearMap } from "./types.js";
+import type { IterativeOptions, IterativeSolution } from "./types.js";
 
 const KEYS = ["matrix", "b", "x0", "preconditioner", "rtol", "atol", "maxIterations"];
 const DEFAULT_RTOL = 1e-8;
@@ -46,7 +46,7 @@ export function iterate(
     const { kernels } = workspace;
     const times =
       typeof matrix === "function"
-        ? callbackMap(workspace, size, "matrix", matrix as LinearMap)
+        ? callbackMap(workspace, size, "matrix", matrix)
         : matrixMap(workspace, size, matrix);
     const precondition = preconditioner && callbackMap(workspace, size, "preconditioner", preconditioner);
     const space = new KrylovSpace(

@@ -145,7 +145,7 @@ export class SparseLu implements Factorization {
     if (bytes <= left) return;
     throw new Failure(
       "out-of-memory",
-      `sparse() needs at least ${formatBytes(bytes)} for the factors of ${this.pattern.size} unknowns, and ` +
+      `sparse LU needs at least ${formatBytes(bytes)} for the factors of ${this.pattern.size} unknowns, and ` +
         `WebAssembly has ${formatBytes(left)} left.\nUse gmres() with a preconditioner.`,
     );
   };
