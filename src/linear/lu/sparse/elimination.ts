@@ -1,7 +1,7 @@
 // Left-looking elimination (Gilbert and Peierls, 1988), with symmetric pruning (Eisenstat and Liu, 1992).
 import { PANEL_WIDTH } from "../../../wasm/kernels/sparse.js";
 import type { Pattern } from "../../structure/pattern.js";
-import { listsOf, withRoom } from "./lists.js";
+import { filled, withRoom } from "./lists.js";
 
 /** Columns of L shorter than this are quicker alone than in a panel (measured). */
 const SHORTEST_PANEL = 8;
@@ -33,20 +33,19 @@ export class Elimination {
     readonly columns: Int32Array,
   ) {
     const { size, rowIndices } = pattern;
-    const list = listsOf(size + 1);
-    this.rows = list();
-    this.stepOf = list(size);
-    this.panelOf = list(-1);
-    this.widths = list();
+    this.rows = new Int32Array(size + 1);
+    this.stepOf = filled(size + 1, size);
+    this.panelOf = filled(size + 1, -1);
+    this.widths = new Int32Array(size + 1);
     this.lower = new Int32Array(2 * rowIndices.length);
-    this.lowerStarts = list();
-    this.lowerEnds = list();
+    this.lowerStarts = new Int32Array(size + 1);
+    this.lowerEnds = new Int32Array(size + 1);
     this.upper = new Int32Array(2 * rowIndices.length);
-    this.upperStarts = list();
-    this.prunedEnds = list(-1);
-    this.seenRows = list(-1);
+    this.upperStarts = new Int32Array(size + 1);
+    this.prunedEnds = filled(size + 1, -1);
+    this.seenRows = filled(size + 1, -1);
     this.seenRows[size] = size;
-    this.seenPanels = list(-1);
+    this.seenPanels = filled(size + 1, -1);
   }
 
   /** Eliminates every column j with the row `rowOf[j]`, and groups the pivots in panels. */

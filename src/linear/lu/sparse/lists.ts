@@ -6,7 +6,6 @@ export function withRoom<List extends Int32Array | Float64Array>(list: List, len
   return longer;
 }
 
-/** Makes lists of `length` integers, each equal to `value`. */
-export function listsOf(length: number): (value?: number) => Int32Array {
-  return (value) => (value ? new Int32Array(length).fill(value) : new Int32Array(length));
+export function filled(length: number, value: number): Int32Array {
+  return new Int32Array(length).fill(value);
 }

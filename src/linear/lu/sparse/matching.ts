@@ -1,4 +1,5 @@
 import type { Pattern } from "../../structure/pattern.js";
+import { filled } from "./lists.js";
 
 /**
  * Gives each column a row of its own in which it is nonzero: the diagonal, if that is at least `threshold` times
@@ -7,7 +8,7 @@ import type { Pattern } from "../../structure/pattern.js";
  */
 export function matchRows(pattern: Pattern, values: Float64Array, threshold: number): Int32Array {
   const { size, columnStarts, rowIndices } = pattern;
-  const rowOf = new Int32Array(size).fill(-1);
+  const rowOf = filled(size, -1);
   const columnOf = rowOf.slice();
   const largest = new Float64Array(size);
   for (let j = 0; j < size; j++) {
@@ -19,10 +20,12 @@ export function matchRows(pattern: Pattern, values: Float64Array, threshold: num
     if (diagonal > threshold * largest[j]) rowOf[j] = columnOf[j] = j;
   }
 
+  if (!rowOf.includes(-1)) return rowOf;
+
   const queue = new Int32Array(size);
   for (const share of [threshold, 0]) {
     // The column from which each row was reached. After a search that fails, its rows stay closed.
-    const reachedFrom = new Int32Array(size).fill(-1);
+    const reachedFrom = filled(size, -1);
     for (let start = rowOf.indexOf(-1); start >= 0; start = rowOf.indexOf(-1, start + 1)) {
       queue[0] = start;
       let count = 1;

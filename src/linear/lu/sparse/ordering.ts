@@ -1,7 +1,7 @@
 // Approximate minimum degree on a quotient graph (Amestoy, Davis and Duff, 1996). Nodes are ranked by the fill
 // that their degree implies, per unknown eliminated (Rothberg and Eisenstat, 1998).
 import type { Pattern } from "../../structure/pattern.js";
-import { listsOf, withRoom } from "./lists.js";
+import { filled, withRoom } from "./lists.js";
 import { DENSE, MERGED, postorder } from "./postorder.js";
 
 /** A node with this many times the mean number of neighbours, and over 2√n, would slow every step, and goes last. */
@@ -72,10 +72,9 @@ class QuotientGraph {
   private goneCount = 0;
 
   constructor({ size, columnStarts, rowIndices }: Pattern, rowOf: Int32Array) {
-    const list = listsOf(size + 1);
     this.size = this.remaining = size;
-    const starts = (this.starts = list());
-    const nodeOf = list(size);
+    const starts = (this.starts = new Int32Array(size + 1));
+    const nodeOf = filled(size + 1, size);
     for (let j = 0; j < size; j++) nodeOf[rowOf[j]] = j;
     for (let k = 0; k < columnStarts[size]; k++) starts[nodeOf[rowIndices[k]]]++;
     for (let j = 0; j < size; j++) {
@@ -86,16 +85,16 @@ class QuotientGraph {
     const pool = (this.pool = new Int32Array(2 * this.top));
     const ends = (this.ends = starts.slice());
     this.splits = starts.slice();
-    this.weights = list(1);
-    this.degrees = list();
-    this.parents = list(-1);
-    this.depths = list();
-    this.outside = list();
-    this.measuredFor = list(-1);
-    this.marks = list();
-    this.hashHeads = list(-1);
+    this.weights = filled(size + 1, 1);
+    this.degrees = new Int32Array(size + 1);
+    this.parents = filled(size + 1, -1);
+    this.depths = new Int32Array(size + 1);
+    this.outside = new Int32Array(size + 1);
+    this.measuredFor = filled(size + 1, -1);
+    this.marks = new Int32Array(size + 1);
+    this.hashHeads = filled(size + 1, -1);
     this.gone = new Int32Array(size);
-    this.fates = list();
+    this.fates = new Int32Array(size + 1);
     this.next = new Int32Array((1 + RANK_RESOLUTION) * size + MOST_FOR_DEPTH);
     for (let i = size; i < this.next.length; i++) this.next[i] = i;
     this.previous = this.next.slice();
@@ -150,7 +149,7 @@ class QuotientGraph {
     ends[pivot] = this.top;
     this.gone[this.goneCount++] = pivot;
     const eliminated = before - this.remaining;
-    this.fill += eliminated * (clique + (eliminated - 1) / 2);
+    this.fill += eliminated * clique + (eliminated * (eliminated - 1)) / 2;
   }
 
   /** Drops a variable's repeated neighbours, and ranks it or sets it aside. */

@@ -1,4 +1,4 @@
-import { listsOf } from "./lists.js";
+import { filled } from "./lists.js";
 
 /** The fate of a node that was not itself a pivot: it went with its parent, or was set aside for the end. */
 export const MERGED = 1;
@@ -10,10 +10,9 @@ export const DENSE = 2;
  */
 export function postorder(nodes: Int32Array, parents: Int32Array, fates: Int32Array): Int32Array {
   const size = nodes.length;
-  const list = listsOf(size);
-  const order = list();
-  const counts = list(1);
-  const mergedCounts = list(1);
+  const order = new Int32Array(size);
+  const counts = filled(size, 1);
+  const mergedCounts = filled(size, 1);
   let end = size;
   for (let k = 0; k < size; k++) {
     const node = nodes[k];
@@ -22,8 +21,8 @@ export function postorder(nodes: Int32Array, parents: Int32Array, fates: Int32Ar
     if (fates[node] === DENSE) order[--end] = node;
   }
   // A node's range is filled from its end: itself, its merged nodes, and then its other children.
-  const mergedEnds = list();
-  const childEnds = list();
+  const mergedEnds = new Int32Array(size);
+  const childEnds = new Int32Array(size);
   for (let k = size - 1; k >= 0; k--) {
     const node = nodes[k];
     if (fates[node] === DENSE) continue;
