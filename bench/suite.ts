@@ -3,6 +3,7 @@ import { runtime } from "../src/wasm/runtime.js";
 import { Workspace } from "../src/wasm/workspace.js";
 import { factorizationSection } from "./factorizations.js";
 import { kernelSection } from "./kernels.js";
+import { krylovPassSection, krylovSolveSection } from "./krylov.js";
 import type { Section } from "./section.js";
 import { solveSection } from "./solves.js";
 import { sparseSection } from "./sparse.js";
@@ -15,7 +16,9 @@ export const SECTIONS: readonly Section[] = [
   kernelSection,
   stepSection,
   sparseSection,
+  krylovPassSection,
   solveSection,
+  krylovSolveSection,
   factorizationSection,
 ];
 

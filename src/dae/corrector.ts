@@ -39,6 +39,7 @@ export class Corrector {
   solve(): Correction {
     const { policy, system, constraints } = this.parts;
     system.forcing = 0;
+    system.quietShare = QUIET_SHARES[this.history.order];
     const refresh = policy.choose(system.alpha);
     let outcome = this.iterate(refresh);
     if (outcome !== "converged" && refresh !== "evaluate") outcome = this.iterate("evaluate");

@@ -45,7 +45,9 @@ export class ConsistentSearch {
   run(slopesGiven: boolean): void {
     const { model, weights } = this.parts;
     const iterations = model.stats.newtonIterations;
-    this.solve();
+    const scratch = this.workspace.child();
+    this.solve(scratch);
+    scratch.release();
     const untouched = model.stats.newtonIterations === iterations;
     if (!untouched) this.solveForSlopes();
     // For variables of index 3, the first derivative of F tells less than a consistent start that was given.
@@ -53,7 +55,7 @@ export class ConsistentSearch {
     this.mass.solveForSlopes();
   }
 
-  private solve(): void {
+  private solve(scratch: Workspace): void {
     const { model, system, settings } = this.parts;
     const { newton, mass } = this;
     const { initialMaxStepTrials } = settings.tuning;
@@ -61,7 +63,7 @@ export class ConsistentSearch {
       newton.stepAlgebraic(this.suggestStep());
       this.solveForSlopes();
     }
-    const guess = model.createState(this.workspace);
+    const guess = model.createState(scratch);
     model.copyState(system, guess);
     const suggested = this.suggestStep();
     newton.testsSlopes = !mass.linear;

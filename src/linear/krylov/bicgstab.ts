@@ -41,7 +41,7 @@ export class Bicgstab implements KrylovMethod {
       let direction = space.direction(search, searchNorm, this.preconditioned);
       let length = space.norm;
       const pivot = space.apply(1, direction, length, searchImage, shadow);
-      progress.observe(length / space.norm);
+      progress.compare(length, space.norm);
       if (!(Math.abs(pivot) > BREAKDOWN * shadowNorm * space.norm)) return moved && !progress.exhausted;
       const step = overlap / pivot;
       this.move(x, step, direction, searchImage, progress);
@@ -50,7 +50,7 @@ export class Bicgstab implements KrylovMethod {
       direction = space.direction(residual, progress.residual, this.preconditioned);
       length = space.norm;
       const product = space.apply(1, direction, length, residualImage, residual);
-      progress.observe(length / space.norm);
+      progress.compare(length, space.norm);
       const ratio = progress.residual / space.norm;
       if (!(ratio < Infinity)) return false;
       const cosine = product / (progress.residual * space.norm);

@@ -12,8 +12,16 @@ import { UserPreconditioner } from "./user-preconditioner.js";
 /** Far from a solution, a difference's step is at least this share of the update, or rounding in F would swallow it. */
 const ROOT_EPSILON = 2 ** -26;
 
-/** A gain that is not seen again fades by this factor with each solve. */
-const FADING = 0.8;
+/**
+ * A difference's step is one tolerance at most. F can curve sharply within that, so it is shortened to as little as
+ * this share, while it stays this many roundings of the largest variable.
+ */
+const LEAST_INCREMENT = 1e-3;
+const INCREMENT_ROUNDINGS = 1e6;
+
+/** A gain that is not seen again fades by these factors with each solve. */
+const FADING = 0.95;
+const FADING_AFTER_FAILURE = 0.25;
 
 /** The first solve after a `setup` aims at this share of its residual, however small, to find the gain. */
 const CALIBRATION = 0.1;
@@ -43,9 +51,11 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
   private readonly method: KrylovMethod;
   private readonly scaling: RowScaling | undefined;
   private readonly progress = new Progress();
-  /** The α for which the known gain holds. */
+  /** The gain that recent solves have seen, and the α of the last. */
+  private gain = 0;
   private gainAlpha = 0;
   private calibrated = false;
+  private increment = 1;
   /** The iterations for each factor e by which the residual fell, when the preconditioner was new; NaN before. */
   private freshPace = NaN;
 
@@ -92,8 +102,13 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     if (settings.preconditioner instanceof BuiltInPreconditioner || settings.preconditioner?.setup)
       model.stats.preconditionerSetups++;
     if (preconditioner && !preconditioner.setup(evaluate)) return false;
-    this.operator.increment = settings.incrementFactor;
-    return scaling?.measure(this.method.residual, this.method.spare) ?? true;
+    const largest = Math.max(1, model.reductions.largest(this.system.y.address));
+    const rounding = Number.EPSILON * largest * model.reductions.largest(this.system.weights.address);
+    this.operator.increment =
+      settings.incrementFactor * Math.min(1, Math.max(LEAST_INCREMENT, INCREMENT_ROUNDINGS * rounding));
+    const ready = scaling?.measure(this.method.residual, this.method.spare) ?? true;
+    this.increment = this.operator.increment;
+    return ready;
   }
 
   gauge(rightSide: Vector): number {
@@ -105,17 +120,21 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     const { system, space, method, progress, settings } = this;
     const { forcing, model } = system;
     const first = this.gauge(rightSide);
-    this.followAlpha();
+    const routine = this.calibrated && forcing === 0;
+    // The gain grows at most as the step does.
+    const lengthening = Math.abs(this.gainAlpha / system.alpha);
+    progress.knownGain = this.gain * (lengthening > 1 && lengthening < Infinity ? lengthening : 1);
     progress.begin(first);
     progress.tolerance = Math.max(system.tolerance, forcing * first);
-    if (this.calibrated && forcing === 0 && !space.right && progress.converged) {
+    progress.share = forcing > 0 ? 1 : system.quietShare;
+    progress.aim = routine ? Infinity : CALIBRATION * first;
+    if (routine && !space.right && progress.satisfied) {
       // The preconditioner's own answer is within the tolerance, as zero is, and is the better of the two.
       model.kernels.divide(model.size, method.residual.address, system.weights.address, x.address);
       return true;
     }
-    progress.aim = this.calibrated && forcing === 0 ? Infinity : CALIBRATION * first;
     progress.maxIterations = settings.maxIterations * (forcing > 0 ? PATIENCE : 1);
-    this.operator.increment = settings.incrementFactor * Math.max(1, ROOT_EPSILON * first);
+    this.operator.increment = Math.max(this.increment, ROOT_EPSILON * first);
     const solved = solveFromStart(space, method, progress, x);
     model.stats.linearIterations += progress.iterations;
     if (!solved) model.stats.linearFailures++;
@@ -123,20 +142,13 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     return solved;
   }
 
-  /** The gain grows at most as the step does. */
-  private followAlpha(): void {
-    const { alpha } = this.system;
-    const lengthening = Math.abs(this.gainAlpha / alpha);
-    if (lengthening > 1 && lengthening < Infinity) this.progress.knownGain *= Math.min(lengthening, 10);
-    this.gainAlpha = alpha;
-  }
-
   private learn(solved: boolean): void {
     const { progress } = this;
     const { iterations } = progress;
     if (iterations === 0) return;
     // What a failed solve saw may be a singularity that the next, shorter step does not have.
-    progress.knownGain = Math.max(solved ? progress.gain : 0, (solved ? FADING : 0.25) * progress.knownGain);
+    this.gain = solved ? Math.max(progress.gain, FADING * this.gain) : FADING_AFTER_FAILURE * this.gain;
+    this.gainAlpha = this.system.alpha;
     this.calibrated = solved;
     const fall = -Math.log(this.reduction);
     if (!solved || !(fall > 0)) return;

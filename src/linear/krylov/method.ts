@@ -5,13 +5,20 @@ import type { KrylovSpace } from "./space.js";
 const IGNORED_GAIN = 4;
 
 /**
+ * Where one variable drives another strongly, the preconditioned matrix is I + N with N² ≈ 0, and its inverse
+ * stretches as much as it does itself. So a stretch counts as gain, up to this; more is a matter of units.
+ */
+const MAX_STRETCH = 100;
+
+/**
  * When a Krylov solve may stop, and how far it got. A small residual means a small error only as far as the
  * preconditioner is good, so the residual is multiplied by the gain: the largest ‖x‖/‖A·x‖ that has been seen.
  */
 export class Progress {
   /** The error that x may keep. */
   tolerance = 0;
-  /** A residual to reach as well, as far as the iterations allowed go. */
+  /** A share of that, and a residual, to reach as well, as far as the iterations allowed go. */
+  share = 1;
   aim = Infinity;
   maxIterations = 0;
   iterations = 0;
@@ -22,13 +29,16 @@ export class Progress {
   knownGain = 0;
   gain = 0;
 
+  private get error(): number {
+    return this.residual * Math.max(1, Math.max(this.gain, this.knownGain) / IGNORED_GAIN);
+  }
+
   get converged(): boolean {
-    const gain = Math.max(1, Math.max(this.gain, this.knownGain) / IGNORED_GAIN);
-    return this.residual * gain <= this.tolerance;
+    return this.error <= this.tolerance;
   }
 
   get satisfied(): boolean {
-    return this.converged && this.residual <= this.aim;
+    return this.error <= this.share * this.tolerance && this.residual <= this.aim;
   }
 
   get exhausted(): boolean {
@@ -42,6 +52,11 @@ export class Progress {
 
   observe(gain: number): void {
     if (gain > this.gain) this.gain = gain;
+  }
+
+  /** Takes note of a product, by the norms of a direction and its image. GMRES has its triangle to go by instead. */
+  compare(direction: number, image: number): void {
+    this.observe(Math.max(direction / image, Math.min(image / direction, MAX_STRETCH)));
   }
 
   /** Takes note of a new x, by its norm and that of its residual. */

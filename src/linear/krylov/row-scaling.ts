@@ -38,14 +38,15 @@ export class RowScaling {
     this.scales = space.vector();
   }
 
-  /** Returns false if a row is zero or not finite. `probe` and `response` are scratch. */
+  /** Returns false if a row is zero or not finite. It may enlarge the increment. `probe` and `response` are scratch. */
   measure(probe: Vector, response: Vector): boolean {
     const { operator, space } = this;
     const { kernels, reductions, size, left } = space;
     const sizes = this.scales.address;
     let smallest = 0;
     operator.scales = operator.weights;
-    for (let tries = 0; smallest === 0 && tries <= COARSER_TRIES; tries++, operator.increment *= COARSENING) {
+    for (let tries = 0; smallest === 0 && tries <= COARSER_TRIES; tries++) {
+      if (tries > 0) operator.increment *= COARSENING;
       if (!this.sumRows(probe, response)) return false;
       smallest = -reductions.maximum(-kernels.minimum(size, sizes));
     }

@@ -89,7 +89,7 @@ export class Tfqmr implements KrylovMethod {
     this.direction = space.direction(this.search, space.norm, this.preconditioned);
     const length = space.norm;
     space.apply(1, this.direction, length, image, image);
-    progress.observe(length / space.norm);
+    progress.compare(length, space.norm);
     return space.norm < Infinity;
   }
 }
