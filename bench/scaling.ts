@@ -20,9 +20,9 @@ function measure(meshSize: number) {
   let peakBytes = 0;
   const start = performance.now();
   const { y, stats } = solveDae({
-    residual(t, y, yp, out, p) {
+    residual(t, y, yp, out) {
       peakBytes = Math.max(peakBytes, heap.bytesInUse);
-      problem.residual(t, y, yp, out, p);
+      problem.residual(t, y, yp, out);
     },
     y0: problem.y0,
     tSpan: [0, end],
