@@ -20,9 +20,6 @@ const NEGLIGIBLE = 1e-4;
 const QUIET_SHARES = [0, 0.5, 0.34, 0.22, 0.15, 0.1];
 const QUIET_ITERATIONS = 3;
 
-/** A Krylov solve's tolerance is far below Newton's already, so it aims at this many times those shares. */
-const LINEAR_LENIENCE = 4;
-
 export type Correction =
   "converged" | "diverged" | "not-finite" | "singular" | "linear-failed" | "constrained";
 
@@ -42,7 +39,7 @@ export class Corrector {
   solve(): Correction {
     const { policy, system, constraints } = this.parts;
     system.forcing = 0;
-    system.quietShare = Math.min(1, LINEAR_LENIENCE * QUIET_SHARES[this.history.order]);
+    system.quietShare = QUIET_SHARES[this.history.order];
     const refresh = policy.choose(system.alpha);
     let outcome = this.iterate(refresh);
     if (outcome !== "converged" && refresh !== "evaluate") outcome = this.iterate("evaluate");

@@ -126,7 +126,7 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     progress.knownGain = this.gain * (lengthening > 1 && lengthening < Infinity ? lengthening : 1);
     progress.begin(first);
     progress.tolerance = Math.max(system.tolerance, forcing * first);
-    progress.share = forcing > 0 ? 1 : system.quietShare;
+    progress.share = forcing > 0 ? 1 : Math.min(1, method.lenience * system.quietShare);
     progress.aim = routine ? Infinity : CALIBRATION * first;
     if (routine && !space.right && progress.satisfied) {
       // The preconditioner's own answer is within the tolerance, as zero is, and is the better of the two.

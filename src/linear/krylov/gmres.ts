@@ -18,6 +18,7 @@ export interface GmresSettings {
 export class Gmres implements KrylovMethod {
   readonly residual: Vector;
   readonly spare: Vector;
+  readonly lenience = 3;
   private readonly dimension: number;
   private readonly basis: Basis;
   /** After a right preconditioner: all of them if flexible, else the latest. */

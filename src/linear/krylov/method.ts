@@ -75,6 +75,8 @@ export interface KrylovMethod {
   readonly residual: Vector;
   /** Another vector that is free between solves. */
   readonly spare: Vector;
+  /** A method that measures the gain well needs less margin, and may aim this many times higher within the tolerance. */
+  readonly lenience: number;
   /** Improves x, which is weighted and starts at zero, until `progress` is satisfied or no more can be done. */
   iterate(x: Vector, progress: Progress): void;
 }
