@@ -16,6 +16,8 @@ describe("the published work of DASPK is matched", () => {
     "predators 6e+4",
     "predators 1e+5",
     "predators 1e+7",
+    "prey 60",
+    "prey 100",
   ])("for %s", (name) => {
     const experiment = named(name);
     const ours = run(experiment);
@@ -25,8 +27,6 @@ describe("the published work of DASPK is matched", () => {
 
   test.each([
     ["iterative, M = 20", "DASPK's aim"],
-    ["prey 60", "first preconditioner"],
-    ["prey 100", "first preconditioner"],
   ])("for %s, given %s", (name, cause) => {
     const experiment = named(name);
     const ours = CAUSES.find((other) => other.name === cause)!.runWithout(experiment);

@@ -1,6 +1,5 @@
-import { gmres, type DaeOptions, type Preconditioner } from "../../src/index.js";
+import { gmres, type DaeOptions } from "../../src/index.js";
 import { Progress } from "../../src/linear/krylov/method.js";
-import { BuiltInPreconditioner } from "../../src/linear/krylov/preconditioner.js";
 import type { Experiment } from "./experiments.js";
 import { run, type Outcome } from "./run.js";
 
@@ -43,17 +42,6 @@ function onResidualAlone(experiment: Experiment, changes?: Partial<DaeOptions>):
   }
 }
 
-function setUpOnce(preconditioner: Preconditioner | undefined): Preconditioner {
-  const { name, bind } = preconditioner as BuiltInPreconditioner;
-  return new BuiltInPreconditioner(name, (system) => {
-    const engine = bind(system);
-    const setup = engine.setup.bind(engine);
-    let ready = false;
-    engine.setup = (evaluate) => (ready ||= setup(evaluate));
-    return engine;
-  });
-}
-
 const stepsByKrylov = ({ krylov, startOnly }: Experiment): boolean => !!krylov && !startOnly;
 
 export const CAUSES: readonly Cause[] = [
@@ -75,7 +63,7 @@ export const CAUSES: readonly Cause[] = [
     name: `that, and ${ROOMY_KRYLOV} vectors`,
     explanation:
       "a Krylov solve that reaches the papers' limit on iterations fails its step, which is then\n" +
-      "    cut to a quarter. This has room, so it shows the steps that accuracy alone asks for.",
+      "    cut. This has room, so it shows the steps that accuracy alone asks for.",
     applies: stepsByKrylov,
     runWithout: (experiment) =>
       onResidualAlone(experiment, { linearSolver: gmres({ ...experiment.krylov, maxKrylov: ROOMY_KRYLOV }) }),
@@ -92,17 +80,5 @@ export const CAUSES: readonly Cause[] = [
         tSpan: [0, HEAT_HAS_DECAYED],
         tEval: Array.from(experiment.options.tEval ?? []).filter((t) => t <= HEAT_HAS_DECAYED),
       }),
-  },
-  {
-    name: "first preconditioner",
-    explanation:
-      "P_R is good at the flat guess and poor near the steady state, where we renew it.\n    This keeps the first.",
-    applies: ({ options }) => options.initial === "steady",
-    runWithout: (experiment) => {
-      const { krylov } = experiment;
-      return run(experiment, {
-        linearSolver: gmres({ ...krylov, preconditioner: setUpOnce(krylov?.preconditioner) }),
-      });
-    },
   },
 ];

@@ -4,6 +4,7 @@ const TARGET_ERROR = 0.1;
 /** The size is kept while the ideal one lies between these multiples of it. */
 const SHRINK_BELOW = 0.97;
 const GROW_ABOVE = 1.5;
+const LEAST_GROWTH = 1.2;
 
 /** The most that a step grows: the formulas stay stable for that, and at order 1 for any ratio. */
 const MAX_GROWTH = 2;
@@ -15,6 +16,14 @@ const SAFETY = 0.9;
 /** The step is cut to this share after Newton's method fails, or the error test fails again (IDA guide, section 2.1). */
 const FAILURE_CUT = 0.25;
 
+/**
+ * When Newton's method fails twice within this many steps, it is what limits them. They then stay below a share
+ * of the size that failed, and that ceiling rises a little faster with each step.
+ */
+const RECENT_STEPS = 40;
+const CEILING_SHARE = 0.5;
+const CEILING_ACCELERATION = 0.002;
+
 /** Chooses the size and order of steps from the error estimates at neighbouring orders. */
 export class StepControl {
   /** With its sign. */
@@ -25,6 +34,8 @@ export class StepControl {
   private stepsAtOrder = 0;
   /** Steps before the size may grow again. A cut disturbs the estimates until the history has been renewed. */
   private hold = 0;
+  private ceiling = Infinity;
+  private stepsSinceNewtonFailed = Infinity;
 
   constructor(private readonly maxOrder: number) {}
 
@@ -34,9 +45,18 @@ export class StepControl {
     this.starting = true;
     this.stepsAtOrder = 0;
     this.hold = 0;
+    this.ceiling = this.stepsSinceNewtonFailed = Infinity;
   }
 
-  retryAfterNewton(share = FAILURE_CUT): void {
+  /** Without a `share`, the size was too long for Newton's method. */
+  retryAfterNewton(share?: number): void {
+    if (share === undefined) {
+      const since = this.stepsSinceNewtonFailed;
+      const recurs = since > 0 && since <= RECENT_STEPS;
+      if (recurs) this.ceiling = CEILING_SHARE * Math.abs(this.stepSize);
+      this.stepsSinceNewtonFailed = 0;
+      share = recurs ? CEILING_SHARE : FAILURE_CUT;
+    }
     this.starting = false;
     this.hold = this.order + 3;
     this.stepSize *= share;
@@ -59,6 +79,8 @@ export class StepControl {
     const held = this.hold > 0;
     if (held) this.hold--;
     this.stepsAtOrder++;
+    this.stepsSinceNewtonFailed++;
+    this.ceiling *= 1 + CEILING_ACCELERATION * this.stepsSinceNewtonFailed;
     if (this.starting) {
       const ratio = this.idealRatio(errors[order]);
       if (order === 1 && ratio > 2) {
@@ -78,7 +100,8 @@ export class StepControl {
       this.stepSize *= Math.max(0.5, Math.min(SAFETY, ratio));
       this.hold = order + 1;
     } else if (!held && ratio >= GROW_ABOVE) {
-      this.stepSize *= Math.min(MAX_GROWTH, SAFETY * ratio);
+      const room = this.ceiling / Math.abs(this.stepSize);
+      if (room >= LEAST_GROWTH) this.stepSize *= Math.min(MAX_GROWTH, SAFETY * ratio, room);
     }
   }
 

@@ -24,6 +24,8 @@ export interface LinearEngine {
   setup(evaluate: boolean): boolean;
   /** x = J⁻¹·rightSide, which is left as it is. Returns false if that failed. */
   solve(rightSide: Vector, x: Vector): boolean;
+  /** Where the Jacobian is stored: writes the diagonal of ∂F/∂y as last evaluated. */
+  readDiagonal?(out: Vector): void;
   /** Frees whatever the workspace does not. */
   dispose?(): void;
 }

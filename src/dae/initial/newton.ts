@@ -155,8 +155,12 @@ export class DampedNewton {
     this.remaining = Infinity;
     for (let jacobians = 0, poorSteps = 0; jacobians < initialMaxJacobians; jacobians++) {
       this.updateWeights(stepSize);
-      if (!this.setup(stepSize)) return "singular";
-      let norm = this.measure();
+      // A Krylov solve is of the present J anyway, so its preconditioner is kept for as long as it serves.
+      const keeps = engine.inexact && jacobians > 0 && !this.partial;
+      let norm = keeps ? this.measure() : NaN;
+      if (norm < Infinity && !this.partial) this.moved = 0;
+      else if (this.setup(stepSize)) norm = this.measure();
+      else return "singular";
       if (!(norm < Infinity)) return this.linearFailed ? "linear-failed" : "singular";
       for (let iteration = 0; iteration < initialMaxIterations; iteration++) {
         const fresh = this.moved <= 1;

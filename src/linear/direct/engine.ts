@@ -73,6 +73,11 @@ export class DirectEngine implements LinearEngine {
     return matchesResidual(this.system, this.layout, this.jacobian);
   }
 
+  readDiagonal({ view }: Vector): void {
+    const { doubles } = this.system.model.workspace.heap;
+    for (let i = 0; i < view.length; i++) view[i] = doubles[this.jacobian.state / 8 + this.layout.locate(i, i)];
+  }
+
   setup(evaluate: boolean): boolean {
     if (!evaluate && this.evaluated && this.keepsJacobian) return this.factor();
     for (let coarseness = 0; coarseness <= (this.keepsJacobian ? COARSER_TRIES : 0); coarseness++) {

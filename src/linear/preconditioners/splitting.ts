@@ -13,22 +13,25 @@ export interface Term {
   readonly bind: (surrogate: Linearization) => LinearEngine;
 }
 
-/** The engine for α·diag(mass) − ∂term/∂y. */
-function termEngine(system: Linearization, term: Term, mass: Vector, scratch: Vector): LinearEngine {
+/** The engine for α·diag(mass) + diag(damping) − ∂term/∂y. */
+function termEngine(system: Linearization, term: Term, mass: Vector, scratch: Vector, damping?: Vector): LinearEngine {
   const { kernels, size } = system.model;
   const { evaluate } = term;
   const residual = (t: number, y: Vec, yp: Vec, out: Vec, p: Vec): void => {
     evaluate(t, y, out, p);
     kernels.multiply(size, mass.address, yp.byteOffset, scratch.address);
     kernels.linearSum(size, 1, scratch.address, -1, out.byteOffset, out.byteOffset);
+    if (!damping) return;
+    kernels.multiply(size, damping.address, y.byteOffset, scratch.address);
+    kernels.linearSum(size, 1, scratch.address, 1, out.byteOffset, out.byteOffset);
   };
   return new SurrogateEngine(system, term.name, residual, term.bind);
 }
 
 /**
- * P = (I − ∂C/∂y·(α·M̂)⁻¹)·(α·M − ∂X/∂y), for a main term X and an optional correction C: equations 4.3 to 4.6 of
- * Brown, Hindmarsh and Petzold (1994). There M is 1 or 0 for each variable. Here it is the diagonal of ∂F/∂y′, and
- * M̂ is that with 1 for each 0. If `reversed`, the two factors change places.
+ * P = (I − ∂C/∂y·D⁻¹)·(α·M − ∂X/∂y), for a main term X and an optional correction C: equations 4.3 to 4.6 of
+ * Brown, Hindmarsh and Petzold (1994). There D is α, with which P dwarfs J at long steps and hides the error of a
+ * Krylov solve. Here it is α·M plus the size of the diagonal of ∂X/∂y. If `reversed`, the factors change places.
  */
 export class SplittingEngine implements LinearEngine {
   readonly iterative = false;
@@ -37,7 +40,8 @@ export class SplittingEngine implements LinearEngine {
   private readonly correction: LinearEngine | undefined;
   private readonly mass: Vector;
   private readonly fullMass: Vector;
-  /** α·M̂, which stands between the inverses of the two factors. */
+  private readonly damping: Vector;
+  /** D, which stands between the inverses of the two factors. */
   private readonly bridge: Vector;
   private readonly between: Vector;
   private corrects = false;
@@ -53,9 +57,10 @@ export class SplittingEngine implements LinearEngine {
     this.mass = workspace.vector(size);
     this.between = workspace.vector(size);
     this.fullMass = workspace.vector(correction ? size : 0);
+    this.damping = workspace.vector(correction ? size : 0);
     this.bridge = workspace.vector(correction ? size : 0);
     this.main = termEngine(system, main, this.mass, this.between);
-    this.correction = correction && termEngine(system, correction, this.fullMass, this.between);
+    this.correction = correction && termEngine(system, correction, this.fullMass, this.between, this.damping);
   }
 
   get factorCost(): number {
@@ -75,7 +80,8 @@ export class SplittingEngine implements LinearEngine {
     this.corrects = system.alpha !== 0;
     if (!this.main.setup(evaluate)) return false;
     if (!correction || !this.corrects) return true;
-    kernels.scale(size, system.alpha, this.fullMass.address, this.bridge.address);
+    if (this.correctionIsStale) this.findDamping();
+    kernels.linearSum(size, system.alpha, this.fullMass.address, 1, this.damping.address, this.bridge.address);
     this.correctionIsStale = !correction.setup(this.correctionIsStale);
     return !this.correctionIsStale;
   }
@@ -90,18 +96,21 @@ export class SplittingEngine implements LinearEngine {
   }
 
   private findMass(): void {
-    const { system, mass, fullMass } = this;
-    const { kernels, size } = system.model;
-    if (!probeDiagonalMass(system, mass, this.between)) {
+    if (!probeDiagonalMass(this.system, this.mass, this.between)) {
       throw new Failure(
         "invalid-use",
         "reactionTransport() needs each equation to be linear in its own variable's derivative, and to hold no " +
           "other.\nUse ilu() or blockDiagonal().",
       );
     }
-    if (!this.correction) return;
-    kernels.compare(size, Number.MIN_VALUE, mass.address, fullMass.address);
-    kernels.addConstant(size, fullMass.address, -1, fullMass.address);
-    kernels.linearSum(size, 1, mass.address, -1, fullMass.address, fullMass.address);
+  }
+
+  private findDamping(): void {
+    this.main.readDiagonal?.(this.damping);
+    const damping = this.damping.view;
+    this.mass.view.forEach((mass, i) => {
+      this.fullMass.view[i] = mass === 0 && damping[i] === 0 ? 1 : mass;
+      damping[i] = Math.abs(damping[i]) * Math.sign(this.system.alpha * (mass || 1));
+    });
   }
 }

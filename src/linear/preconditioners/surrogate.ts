@@ -69,6 +69,10 @@ export class SurrogateEngine implements LinearEngine {
     return this.ready;
   }
 
+  readDiagonal(out: Vector): void {
+    this.engine.readDiagonal?.(out);
+  }
+
   solve(rightSide: Vector, x: Vector): boolean {
     return this.engine.solve(rightSide, x);
   }

@@ -95,6 +95,10 @@ class PatternEngine implements LinearEngine {
     return this.inner?.solve(rightSide, x) ?? false;
   }
 
+  readDiagonal(out: Vector): void {
+    this.inner?.readDiagonal(out);
+  }
+
   private adopt(pattern: Pattern | undefined): DirectEngine {
     const { model } = this.system;
     this.workspace?.release();
