@@ -25,9 +25,7 @@ describe("the published work of DASPK is matched", () => {
     expect(ours.error).toBeLessThan(2 * experiment.options.atol);
   });
 
-  test.each([
-    ["iterative, M = 20", "DASPK's aim"],
-  ])("for %s, given %s", (name, cause) => {
+  test.each([["iterative, M = 20", "DASPK's aim"]])("for %s, given %s", (name, cause) => {
     const experiment = named(name);
     const ours = CAUSES.find((other) => other.name === cause)!.runWithout(experiment);
     expect(misses(ours, experiment.published!)).toEqual([]);

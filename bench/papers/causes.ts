@@ -22,6 +22,14 @@ const ROOMY_KRYLOV = 30;
 /** By then the heat equation's solution is below its tolerance everywhere. */
 const HEAT_HAS_DECAYED = 0.64;
 
+/** By then the food web's fast transient is over. */
+const WEB_HAS_SETTLED = 0.1;
+
+function runUpTo(experiment: Experiment, end: number): Outcome {
+  const tEval = Array.from(experiment.options.tEval ?? []).filter((t) => t <= end);
+  return run(experiment, { tSpan: [0, end], tEval });
+}
+
 function withDaspkAim({ options }: Experiment): Partial<DaeOptions> {
   return { rtol: AIM_RATIO * options.rtol, atol: AIM_RATIO * options.atol };
 }
@@ -54,8 +62,8 @@ export const CAUSES: readonly Cause[] = [
   {
     name: "DASPK's linear test",
     explanation:
-      "DASPK takes the preconditioned residual for the error of a Krylov solve. P_SR understates it, and\n" +
-      "    we iterate on for that. This trusts the residual; compare the errors.",
+      "DASPK takes the preconditioned residual for the error of a Krylov solve. We allow for what the\n" +
+      "    preconditioner hides. This trusts the residual; compare the errors.",
     applies: stepsByKrylov,
     runWithout: (experiment) => onResidualAlone(experiment),
   },
@@ -69,16 +77,21 @@ export const CAUSES: readonly Cause[] = [
       onResidualAlone(experiment, { linearSolver: gmres({ ...experiment.krylov, maxKrylov: ROOMY_KRYLOV }) }),
   },
   {
+    name: `up to t = ${WEB_HAS_SETTLED}`,
+    explanation:
+      "at long steps the paper's P_SR is far larger than J, so its solves pass early: with it, errors here\n" +
+      "    reach 2e-3. Ours is damped, and GMRES has to do that work. This stops before the steps grow long.",
+    partial: true,
+    applies: (experiment) => stepsByKrylov(experiment) && experiment.options.tSpan[1] === 10,
+    runWithout: (experiment) => runUpTo(experiment, WEB_HAS_SETTLED),
+  },
+  {
     name: `up to t = ${HEAT_HAS_DECAYED}`,
     explanation:
       "failures of Newton's method on the lumped matrix hold our steps short even once the solution\n" +
       "    is below its tolerance. This stops there; the rest of our steps come after.",
     partial: true,
     applies: ({ krylov }) => !krylov,
-    runWithout: (experiment) =>
-      run(experiment, {
-        tSpan: [0, HEAT_HAS_DECAYED],
-        tEval: Array.from(experiment.options.tEval ?? []).filter((t) => t <= HEAT_HAS_DECAYED),
-      }),
+    runWithout: (experiment) => runUpTo(experiment, HEAT_HAS_DECAYED),
   },
 ];

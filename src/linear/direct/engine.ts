@@ -75,7 +75,8 @@ export class DirectEngine implements LinearEngine {
 
   readDiagonal({ view }: Vector): void {
     const { doubles } = this.system.model.workspace.heap;
-    for (let i = 0; i < view.length; i++) view[i] = doubles[this.jacobian.state / 8 + this.layout.locate(i, i)];
+    for (let i = 0; i < view.length; i++)
+      view[i] = doubles[this.jacobian.state / 8 + this.layout.locate(i, i)];
   }
 
   setup(evaluate: boolean): boolean {

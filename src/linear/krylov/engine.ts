@@ -29,6 +29,9 @@ const CALIBRATION = 0.1;
 /** With a `forcing` term there is no shorter step to fall back on, so this many times the iterations are allowed. */
 const PATIENCE = 20;
 
+/** A solve that runs out of iterations within this many tolerances is still well within Newton's, and is kept. */
+const SLACK = 10;
+
 /** Iterations vary from one right-hand side to the next. Only those beyond this factor are put down to age. */
 const USUAL_SPREAD = 1.5;
 
@@ -135,7 +138,9 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     }
     progress.maxIterations = settings.maxIterations * (forcing > 0 ? PATIENCE : 1);
     this.operator.increment = Math.max(this.increment, ROOT_EPSILON * first);
-    const solved = solveFromStart(space, method, progress, x);
+    const solved =
+      solveFromStart(space, method, progress, x) ||
+      (forcing === 0 && progress.error <= SLACK * progress.tolerance);
     model.stats.linearIterations += progress.iterations;
     if (!solved) model.stats.linearFailures++;
     this.learn(solved);

@@ -29,7 +29,7 @@ export class Progress {
   knownGain = 0;
   gain = 0;
 
-  private get error(): number {
+  get error(): number {
     return this.residual * Math.max(1, Math.max(this.gain, this.knownGain) / IGNORED_GAIN);
   }
 

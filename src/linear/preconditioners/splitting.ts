@@ -14,7 +14,13 @@ export interface Term {
 }
 
 /** The engine for α·diag(mass) + diag(damping) − ∂term/∂y. */
-function termEngine(system: Linearization, term: Term, mass: Vector, scratch: Vector, damping?: Vector): LinearEngine {
+function termEngine(
+  system: Linearization,
+  term: Term,
+  mass: Vector,
+  scratch: Vector,
+  damping?: Vector,
+): LinearEngine {
   const { kernels, size } = system.model;
   const { evaluate } = term;
   const residual = (t: number, y: Vec, yp: Vec, out: Vec, p: Vec): void => {
@@ -81,7 +87,14 @@ export class SplittingEngine implements LinearEngine {
     if (!this.main.setup(evaluate)) return false;
     if (!correction || !this.corrects) return true;
     if (this.correctionIsStale) this.findDamping();
-    kernels.linearSum(size, system.alpha, this.fullMass.address, 1, this.damping.address, this.bridge.address);
+    kernels.linearSum(
+      size,
+      system.alpha,
+      this.fullMass.address,
+      1,
+      this.damping.address,
+      this.bridge.address,
+    );
     this.correctionIsStale = !correction.setup(this.correctionIsStale);
     return !this.correctionIsStale;
   }
