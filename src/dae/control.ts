@@ -6,6 +6,13 @@ const SHRINK_BELOW = 0.97;
 const GROW_ABOVE = 1.5;
 const LEAST_GROWTH = 1.2;
 
+/**
+ * A longer step disturbs the highest differences most, which can lower the order and so cut the step again. Once
+ * that has happened a few times, a lower order waits this many steps after growth.
+ */
+const SETTLING_STEPS = 3;
+const MAX_REGRETS = 4;
+
 /** The most that a step grows: the formulas stay stable for that, and at order 1 for any ratio. */
 const MAX_GROWTH = 2;
 const MAX_FIRST_ORDER_GROWTH = 100;
@@ -32,6 +39,8 @@ export class StepControl {
   /** Until the error first limits it, the order rises at every step and the step size leaps. */
   private starting = true;
   private stepsAtOrder = 0;
+  private stepsSinceGrowth = 0;
+  private regrets = 0;
   /** Steps before the size may grow again. A cut disturbs the estimates until the history has been renewed. */
   private hold = 0;
   private ceiling = Infinity;
@@ -79,6 +88,7 @@ export class StepControl {
     const held = this.hold > 0;
     if (held) this.hold--;
     this.stepsAtOrder++;
+    this.stepsSinceGrowth++;
     this.stepsSinceNewtonFailed++;
     this.ceiling *= 1 + CEILING_ACCELERATION * this.stepsSinceNewtonFailed;
     if (this.starting) {
@@ -99,9 +109,12 @@ export class StepControl {
     if (ratio < SHRINK_BELOW) {
       this.stepSize *= Math.max(0.5, Math.min(SAFETY, ratio));
       this.hold = order + 1;
+      if (this.order < order && this.stepsSinceGrowth < SETTLING_STEPS) this.regrets++;
     } else if (!held && ratio >= GROW_ABOVE) {
       const room = this.ceiling / Math.abs(this.stepSize);
-      if (room >= LEAST_GROWTH) this.stepSize *= Math.min(MAX_GROWTH, SAFETY * ratio, room);
+      if (room < LEAST_GROWTH) return;
+      this.stepSize *= Math.min(MAX_GROWTH, SAFETY * ratio, room);
+      this.stepsSinceGrowth = 0;
     }
   }
 
@@ -121,12 +134,14 @@ export class StepControl {
 
   private chooseOrder(errors: Float64Array): void {
     const { order } = this;
-    if (this.shouldLower(errors)) return this.setOrder(order - 1);
+    const settled = this.stepsSinceGrowth >= SETTLING_STEPS || this.regrets < MAX_REGRETS;
+    if (this.shouldLower(errors)) return settled ? this.setOrder(order - 1) : undefined;
     if (order === this.maxOrder || this.stepsAtOrder <= order + 1) return;
     const present = (order + 1) * errors[order];
     const above = (order + 2) * errors[order + 1];
-    if (order > 1 && order * errors[order - 1] <= Math.min(present, above)) this.setOrder(order - 1);
-    else if (above < (order === 1 ? present / 2 : present)) this.setOrder(order + 1);
+    if (order > 1 && order * errors[order - 1] <= Math.min(present, above)) {
+      if (settled) this.setOrder(order - 1);
+    } else if (above < (order === 1 ? present / 2 : present)) this.setOrder(order + 1);
   }
 
   private setOrder(order: number): void {

@@ -40,9 +40,11 @@ describe("the matrix that is inverted", () => {
     (i, j) =>
       alpha * M(i, j) - X(i, j);
   const correction =
-    (X: Entry): Entry =>
-    (i, j) =>
-      Number(i === j) - X(i, j) / (alpha * (M(j, j) || 1));
+    (X: Entry, main: Entry, reversed = false): Entry =>
+    (i, j) => {
+      const k = reversed ? i : j;
+      return Number(i === j) - X(i, j) / (alpha * M(k, k) + Math.abs(main(k, k)));
+    };
   const J = shifted((i, j) => R(i, j) + S(i, j));
   const only =
     (kept: (i: number, j: number) => boolean): Entry =>
@@ -125,9 +127,9 @@ describe("the matrix that is inverted", () => {
     ],
     ["P_R", reactionTransport(reaction), [shifted(R)]],
     ["P_S", reactionTransport(transport), [shifted(S)]],
-    ["P_SR", reactionTransport(both), [correction(S), shifted(R)]],
-    ["P_RS", reactionTransport({ ...both, dominant: "transport" }), [correction(R), shifted(S)]],
-    ["P_SR reversed", reactionTransport({ ...both, reversed: true }), [shifted(R), correction(S)]],
+    ["P_SR", reactionTransport(both), [correction(S, R), shifted(R)]],
+    ["P_RS", reactionTransport({ ...both, dominant: "transport" }), [correction(R, S), shifted(S)]],
+    ["P_SR reversed", reactionTransport({ ...both, reversed: true }), [shifted(R), correction(S, R, true)]],
   ])("is %s", (_name, preconditioner, factors) => {
     expect(mismatch(preconditioner, factors)).toBeLessThan(1e-6);
   });

@@ -138,11 +138,10 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     }
     progress.maxIterations = settings.maxIterations * (forcing > 0 ? PATIENCE : 1);
     this.operator.increment = Math.max(this.increment, ROOT_EPSILON * first);
-    const solved =
-      solveFromStart(space, method, progress, x) ||
-      (forcing === 0 && progress.error <= SLACK * progress.tolerance);
+    const converged = solveFromStart(space, method, progress, x);
+    const solved = converged || (forcing === 0 && progress.error <= SLACK * progress.tolerance);
     model.stats.linearIterations += progress.iterations;
-    if (!solved) model.stats.linearFailures++;
+    if (!converged) model.stats.linearFailures++;
     this.learn(solved);
     return solved;
   }
