@@ -6,6 +6,11 @@ const SHRINK_BELOW = 0.97;
 const GROW_ABOVE = 1.5;
 const LEAST_GROWTH = 1.2;
 
+/** The same as errors, by order, which spares most steps a power. */
+const [SHRINKING_ERRORS, GROWING_ERRORS] = [SHRINK_BELOW, GROW_ABOVE].map((ratio) =>
+  Float64Array.from({ length: 6 }, (_, order) => TARGET_ERROR / ratio ** (order + 1)),
+);
+
 /**
  * A longer step disturbs the highest differences most, which can lower the order and so cut the step again. Once
  * that has happened a few times, a lower order waits this many steps after growth.
@@ -105,22 +110,22 @@ export class StepControl {
       this.starting = false;
     }
     this.chooseOrder(errors);
-    const ratio = this.idealRatio(errors[this.order]);
-    if (ratio < SHRINK_BELOW) {
-      this.stepSize *= Math.max(0.5, Math.min(SAFETY, ratio));
+    const error = errors[this.order];
+    if (error > SHRINKING_ERRORS[this.order]) {
+      this.stepSize *= Math.max(0.5, Math.min(SAFETY, this.idealRatio(error)));
       this.hold = order + 1;
       if (this.order < order && this.stepsSinceGrowth < SETTLING_STEPS) this.regrets++;
-    } else if (!held && ratio >= GROW_ABOVE) {
+    } else if (!held && error <= GROWING_ERRORS[this.order]) {
       const room = this.ceiling / Math.abs(this.stepSize);
       if (room < LEAST_GROWTH) return;
-      this.stepSize *= Math.min(MAX_GROWTH, SAFETY * ratio, room);
+      this.stepSize *= Math.min(MAX_GROWTH, SAFETY * this.idealRatio(error), room);
       this.stepsSinceGrowth = 0;
     }
   }
 
   /** The factor on the step size that would bring the error to its target. */
   private idealRatio(error: number): number {
-    return (TARGET_ERROR / (error + 1e-12)) ** (1 / (this.order + 1));
+    return Math.exp(Math.log(TARGET_ERROR / (error + 1e-12)) / (this.order + 1));
   }
 
   /** An order suits while the terms of the Taylor series, (k + 1)·errors[k], are still falling there. */
