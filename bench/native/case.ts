@@ -1,0 +1,51 @@
+import type { Problem } from "../../problems/problem.js";
+import type * as analemma from "../../src/index.js";
+import type { Pattern } from "./patterns.js";
+import type { PeerSolver, Settings } from "./peer.js";
+
+/** The built package. */
+export type Package = typeof analemma;
+
+export const COUNTERS = {
+  steps: "steps",
+  residualEvaluations: "residuals",
+  jacobianEvaluations: "Jacobians",
+  factorizations: "LU",
+  newtonIterations: "Newton",
+  linearIterations: "Krylov",
+  errorTestFailures: "rejected",
+  newtonFailures: "diverged",
+} as const;
+
+export type Counters = Record<keyof typeof COUNTERS, number>;
+
+export interface Tolerances {
+  readonly rtol: number;
+  readonly atol: number;
+}
+
+/** One problem with one linear solver, as each side is to solve it. */
+export interface Case {
+  /** Selects it on the command line. */
+  readonly name: string;
+  readonly linearSolver: string;
+  readonly problem: Problem & { readonly exact?: (t: number) => Float64Array };
+  readonly pattern?: Pattern;
+  /** Where the solution is wanted, and its error measured. */
+  readonly times: readonly number[];
+  /** From loose to tight. */
+  readonly rtols: readonly number[];
+  /** atol over rtol: the size below which a variable's error counts as absolute. */
+  readonly floor: number;
+  /** Our whole call. The rows of `y`, end to end, match the driver's `values`. */
+  solve(library: Package, tolerances: Tolerances): { y: readonly Float64Array[]; stats: Counters };
+  readonly peer: {
+    readonly solver: PeerSolver;
+    /** The size argument of the model in c/models.c that has the problem's name. */
+    readonly argument?: number;
+    /** What the solver's `configure` reads. */
+    readonly settings: Settings;
+    /** What changes for the reference solution of a problem that has no exact one. */
+    readonly reference?: Settings & { readonly rtol: number };
+  };
+}

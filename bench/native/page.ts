@@ -1,0 +1,75 @@
+// Rewrites the figures of the manual, each between `<!-- name -->` and `<!-- /name -->`.
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { format, resolveConfig } from "prettier";
+import { missesTarget, type Row } from "../measure.js";
+import { SECTIONS } from "../suite.js";
+import { formatSeconds } from "../table.js";
+import { plot } from "./plot.js";
+import * as tables from "./tables.js";
+
+export const RESULTS = "bench/results";
+const PAGE = "docs/performance.md";
+const PLOT = "docs/work-precision.svg";
+
+interface KernelResults {
+  readonly machine: Readonly<Record<string, string>>;
+  readonly sections: Readonly<Record<string, readonly Row[] | undefined>>;
+}
+
+/** The latest run of `npm run bench` that left nothing out. */
+function latestKernelResults(): KernelResults | undefined {
+  const complete = ({ sections }: KernelResults) =>
+    SECTIONS.every(
+      ({ name, cases }) => sections[name]?.length === cases.flatMap(({ sizes }) => sizes).length,
+    );
+  return readdirSync(RESULTS)
+    .filter((name) => /^\d.*\.json$/.test(name))
+    .sort()
+    .map((name) => JSON.parse(readFileSync(`${RESULTS}/${name}`, "utf8")) as KernelResults)
+    .findLast(complete);
+}
+
+/** A row for each case, with its speed-up at each size. */
+function kernelTables({ machine, sections }: KernelResults): string {
+  const speedUp = (row: Row) =>
+    `${row.size}: ${row.speedUp.toFixed(1)}×${missesTarget(row) ? ` (MISSED ${row.target}×)` : ""}`;
+  const parts = SECTIONS.map(({ name, title, cases }) => {
+    const rows = cases.map((entry) => {
+      const sizes = sections[name]?.filter((row) => row.name === entry.name) ?? [];
+      const { wasm, javascript } = sizes[sizes.length - 1];
+      const times = [wasm, javascript].map(({ seconds }) => formatSeconds(seconds));
+      return [entry.name, sizes.map(speedUp).join(", "), ...times];
+    });
+    return `### ${title}\n\n${tables.markdown([["Case", "n: speed-up", "WASM", "JavaScript"], ...rows])}`;
+  });
+  return [`Measured on ${Object.values(machine).join(", ")}.`, ...parts].join("\n\n");
+}
+
+export async function rewritePage(results: tables.Results): Promise<void> {
+  const { races, lu, start, peer } = results;
+  const kernels = latestKernelResults();
+  if (!kernels) console.log("There is no full run of `npm run bench`, so its tables stay as they are.");
+  const failures = tables.failuresOf(races).map((failure) => `- ${failure}`);
+  const blocks = {
+    native: [
+      `Measured on ${tables.describeRun(results)}.`,
+      tables.markdown(tables.ratioTable(races)),
+      failures.length > 0 ? failures.join("\n") : "Both sides finish every solve.",
+    ].join("\n\n"),
+    counters: tables.markdown(tables.counterTable(races)),
+    lu:
+      lu &&
+      `${tables.markdown(tables.luTable(lu))}\n\n${peer.openBlas && `The library is \`${peer.openBlas}\`.`}`,
+    start: start && tables.markdown(tables.startTable(start)),
+    kernels: kernels && kernelTables(kernels),
+  };
+  let page = readFileSync(PAGE, "utf8");
+  for (const [name, block] of Object.entries(blocks)) {
+    const between = new RegExp(`(?<=<!-- ${name} -->)[^]*(?=<!-- /${name} -->)`);
+    if (!between.test(page)) throw new Error(`${PAGE} has no markers for "${name}".`);
+    if (block) page = page.replace(between, () => `\n\n${block}\n\n`);
+  }
+  writeFileSync(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
+  writeFileSync(PLOT, plot(races));
+  console.log(`Rewrote ${PAGE} and ${PLOT}`);
+}

@@ -1,0 +1,113 @@
+// The results as tables, for the terminal and for the manual alike.
+import { formatSeconds } from "../table.js";
+import { COUNTERS, type Counters } from "./case.js";
+import { geometricMean, type Sample } from "./curves.js";
+import type { LuResult } from "./dense-lu.js";
+import type { PeerBuild } from "./peer.js";
+import type { Race } from "./race.js";
+import type { StartResult } from "./start.js";
+
+export interface Results {
+  readonly date: string;
+  readonly machine: { readonly processor: string; readonly platform: string; readonly runtime: string };
+  readonly peer: PeerBuild;
+  readonly races: readonly Race[];
+  readonly lu?: readonly LuResult[];
+  readonly start?: StartResult;
+}
+
+/** The first row is the heading. */
+export type Table = readonly (readonly string[])[];
+
+/** The most that our time may be, over the other's. */
+const TARGETS = { each: 1, mean: 0.7, start: 2 };
+
+const verdict = (target: string, met: boolean): string => `${target} ${met ? "met" : "MISSED"}`;
+const atMost = (ratio: number, target: number): string => verdict(`≤ ${target.toFixed(1)}`, ratio <= target);
+
+export function describeRun({ machine, peer }: Pick<Results, "machine" | "peer">): string {
+  return `${Object.values(machine).join(", ")}; SUNDIALS ${peer.version}, built with ${peer.compiler}`;
+}
+
+export function ratioTable(races: readonly Race[]): Table {
+  const rows = races.map(({ name, size, linearSolver, comparison }) => {
+    const problem = [name, String(size), linearSolver];
+    if (!comparison) return [...problem, "", "", "no common error", "", "", "MISSED"];
+    const { ratio, loose, tight, ourSeconds, peerSeconds } = comparison;
+    const ratios = [ratio, loose, tight].map((value) => value.toFixed(2));
+    return [
+      ...problem,
+      ...[ourSeconds, peerSeconds].map(formatSeconds),
+      ...ratios,
+      atMost(ratio, TARGETS.each),
+    ];
+  });
+  const mean = geometricMean(races.map(({ comparison }) => comparison?.ratio ?? NaN));
+  return [
+    ["Problem", "n", "Linear solver", "Ours", "IDA", "Ours / IDA", "Loose", "Tight", "Target"],
+    ...rows,
+    ["Geometric mean", "", "", "", "", mean.toFixed(2), "", "", atMost(mean, TARGETS.mean)],
+  ];
+}
+
+/** Both sides' work, at every tolerance or at the middle one of those that both finish. */
+export function counterTable(races: readonly Race[], everyTolerance = false): Table {
+  const keys = Object.keys(COUNTERS) as (keyof Counters)[];
+  const cells = ({ error, seconds, counters }: Sample) => [
+    error.toExponential(1),
+    formatSeconds(seconds),
+    ...keys.map((key) => String(counters[key])),
+  ];
+  const rows = races.flatMap(({ name, ours, peer }) => {
+    const pairs = ours.flatMap((our) =>
+      peer.filter(({ rtol }) => rtol === our.rtol).map((its) => [our, its]),
+    );
+    const middle = pairs.length >> 1;
+    return (everyTolerance ? pairs : pairs.slice(middle, middle + 1)).flatMap(([our, its]) => [
+      [name, our.rtol.toExponential(), "ours", ...cells(our)],
+      ["", "", "IDA", ...cells(its)],
+    ]);
+  });
+  return [["Problem", "rtol", "Side", "error", "time", ...Object.values(COUNTERS)], ...rows];
+}
+
+export function luTable(results: readonly LuResult[]): Table {
+  const rows = results.map(({ size, target, ours, sundials, openBlas, peakFlops }) => {
+    const flops = ((2 / 3) * size ** 3) / ours;
+    return [
+      String(size),
+      formatSeconds(ours),
+      formatSeconds(sundials),
+      `${(sundials / ours).toFixed(2)}×`,
+      verdict(`≥ ${target}×`, sundials / ours >= target),
+      ...(openBlas ? [formatSeconds(openBlas), `${(openBlas / ours).toFixed(2)}×`] : ["absent", ""]),
+      `${(flops / 1e9).toFixed(1)} of ${(peakFlops / 1e9).toFixed(1)} (${Math.round((100 * flops) / peakFlops)}%)`,
+    ];
+  });
+  return [
+    ["n", "Ours", "SUNDIALS", "Speed-up", "Target", "OpenBLAS", "Speed-up", "GFLOP/s, of peak"],
+    ...rows,
+  ];
+}
+
+export function startTable({ empty, solving }: StartResult): Table {
+  const ratio = solving / empty;
+  return [
+    ["Empty process", "Import and solve", "Ratio", "Target"],
+    [formatSeconds(empty), formatSeconds(solving), ratio.toFixed(2), atMost(ratio, TARGETS.start)],
+  ];
+}
+
+export function failuresOf(races: readonly Race[]): string[] {
+  return races.flatMap(({ name, failures }) => failures.map((failure) => `${name}: ${failure}`));
+}
+
+export function plainText(table: Table): string {
+  const widths = table[0].map((_, k) => Math.max(...table.map((row) => row[k].length)));
+  const pad = (cell: string, k: number) => (k === 0 ? cell.padEnd(widths[k]) : cell.padStart(widths[k]));
+  return table.map((row) => row.map(pad).join("  ")).join("\n");
+}
+
+export function markdown([heading, ...rows]: Table): string {
+  return [heading, heading.map(() => "---"), ...rows].map((row) => `| ${row.join(" | ")} |`).join("\n");
+}
