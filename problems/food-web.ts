@@ -63,7 +63,8 @@ export function foodWeb({ meshSize, pairs = 1, alpha = 50, beta = 100 }: FoodWeb
   const y0 = peakedStart(web);
   const algebraic = Array.from(y0.keys()).filter((i) => !isPrey(i));
   const residual: Residual = (_t, y, yp, out) => {
-    webResidual(web, y, yp, out);
+    if (pairs === 1) onePairResidual(web, y, yp, out);
+    else webResidual(web, y, yp, out);
   };
   return {
     name: "food web",
@@ -142,6 +143,36 @@ function webResidual(web: Web, y: Float64Array, yp: Float64Array, out: Float64Ar
         out[i] = yp[i] - (u * (preyRate - u) + preyCoupling * preyCurvature);
         out[j] = -(v * (predatorRate - v) + predatorCoupling * predatorCurvature);
       }
+    }
+  }
+}
+
+/** The same without the loops over species. Each row hands its values on from one point to the next. */
+function onePairResidual(web: Web, y: Float64Array, yp: Float64Array, out: Float64Array): void {
+  const { meshSize, growth, preyCoupling, predatorCoupling } = web;
+  const rowLength = 2 * meshSize;
+  const last = meshSize - 1;
+  for (let row = 0, point = 0, i = 0; row <= last; row++) {
+    const south = row === 0 ? rowLength : -rowLength;
+    const north = row === last ? -rowLength : rowLength;
+    let u = y[i];
+    let v = y[i + 1];
+    let uWest = y[i + 2];
+    let vWest = y[i + 3];
+    for (let column = 0; column <= last; column++, point++, i += 2) {
+      const east = column === last ? i - 2 : i + 2;
+      const j = i + 1;
+      const uEast = y[east];
+      const vEast = y[east + 1];
+      const rate = growth[point];
+      const preyCurvature = uWest + uEast + y[i + south] + y[i + north] - 4 * u;
+      const predatorCurvature = vWest + vEast + y[j + south] + y[j + north] - 4 * v;
+      out[i] = yp[i] - (u * (rate - PREY_LOSS * v - u) + preyCoupling * preyCurvature);
+      out[j] = -(v * (PREDATOR_GAIN * u - rate - v) + predatorCoupling * predatorCurvature);
+      uWest = u;
+      vWest = v;
+      u = uEast;
+      v = vEast;
     }
   }
 }

@@ -47,9 +47,13 @@ function heatResidual(meshSize: number, y: Float64Array, yp: Float64Array, out: 
   for (let start = meshSize; start < lastRow; start += meshSize) {
     const end = start + last;
     out[start] = y[start];
+    let west = y[start];
+    let here = y[start + 1];
     for (let i = start + 1; i < end; i++) {
-      out[i] =
-        yp[i] - inverseSpacingSquared * (y[i - 1] + y[i + 1] + y[i - meshSize] + y[i + meshSize] - 4 * y[i]);
+      const east = y[i + 1];
+      out[i] = yp[i] - inverseSpacingSquared * (west + east + y[i - meshSize] + y[i + meshSize] - 4 * here);
+      west = here;
+      here = east;
     }
     out[end] = y[end];
   }
