@@ -2,3 +2,7 @@
 export * from "./vector-extra";
 export * from "./cholesky";
 export * from "./qr";
+export * from "./krylov";
+export * from "./blocks";
+export * from "./incomplete";
+export * from "./paired";

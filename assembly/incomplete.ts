@@ -2,26 +2,13 @@
 import { Elimination, slot } from "./elimination";
 import { integerAt } from "./layout";
 import { bytes } from "./pair";
+import { Rows } from "./rows";
 
 /** A pivot below this share of its row is rounding error. */
 const LOST_PIVOT: f64 = 1e-15;
 
-class Rows {
-  @inline static starts(rows: usize): usize {
-    return load<usize>(rows);
-  }
-
-  @inline static columns(rows: usize): usize {
-    return load<usize>(rows, 4);
-  }
-
-  @inline static values(rows: usize): usize {
-    return load<usize>(rows, 8);
-  }
-}
-
-// A row mostly ends with the unknown found just before it. Both sweeps take that one from a register, since waiting
-// for it to pass through memory would double their time.
+// A row mostly ends with the unknown found just before it. The sweep takes that one from a register, since waiting
+// for it to pass through memory would double its time.
 
 export function sweepForward(n: i32, rows: usize, scales: usize, rightSide: usize, x: usize): void {
   const columns = Rows.columns(rows);
@@ -43,27 +30,6 @@ export function sweepForward(n: i32, rows: usize, scales: usize, rightSide: usiz
       value += 8;
     }
     store<f64>(x + at, sum);
-    newest = sum;
-  }
-}
-
-export function sweepBackward(n: i32, rows: usize, x: usize): void {
-  const columns = Rows.columns(rows);
-  let starts = slot(Rows.starts(rows), n);
-  let value = Rows.values(rows) + bytes(load<i32>(starts));
-  let column = slot(columns, load<i32>(starts));
-  let newest: f64 = 0;
-  for (let at = x + bytes(n); at != x; at -= 8) {
-    starts -= 4;
-    let sum = load<f64>(at - 8);
-    for (const first = slot(columns, load<i32>(starts)); column != first;) {
-      column -= 4;
-      value -= 8;
-      const from = x + bytes(load<i32>(column));
-      if (from == at) sum -= load<f64>(value) * newest;
-      else sum -= load<f64>(value) * load<f64>(from);
-    }
-    store<f64>(at - 8, sum);
     newest = sum;
   }
 }

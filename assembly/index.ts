@@ -5,7 +5,4 @@ export * from "./multistep";
 export * from "./jacobian";
 export * from "./dense";
 export * from "./band";
-export * from "./krylov";
-export * from "./blocks";
-export * from "./incomplete";
 export * from "./sparse";

@@ -4,7 +4,8 @@ import type { Problem } from "../problems/problem.js";
 import { solveDaeWith } from "../src/dae/solve.js";
 import { bicgstab, gmres, tfqmr } from "../src/linear/krylov/solvers.js";
 import type { LinearSolver } from "../src/linear/types.js";
-import type { Kernels } from "../src/wasm/kernels/index.js";
+import { allKernels } from "../src/wasm/extra.js";
+import type { AllKernels } from "../src/wasm/kernels/index.js";
 import type { KrylovKernels } from "../src/wasm/kernels/krylov.js";
 import { padded, type Workspace } from "../src/wasm/workspace.js";
 import { filledVector, scatteredVector } from "./data.js";
@@ -32,7 +33,7 @@ function passData(workspace: Workspace, n: number) {
   };
 }
 
-type PassCall = (kernels: Kernels, data: ReturnType<typeof passData>) => () => unknown;
+type PassCall = (kernels: AllKernels, data: ReturnType<typeof passData>) => () => unknown;
 
 const PASS_CALLS: Record<Exclude<keyof KrylovKernels, "rotateColumn" | "solveTriangle">, PassCall> = {
   perturb:
@@ -62,7 +63,7 @@ const leastSquares: Case = {
   name: "rotateColumn and solveTriangle",
   sizes: [BASIS, 30],
   prepare(workspace, count) {
-    const { kernels } = workspace;
+    const kernels = allKernels(workspace.kernels);
     const stride = 8 * (count + 1);
     const length = (count + 1) ** 2;
     const original = scatteredVector(workspace, length);
@@ -83,7 +84,7 @@ export const krylovPassSection: Section = {
     ...Object.entries(PASS_CALLS).map(([name, call]): Case => ({
       name,
       sizes: [32, 1024, 65536],
-      prepare: (workspace, size) => call(workspace.kernels, passData(workspace, size)),
+      prepare: (workspace, size) => call(allKernels(workspace.kernels), passData(workspace, size)),
     })),
     leastSquares,
   ],

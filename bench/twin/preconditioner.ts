@@ -1,5 +1,9 @@
 import type { Address } from "../../src/wasm/kernels/index.js";
-import { type PreconditionerKernels, ROWS_FIELDS } from "../../src/wasm/kernels/preconditioner.js";
+import {
+  PAIR_BYTES,
+  type PreconditionerKernels,
+  ROWS_FIELDS,
+} from "../../src/wasm/kernels/preconditioner.js";
 import { largestOf, subtractMultiple, swap } from "./elimination.js";
 import { doubles, integers } from "./memory.js";
 
@@ -43,6 +47,34 @@ function invertBlock(size: number, block: number, pivots: number): number {
   return -1;
 }
 
+function sweepPairs(n: number, record: Address, upper: boolean, x: Address): void {
+  const memory = doubles();
+  const indices = integers();
+  let previousLow = upper && n % 2 === 1 ? memory[(x >>> 3) + n - 1] : 0;
+  let previousHigh = 0;
+  for (let first = upper ? n - (n % 2) - 2 : 0; first >= 0 && first < n; first += upper ? -2 : 2) {
+    const end = record + indices[(record + PAIR_BYTES.length) >>> 2];
+    const at = (x >>> 3) + first;
+    let low = memory[at];
+    let high = first + 1 < n ? memory[at + 1] : 0;
+    for (let term = record + PAIR_BYTES.head; term < end; term += PAIR_BYTES.term) {
+      const offsets = (term + PAIR_BYTES.offsets) >>> 2;
+      low -= memory[term >>> 3] * memory[(x + indices[offsets]) >>> 3];
+      high -= memory[(term >>> 3) + 1] * memory[(x + indices[offsets + 1]) >>> 3];
+    }
+    const inner = memory[(record + PAIR_BYTES.inner) >>> 3];
+    if (upper) low -= inner * high;
+    else high -= inner * low;
+    const straight = (record + PAIR_BYTES.straight) >>> 3;
+    const crossed = (record + PAIR_BYTES.crossed) >>> 3;
+    low = low - memory[straight] * previousLow - memory[crossed] * previousHigh;
+    high = high - memory[straight + 1] * previousHigh - memory[crossed + 1] * previousLow;
+    memory[at] = previousLow = low;
+    if (first + 1 < n) memory[at + 1] = previousHigh = high;
+    record = end;
+  }
+}
+
 export const preconditionerTwin: PreconditionerKernels = {
   invertBlocks(n, size, blocks, pivots, scales) {
     const memory = doubles();
@@ -81,16 +113,52 @@ export const preconditionerTwin: PreconditionerKernels = {
     }
   },
 
-  sweepBackward(n, rows, x) {
+  packPairs(n, rows, upper, packed) {
     const memory = doubles();
     const indices = integers();
     const { starts, columns, values } = open(rows);
-    x >>>= 3;
-    for (let i = n - 1, k = indices[starts + n] - 1; i >= 0; i--) {
-      let sum = memory[x + i];
-      for (; k >= indices[starts + i]; k--) sum -= memory[values + k] * memory[x + indices[columns + k]];
-      memory[x + i] = sum;
+    const step = upper ? -2 : 2;
+    for (let first = upper ? n - (n % 2) - 2 : 0; first >= 0 && first < n; first += step) {
+      const straight = (packed + PAIR_BYTES.straight) >>> 3;
+      const crossed = (packed + PAIR_BYTES.crossed) >>> 3;
+      const inner = (packed + PAIR_BYTES.inner) >>> 3;
+      let end = packed + PAIR_BYTES.head;
+      for (let at = packed; at < end; at += 8) memory[at >>> 3] = 0;
+      for (let lane = 0; lane < 2 && first + lane < n; lane++) {
+        let term = packed + PAIR_BYTES.head;
+        for (let k = indices[starts + first + lane]; k < indices[starts + first + lane + 1]; k++) {
+          const column = indices[columns + k];
+          const value = memory[values + k];
+          if ((column & ~1) === first) memory[inner] = value;
+          else if ((column & ~1) === first - step)
+            memory[(column % 2 === lane ? straight : crossed) + lane] = value;
+          else {
+            const offsets = (term + PAIR_BYTES.offsets) >>> 2;
+            if (term === end) {
+              memory[(term >>> 3) + 1 - lane] = 0;
+              indices[offsets + 1 - lane] = 8 * column;
+              end += PAIR_BYTES.term;
+            }
+            memory[(term >>> 3) + lane] = value;
+            indices[offsets + lane] = 8 * column;
+            term += PAIR_BYTES.term;
+          }
+        }
+      }
+      const from = Number(upper);
+      memory[straight + 1 - from] -= memory[inner] * memory[crossed + from];
+      memory[crossed + 1 - from] -= memory[inner] * memory[straight + from];
+      indices[(packed + PAIR_BYTES.length) >>> 2] = end - packed;
+      packed = end;
     }
+  },
+
+  solvePairs(n, lower, upper, scales, rightSide, x) {
+    const memory = doubles();
+    for (let i = 0; i < n; i++)
+      memory[(x >>> 3) + i] = memory[(scales >>> 3) + i] * memory[(rightSide >>> 3) + i];
+    sweepPairs(n, lower, false, x);
+    sweepPairs(n, upper, true, x);
   },
 
   divideRows(n, rows, positions, matrix, rowScales, scales) {

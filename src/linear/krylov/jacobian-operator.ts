@@ -1,5 +1,6 @@
 import { callbackFailure } from "../../core/failure.js";
-import type { Address } from "../../wasm/kernels/index.js";
+import { allKernels } from "../../wasm/extra.js";
+import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { LinearEngine } from "../engine.js";
 import type { Linearization } from "../linearization.js";
@@ -12,20 +13,22 @@ export class JacobianOperator implements Operator {
   readonly offset: Address;
   /** The size of a difference's step, in tolerances (the Krylov paper, section 2.3.3). */
   increment = 1;
+  private readonly kernels: AllKernels;
 
   constructor(
     private readonly system: Linearization,
     readonly side: Side,
     private readonly preconditioner: LinearEngine | undefined,
   ) {
+    this.kernels = allKernels(system.model.kernels);
     this.scales = this.weights = system.weights.address;
     this.offset = system.derivatives.jacobianTimes ? 0 : system.residual.address;
   }
 
   multiply(v: Vector, norm: number, out: Vector, shortening: number): number {
-    const { system, weights } = this;
+    const { system, weights, kernels } = this;
     const { model, alpha } = system;
-    const { kernels, size, staged, scratch } = model;
+    const { size, staged, scratch } = model;
     const { jacobianTimes } = system.derivatives;
     model.stats.jacobianProducts++;
     if (jacobianTimes) {

@@ -1,4 +1,5 @@
-import type { Address, Kernels } from "../../wasm/kernels/index.js";
+import { allKernels } from "../../wasm/extra.js";
+import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Reductions } from "../../wasm/reductions.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
 import type { Operator } from "./operator.js";
@@ -14,7 +15,7 @@ const SHORTENINGS = [1, -1, 1e-3];
 export class KrylovSpace {
   /** The norm of the vector written last. */
   norm = 0;
-  readonly kernels: Kernels;
+  readonly kernels: AllKernels;
   readonly left: boolean;
   readonly right: boolean;
   private readonly sums: Vector;
@@ -27,7 +28,7 @@ export class KrylovSpace {
     readonly reductions: Reductions,
     readonly operator: Operator,
   ) {
-    this.kernels = workspace.kernels;
+    this.kernels = allKernels(workspace.kernels);
     this.left = operator.side === "left" || operator.side === "both";
     this.right = operator.side === "right" || operator.side === "both";
     this.sums = workspace.vector(2);

@@ -1,4 +1,5 @@
-import type { Address, Kernels } from "../../wasm/kernels/index.js";
+import { allKernels } from "../../wasm/extra.js";
+import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import type { AbsorbingFactorization } from "../lu/factorization.js";
 
@@ -7,7 +8,7 @@ export class BlockInverse implements AbsorbingFactorization {
   readonly values: Address;
   readonly factorCost: number;
   readonly solveCost: number;
-  private readonly kernels: Kernels;
+  private readonly kernels: AllKernels;
   private readonly pivots: Address;
 
   constructor(
@@ -15,7 +16,7 @@ export class BlockInverse implements AbsorbingFactorization {
     private readonly size: number,
     private readonly blockSize: number,
   ) {
-    this.kernels = workspace.kernels;
+    this.kernels = allKernels(workspace.kernels);
     this.values = workspace.doubles(size * blockSize);
     this.pivots = workspace.indices(blockSize).address;
     // Scalar loops this short take about four times as long as their operations suggest.

@@ -1,4 +1,5 @@
-import type { Address, Kernels } from "../../wasm/kernels/index.js";
+import { allKernels } from "../../wasm/extra.js";
+import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import type { AbsorbingFactorization } from "../lu/factorization.js";
 import type { Pattern } from "../structure/pattern.js";
@@ -9,7 +10,7 @@ export class GaussSeidel implements AbsorbingFactorization {
   readonly values: Address;
   readonly factorCost: number;
   readonly solveCost: number;
-  private readonly kernels: Kernels;
+  private readonly kernels: AllKernels;
   private readonly size: number;
   private readonly rows: Address;
   private readonly positions: Address;
@@ -37,7 +38,7 @@ export class GaussSeidel implements AbsorbingFactorization {
       }
       offStarts.view[row + 1] = end - row - 1;
     }
-    this.kernels = workspace.kernels;
+    this.kernels = allKernels(workspace.kernels);
     this.size = size;
     this.values = workspace.doubles(entries);
     this.rows = writeRows(

@@ -1,6 +1,9 @@
 import type { CholeskyKernels } from "./cholesky.js";
+import type { KrylovKernels } from "./krylov.js";
+import type { PreconditionerKernels } from "./preconditioner.js";
 import type { QrKernels } from "./qr.js";
 import type { ExtraVectorKernels } from "./vector.js";
 
 /** The kernels of the optional module, assembly/extra.ts. */
-export interface ExtraKernels extends ExtraVectorKernels, CholeskyKernels, QrKernels {}
+export interface ExtraKernels
+  extends ExtraVectorKernels, CholeskyKernels, QrKernels, KrylovKernels, PreconditionerKernels {}

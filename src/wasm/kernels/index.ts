@@ -2,9 +2,7 @@ import type { BandKernels } from "./band.js";
 import type { DenseKernels } from "./dense.js";
 import type { ExtraKernels } from "./extra.js";
 import type { JacobianKernels } from "./jacobian.js";
-import type { KrylovKernels } from "./krylov.js";
 import type { MultistepKernels } from "./multistep.js";
-import type { PreconditionerKernels } from "./preconditioner.js";
 import type { SparseKernels } from "./sparse.js";
 import type { StateKernels } from "./state.js";
 import type { VectorKernels } from "./vector.js";
@@ -21,8 +19,6 @@ export interface Kernels
     StateKernels,
     MultistepKernels,
     JacobianKernels,
-    KrylovKernels,
     DenseKernels,
     SparseKernels,
-    BandKernels,
-    PreconditionerKernels {}
+    BandKernels {}

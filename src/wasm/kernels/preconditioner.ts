@@ -6,6 +6,27 @@ import type { Address } from "./address.js";
  */
 export const ROWS_FIELDS = { starts: 0, columns: 1, values: 2 };
 
+/**
+ * A packed triangle has a record for rows 2k and 2k + 1, in the order of solving; an odd last row has one only in
+ * the lower triangle. At these byte offsets, its head holds:
+ * - `straight` and `crossed`: two doubles each, the factors of the pair solved just before, as it is and swapped.
+ *   `inner` has been eliminated from them.
+ * - `inner`: the entry by which one of the two rows depends on the other.
+ * - `length`: the bytes in the record, a 32-bit integer.
+ *
+ * Each `term` after the `head` holds one more entry of each row: two doubles, then their columns as 32-bit byte
+ * `offsets`.
+ */
+export const PAIR_BYTES = {
+  straight: 0,
+  crossed: 16,
+  inner: 32,
+  length: 40,
+  head: 48,
+  offsets: 16,
+  term: 24,
+};
+
 /** Block inverses, Gauss-Seidel and incomplete LU. Those that return a number give −1, or where a pivot failed. */
 export interface PreconditionerKernels {
   /**
@@ -17,8 +38,17 @@ export interface PreconditionerKernels {
   multiplyBlocks(n: number, size: number, blocks: Address, x: Address, out: Address): void;
   /** xᵢ = scalesᵢ·rightSideᵢ − rowᵢ·x, for rising i. Fastest when a row ends with the newest unknown. */
   sweepForward(n: number, rows: Address, scales: Address, rightSide: Address, x: Address): void;
-  /** xᵢ −= rowᵢ·x, for falling i. */
-  sweepBackward(n: number, rows: Address, x: Address): void;
+  /** Writes a strictly lower or `upper` triangle as the records of `PAIR_BYTES`. */
+  packPairs(n: number, rows: Address, upper: boolean, packed: Address): void;
+  /** Solves (I + lower)·(I + upper)·x = scales·rightSide, for packed triangles. */
+  solvePairs(
+    n: number,
+    lower: Address,
+    upper: Address,
+    scales: Address,
+    rightSide: Address,
+    x: Address,
+  ): void;
   /**
    * Fills `rows` with the entries off the diagonal over that on it, and sets scales = rowScales/diagonal.
    * `positions` lists, row by row, where `matrix` holds the diagonal and then each entry of `rows`.
