@@ -29,6 +29,8 @@ export function perturbColumns(
   increments: usize,
   x: usize,
   taken: usize,
+  reach: f64,
+  slopes: usize,
 ): f64 {
   let coarsest: f64 = 0;
   for (let k = 0; k < count; k++) {
@@ -37,7 +39,8 @@ export function perturbColumns(
     const moved = value + factor * load<f64>(increments + at);
     store<f64>(x + at, moved);
     store<f64>(taken + at, moved - value);
-    if (value != 0) coarsest = max(coarsest, abs((moved - value) / value));
+    const size = abs(value) + abs(reach * load<f64>(slopes + at));
+    if (value != 0) coarsest = max(coarsest, abs(moved - value) / size);
   }
   return coarsest;
 }
@@ -136,6 +139,15 @@ export function assemble(
   const rowIndices = rowIndicesOf(layout);
   const alphas = f64x2.splat(alpha);
   const toMass = mass - state;
+  if (rowIndices && rowIndicesOf(targetLayout) && !massDiagonal) {
+    // Sparse columns are short and uneven, so one loop over all entries spares a mispredicted branch for each.
+    for (let k = 0, count = columnStart(layout, n); k < count; k++) {
+      let value = load<f64>(state + bytes(k));
+      if (mass) value += alpha * load<f64>(mass + bytes(k));
+      store<f64>(target + bytes(k), value * load<f64>(scales + bytes(integerAt(rowIndices, k))));
+    }
+    return;
+  }
   for (let column = 0; column < n; column++) {
     let entry = columnStart(layout, column);
     let from = state + bytes(entry);

@@ -11,16 +11,6 @@ export interface CircuitProblem extends Problem {
   readonly pattern: { readonly rows: readonly number[]; readonly columns: readonly number[] };
 }
 
-// Volts, milliamperes, kilohms, picofarads, microhenries and nanoseconds.
-const CONDUCTANCE = 4;
-const LEAK = 0.02;
-const CAPACITANCE = 0.1;
-const COUPLING_CAPACITANCE = 0.02;
-const INDUCTANCE = 0.1;
-const SATURATION_CURRENT = 1e-6;
-const THERMAL_VOLTAGE = 0.05;
-const AMPLITUDE = 1.5;
-
 /** Each tree has this many nodes, of which the first is held by a voltage source. */
 const TREE = 100;
 
@@ -58,6 +48,17 @@ export function circuit(trees: number): CircuitProblem {
     algebraic: Array.from({ length: 2 * trees }, (_, k) => (k < trees ? k * TREE : nodes + 2 * (k - trees))),
     pattern: { rows: pairs.flatMap(([a, b]) => [a, b]), columns: pairs.flatMap(([a, b]) => [b, a]) },
     residual(t, y, yp, out) {
+      // These are local because a bundler turns a module's constants into variables, which the loops would reload.
+      // Volts, milliamperes, kilohms, picofarads, microhenries and nanoseconds.
+      const CONDUCTANCE = 4;
+      const LEAK = 0.02;
+      const CAPACITANCE = 0.1;
+      const COUPLING_CAPACITANCE = 0.02;
+      const INDUCTANCE = 0.1;
+      const SATURATION_CURRENT = 1e-6;
+      const THERMAL_VOLTAGE = 0.05;
+      const AMPLITUDE = 1.5;
+
       for (let node = 0; node < nodes; node++) out[node] = CAPACITANCE * yp[node] + LEAK * y[node];
       for (let node = 3; node < nodes; node += 4) {
         out[node] += SATURATION_CURRENT * (Math.exp(y[node] / THERMAL_VOLTAGE) - 1);

@@ -33,7 +33,7 @@ export const jacobianTwin: JacobianKernels = {
     }
   },
 
-  perturbColumns(count, columns, factor, increments, x, taken) {
+  perturbColumns(count, columns, factor, increments, x, taken, reach, slopes) {
     const heap = doubles();
     const words = integers();
     let coarsest = 0;
@@ -43,7 +43,9 @@ export const jacobianTwin: JacobianKernels = {
       const moved = value + factor * heap[(increments >>> 3) + column];
       heap[(x >>> 3) + column] = moved;
       heap[(taken >>> 3) + column] = moved - value;
-      if (value !== 0) coarsest = Math.max(coarsest, Math.abs((moved - value) / value));
+      const share =
+        Math.abs(moved - value) / (Math.abs(value) + Math.abs(reach * heap[(slopes >>> 3) + column]));
+      if (value !== 0) coarsest = Math.max(coarsest, share);
     }
     return coarsest;
   },

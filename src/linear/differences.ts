@@ -9,6 +9,12 @@ const ROOT_EPSILON = 2 ** -26;
 const COARSE_INCREMENT = 1e-4;
 
 /**
+ * A variable's size includes its motion over this many steps. An increment below a hundredth of one step's motion
+ * is then not coarse: the Jacobian is out of date by far more as soon as it is used.
+ */
+const REACH = 100;
+
+/**
  * Increments for differences in y. Each is as large as the variable's tolerance, which F must resolve for
  * the solve to work at all, but no larger than suits the largest variable. `coarseness` 1 and 2 give much
  * larger ones, for when rounding has swallowed them all the same.
@@ -87,6 +93,8 @@ export class Differences {
       this.increments.address,
       variable.address,
       taken,
+      REACH * system.stepSize,
+      system.yp.address,
     );
     model.stats.differenceEvaluations++;
     model.evaluateStaged(system.t, scratch);

@@ -46,10 +46,11 @@ test("perturbColumns moves the listed entries and reports the changes as rounded
         .filter(() => random() > 0)
         .reverse();
       const factor = pick([1, 2, -0.3]);
+      const [reach, slopes] = [pick([0, 0.5, -3]), entries(n)];
       const moved = x.map((value, i) => (columns.includes(i) ? value + factor * increments[i] : value));
       const taken = x.map((value, i) => (columns.includes(i) ? moved[i] - value : STALE));
       expectEffect(
-        { increments, x, taken: stale(n) },
+        { increments, x, slopes, taken: stale(n) },
         (kernels, at, workspace) =>
           kernels.perturbColumns(
             columns.length,
@@ -58,9 +59,16 @@ test("perturbColumns moves the listed entries and reports the changes as rounded
             at.increments,
             at.x,
             at.taken,
+            reach,
+            at.slopes,
           ),
         { x: moved, taken: withPadding(taken) },
-        Math.max(0, ...columns.filter((i) => x[i] !== 0).map((i) => Math.abs(taken[i] / x[i]))),
+        Math.max(
+          0,
+          ...columns
+            .filter((i) => x[i] !== 0)
+            .map((i) => Math.abs(taken[i]) / (Math.abs(x[i]) + Math.abs(reach * slopes[i]))),
+        ),
       );
     }),
   );

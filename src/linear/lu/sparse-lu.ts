@@ -19,6 +19,8 @@ const STABILITY_LIMIT = 1e4;
 const BYTES_PER_FILL = (LINE_PAIR_BYTES + 8) / PANEL_WIDTH;
 /** Until the first factorisation, the factors are taken to have this many times the entries of the matrix. */
 const ASSUMED_FILL = 4;
+/** The short loops of a column take as long as this many operations (measured), which decides for thin factors. */
+const COLUMN_COST = 120;
 
 /**
  * A sparse matrix, with its values in the order of its pattern, and its LU factors. The first `factor` orders the
@@ -63,7 +65,8 @@ export class SparseLu implements Factorization {
   }
 
   get factorCost(): number {
-    return this.factors?.operations ?? this.solveCost ** 2 / (8 * this.pattern.size);
+    const { size } = this.pattern;
+    return COLUMN_COST * size + (this.factors?.operations ?? this.solveCost ** 2 / (8 * size));
   }
 
   factor(): number {

@@ -33,7 +33,7 @@ export interface JacobianKernels {
   ): void;
   /**
    * x += factor·increments in the listed columns; `taken` gets the changes as rounding left them.
-   * Returns the largest change relative to a nonzero x.
+   * Returns the largest change relative to |x| + |reach·slopes|, where x is not zero.
    */
   perturbColumns(
     count: number,
@@ -42,6 +42,8 @@ export interface JacobianKernels {
     increments: Address,
     x: Address,
     taken: Address,
+    reach: number,
+    slopes: Address,
   ): number;
   /**
    * Stores q = (perturbed − base)/taken in the listed columns, or if `extrapolate` is 1, twice their present
