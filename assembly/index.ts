@@ -2,6 +2,7 @@
 export * from "./vector";
 export * from "./state";
 export * from "./multistep";
+export * from "./frame";
 export * from "./jacobian";
 export * from "./dense";
 export * from "./band";

@@ -2,6 +2,7 @@ import type { AllKernels } from "../../src/wasm/kernels/index.js";
 import { bandTwin } from "./band.js";
 import { choleskyTwin } from "./cholesky.js";
 import { denseTwin } from "./dense.js";
+import { frameTwin } from "./frame.js";
 import { jacobianTwin } from "./jacobian.js";
 import { krylovTwin } from "./krylov.js";
 import { multistepTwin } from "./multistep.js";
@@ -18,6 +19,7 @@ export const twin: AllKernels = {
   ...qrTwin,
   ...stateTwin,
   ...multistepTwin,
+  ...frameTwin,
   ...jacobianTwin,
   ...krylovTwin,
   ...denseTwin,

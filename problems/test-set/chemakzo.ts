@@ -12,7 +12,7 @@ const CO2_SATURATION = 0.9 / 737; // partial pressure over Henry's constant
 
 function residual(_t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
   const rootCO2 = Math.sqrt(y[CO2]);
-  const formation = RATE.formation * y[FLB] ** 4 * rootCO2;
+  const formation = RATE.formation * (y[FLB] ** 2) ** 2 * rootCO2;
   const exchange = RATE.exchange * (y[FLBT] * y[ZHU] - (y[FLB] * y[ZLA]) / EXCHANGE_EQUILIBRIUM);
   const loss = RATE.loss * y[FLB] * y[ZHU] ** 2;
   const complexDecay = RATE.complexDecay * y[FLB_ZHU] ** 2 * rootCO2;

@@ -1,45 +1,18 @@
 import { type PublishedProblem, slopesFromResidual } from "../problem.js";
 import { TEST_SET } from "./source.js";
 
-// Phytochrome in its red (Pr) and far-red (Pfr) forms: free, bound to receptor X, bound to both
-// receptors (XX), and in complex with the enzyme E.
-const SPECIES = ["Pr", "Pfr", "PrX", "PfrX", "PrXX", "PfrXX", "PfrXXE", "E"];
-
-const TO_FAR_RED = 1.71;
-const TO_RED = 0.43;
-const REACTIONS: readonly (readonly [equation: string, constant: number])[] = [
-  ["-> Pr", 0.0007],
-  ["Pr -> Pfr", TO_FAR_RED],
-  ["PrX -> PfrX", TO_FAR_RED],
-  ["PrXX -> PfrXX", TO_FAR_RED],
-  ["Pfr -> Pr", TO_RED],
-  ["PfrX -> PrX", TO_RED],
-  ["PfrXX -> PrXX", TO_RED],
-  ["PfrXXE -> PrXX + E", TO_RED],
-  ["Pfr -> PfrX", 8.32],
-  ["PfrX -> PfrXX", 0.69],
-  ["PrXX -> PrX", 0.035],
-  ["PrX -> Pr", 8.32],
-  ["PfrXX + E -> PfrXXE", 280],
-  ["PfrXXE -> PfrXX + E", 0.69],
-  ["PfrXXE -> E", 0.69],
-];
-
-const indicesOf = (side: string): number[] => (side.match(/\w+/g) ?? []).map((name) => SPECIES.indexOf(name));
-const network = REACTIONS.map(([equation, constant]) => {
-  const [reactants, products] = equation.split("->").map(indicesOf);
-  return { constant, reactants, products };
-});
-
+// The species are phytochrome in its red and far-red forms: free, bound to one receptor, and bound to both;
+// then the last of these in complex with an enzyme, and the free enzyme.
 function residual(_t: number, y: Float64Array, yp: Float64Array, out: Float64Array): void {
-  for (let i = 0; i < SPECIES.length; i++) out[i] = yp[i];
-  for (let r = 0; r < network.length; r++) {
-    const { constant, reactants, products } = network[r];
-    let rate = constant;
-    for (let k = 0; k < reactants.length; k++) rate *= y[reactants[k]];
-    for (let k = 0; k < reactants.length; k++) out[reactants[k]] += rate;
-    for (let k = 0; k < products.length; k++) out[products[k]] -= rate;
-  }
+  const binding = 280 * y[5] * y[7];
+  out[0] = yp[0] - (-1.71 * y[0] + 0.43 * y[1] + 8.32 * y[2] + 0.0007);
+  out[1] = yp[1] - (1.71 * y[0] - 8.75 * y[1]);
+  out[2] = yp[2] - (-10.03 * y[2] + 0.43 * y[3] + 0.035 * y[4]);
+  out[3] = yp[3] - (8.32 * y[1] + 1.71 * y[2] - 1.12 * y[3]);
+  out[4] = yp[4] - (-1.745 * y[4] + 0.43 * y[5] + 0.43 * y[6]);
+  out[5] = yp[5] - (-binding + 0.69 * y[3] + 1.71 * y[4] - 0.43 * y[5] + 0.69 * y[6]);
+  out[6] = yp[6] - (binding - 1.81 * y[6]);
+  out[7] = yp[7] + (binding - 1.81 * y[6]);
 }
 
 const y0 = [1, 0, 0, 0, 0, 0, 0, 0.0057];

@@ -1,3 +1,5 @@
+import { Slot } from "../wasm/kernels/frame.js";
+
 /** Steps aim at this local error. Aiming well below the limit of 1 is repaid by few failures and even steps. */
 const TARGET_ERROR = 0.1;
 
@@ -6,9 +8,9 @@ const SHRINK_BELOW = 0.97;
 const GROW_ABOVE = 1.5;
 const LEAST_GROWTH = 1.2;
 
-/** The same as errors, by order, which spares most steps a power. */
-const [SHRINKING_ERRORS, GROWING_ERRORS] = [SHRINK_BELOW, GROW_ABOVE].map((ratio) =>
-  Float64Array.from({ length: 6 }, (_, order) => TARGET_ERROR / ratio ** (order + 1)),
+/** The same as squared errors, by order, which spares most steps a power. */
+const [SHRINKING_SQUARES, GROWING_SQUARES] = [SHRINK_BELOW, GROW_ABOVE].map((ratio) =>
+  Float64Array.from({ length: 6 }, (_, order) => (TARGET_ERROR / ratio ** (order + 1)) ** 2),
 );
 
 /**
@@ -51,7 +53,11 @@ export class StepControl {
   private ceiling = Infinity;
   private stepsSinceNewtonFailed = Infinity;
 
-  constructor(private readonly maxOrder: number) {}
+  /** `slots` are those of the history's frame, which holds the squares of the error estimates. */
+  constructor(
+    private readonly maxOrder: number,
+    private readonly slots: Float64Array,
+  ) {}
 
   restart(stepSize: number): void {
     this.stepSize = stepSize;
@@ -77,18 +83,18 @@ export class StepControl {
   }
 
   /** `failures` counts this one. On a `first` step there is no past to spoil, so the cut may be deep. */
-  retryAfterError(errors: Float64Array, failures: number, first: boolean): void {
+  retryAfterError(failures: number, first: boolean): void {
     this.starting = first;
     this.hold = first ? 0 : this.order + 3;
     if (failures > 2) this.setOrder(1);
-    else if (this.shouldLower(errors)) this.setOrder(this.order - 1);
-    const ratio = this.idealRatio(errors[this.order]);
+    else if (this.shouldLower()) this.setOrder(this.order - 1);
+    const ratio = this.idealRatio();
     if (first) this.stepSize *= Math.max(1e-3, Math.min(FAILURE_CUT, ratio));
     else this.stepSize *= failures > 1 ? FAILURE_CUT : Math.max(FAILURE_CUT, Math.min(SAFETY, ratio));
   }
 
   /** After an accepted step. */
-  chooseNext(errors: Float64Array): void {
+  chooseNext(): void {
     const { order } = this;
     const held = this.hold > 0;
     if (held) this.hold--;
@@ -96,57 +102,73 @@ export class StepControl {
     this.stepsSinceGrowth++;
     this.stepsSinceNewtonFailed++;
     this.ceiling *= 1 + CEILING_ACCELERATION * this.stepsSinceNewtonFailed;
+    if (this.starting && this.leap()) return;
+    this.chooseOrder();
+    const square = this.slots[Slot.Squares + this.order];
+    if (square > SHRINKING_SQUARES[this.order]) this.shrink(order);
+    else if (!held && square <= GROWING_SQUARES[this.order]) this.grow();
+  }
+
+  /** Returns false once the start is over. */
+  private leap(): boolean {
+    const { order } = this;
+    const ratio = this.idealRatio();
+    if (order === 1 && ratio > 2) {
+      this.stepSize *= Math.min(MAX_FIRST_ORDER_GROWTH, ratio / 2);
+      if (ratio > 2 * MAX_FIRST_ORDER_GROWTH || this.stepsAtOrder < 2) return true;
+    }
+    this.starting = ratio > 2 && order < this.maxOrder && !this.shouldLower();
     if (this.starting) {
-      const ratio = this.idealRatio(errors[order]);
-      if (order === 1 && ratio > 2) {
-        this.stepSize *= Math.min(MAX_FIRST_ORDER_GROWTH, ratio / 2);
-        if (ratio > 2 * MAX_FIRST_ORDER_GROWTH || this.stepsAtOrder < 2) return;
-      }
-      if (ratio > 2 && order < this.maxOrder && !this.shouldLower(errors)) {
-        this.setOrder(order + 1);
-        if (order > 1) this.stepSize *= 2;
-        return;
-      }
-      this.starting = false;
+      this.setOrder(order + 1);
+      if (order > 1) this.stepSize *= 2;
     }
-    this.chooseOrder(errors);
-    const error = errors[this.order];
-    if (error > SHRINKING_ERRORS[this.order]) {
-      this.stepSize *= Math.max(0.5, Math.min(SAFETY, this.idealRatio(error)));
-      this.hold = order + 1;
-      if (this.order < order && this.stepsSinceGrowth < SETTLING_STEPS) this.regrets++;
-    } else if (!held && error <= GROWING_ERRORS[this.order]) {
-      const room = this.ceiling / Math.abs(this.stepSize);
-      if (room < LEAST_GROWTH) return;
-      this.stepSize *= Math.min(MAX_GROWTH, SAFETY * this.idealRatio(error), room);
-      this.stepsSinceGrowth = 0;
-    }
+    return this.starting;
+  }
+
+  private shrink(lastOrder: number): void {
+    this.stepSize *= Math.max(0.5, Math.min(SAFETY, this.idealRatio()));
+    this.hold = lastOrder + 1;
+    if (this.order < lastOrder && this.stepsSinceGrowth < SETTLING_STEPS) this.regrets++;
+  }
+
+  private grow(): void {
+    const room = this.ceiling / Math.abs(this.stepSize);
+    if (room < LEAST_GROWTH) return;
+    this.stepSize *= Math.min(MAX_GROWTH, SAFETY * this.idealRatio(), room);
+    this.stepsSinceGrowth = 0;
   }
 
   /** The factor on the step size that would bring the error to its target. */
-  private idealRatio(error: number): number {
+  private idealRatio(): number {
+    const error = Math.sqrt(this.slots[Slot.Squares + this.order]);
     return Math.exp(Math.log(TARGET_ERROR / (error + 1e-12)) / (this.order + 1));
   }
 
-  /** An order suits while the terms of the Taylor series, (k + 1)·errors[k], are still falling there. */
-  private shouldLower(errors: Float64Array): boolean {
-    const { order } = this;
-    if (order === 1) return false;
-    const present = (order + 1) * errors[order];
-    const below = order * errors[order - 1];
-    return order === 2 ? below <= present / 2 : Math.max(below, (order - 1) * errors[order - 2]) <= present;
+  /** The square of a term of the Taylor series, which is k + 1 times the error of order k. */
+  private term(k: number): number {
+    return (k + 1) * (k + 1) * this.slots[Slot.Squares + k];
   }
 
-  private chooseOrder(errors: Float64Array): void {
+  /** An order suits while the terms are still falling there. */
+  private shouldLower(): boolean {
     const { order } = this;
-    const settled = this.stepsSinceGrowth >= SETTLING_STEPS || this.regrets < MAX_REGRETS;
-    if (this.shouldLower(errors)) return settled ? this.setOrder(order - 1) : undefined;
-    if (order === this.maxOrder || this.stepsAtOrder <= order + 1) return;
-    const present = (order + 1) * errors[order];
-    const above = (order + 2) * errors[order + 1];
-    if (order > 1 && order * errors[order - 1] <= Math.min(present, above)) {
-      if (settled) this.setOrder(order - 1);
-    } else if (above < (order === 1 ? present / 2 : present)) this.setOrder(order + 1);
+    if (order === 1) return false;
+    const present = this.term(order);
+    const below = this.term(order - 1);
+    return order === 2 ? below <= present / 4 : below <= present && this.term(order - 2) <= present;
+  }
+
+  private chooseOrder(): void {
+    const { order } = this;
+    let lower = this.shouldLower();
+    if (!lower && order < this.maxOrder && this.stepsAtOrder > order + 1) {
+      const present = this.term(order);
+      const above = this.term(order + 1);
+      lower = order > 1 && this.term(order - 1) <= Math.min(present, above);
+      if (!lower && above < (order === 1 ? present / 4 : present)) this.setOrder(order + 1);
+    }
+    if (lower && (this.stepsSinceGrowth >= SETTLING_STEPS || this.regrets < MAX_REGRETS))
+      this.setOrder(order - 1);
   }
 
   private setOrder(order: number): void {

@@ -29,78 +29,65 @@ export class Corrector {
   allowedFraction = 1;
   /** The steps refused for a constraint since the last one that kept all constraints unaided. */
   refusals = 0;
+  private readonly tolerance: number;
+  private readonly maxIterations: number;
+  private readonly patience: number;
 
   constructor(
     private readonly parts: NewtonParts,
     private readonly history: History,
-  ) {}
+  ) {
+    const { newtonTolerance, maxNewtonIterations } = parts.settings.tuning;
+    this.tolerance = newtonTolerance;
+    this.maxIterations = maxNewtonIterations;
+    this.patience = Math.min(QUIET_ITERATIONS, maxNewtonIterations);
+  }
 
-  /** Leaves the solution in the system's state. An old Jacobian is never the reason for a failure. */
+  /**
+   * Starts from the staged prediction, and leaves the solution in the system's state. An old Jacobian is never
+   * the reason for a failure.
+   */
   solve(): Correction {
-    const { policy, system, constraints } = this.parts;
-    system.forcing = 0;
-    system.quietShare = QUIET_SHARES[this.history.order];
-    const refresh = policy.choose(system.alpha);
+    const { policy, constraints } = this.parts;
+    const refresh = policy.choose();
     let outcome = this.iterate(refresh);
-    if (outcome !== "converged" && refresh !== "evaluate") outcome = this.iterate("evaluate");
-    return outcome === "converged" && constraints ? this.constrain(constraints) : outcome;
+    if (outcome !== "converged" && refresh !== "evaluate") {
+      this.history.predict();
+      outcome = this.iterate("evaluate");
+    }
+    return constraints !== undefined && outcome === "converged" ? this.constrain(constraints) : outcome;
   }
 
   private iterate(refresh: Refresh): Correction {
-    const { history } = this;
-    const { system, engine, policy, weights, update } = this.parts;
-    const { model, alpha, y, yp } = system;
-    const { newtonTolerance, maxNewtonIterations } = this.parts.settings.tuning;
-    history.predict(system);
-    system.evaluate();
+    const { history, tolerance } = this;
+    const { model, system, engine, policy, update } = this.parts;
+    const quietShare = (system.quietShare = QUIET_SHARES[history.order]);
+    model.evaluateStaged(system.t, system.residual);
     if (refresh !== "none") {
-      if (!model.reductions.isFinite(system.residual.address)) return "not-finite";
-      if (!policy.renew(refresh, alpha)) return "singular";
+      if (refresh === "evaluate" && !model.reductions.isFinite(system.residual.address)) return "not-finite";
+      if (!policy.renew(refresh)) return this.blame("singular");
     }
-    const scale = policy.updateScale(alpha);
-    const noise = NOISE_ROUNDINGS * weights.rounding;
-    let rate = policy.expectedRate(alpha);
-    const patience = Math.min(QUIET_ITERATIONS, maxNewtonIterations);
     let previous = 0;
     for (let iteration = 1; ; iteration++) {
       model.stats.newtonIterations++;
       const solved = engine.solve(system.residual, update);
-      const norm = model.reductions.rootMean(
-        model.kernels.correct(
-          model.size,
-          scale,
-          alpha,
-          update.address,
-          weights.all.address,
-          y.address,
-          yp.address,
-          history.correction.address,
-        ),
-      );
-      if (!solved || !(norm < Infinity)) {
-        return !model.reductions.isFinite(system.residual.address)
-          ? "not-finite"
-          : solved
-            ? "diverged"
-            : "linear-failed";
-      }
-      if (iteration > 1) rate = norm / previous;
+      const norm = model.reductions.rootMean(model.kernels.correctStep(history.frame, policy.updateScale));
+      if (!solved || !(norm < Infinity)) return this.blame(solved ? "diverged" : "linear-failed");
+      const rate = iteration > 1 ? norm / previous : policy.expectedRate;
       // What remains is at most norm·(rate + rate² + …).
-      const contracted = rate <= MAX_CONTRACTION_RATE && rate * norm <= newtonTolerance * (1 - rate);
-      const quiet = iteration >= patience || rate * norm <= QUIET_SHARES[history.order] * newtonTolerance;
+      const contracted = rate <= MAX_CONTRACTION_RATE && rate * norm <= tolerance * (1 - rate);
       if (
-        (contracted && quiet) ||
-        norm <= noise ||
+        (contracted && (rate * norm <= quietShare * tolerance || iteration >= this.patience)) ||
+        norm <= NOISE_ROUNDINGS * this.parts.weights.rounding ||
         // A Krylov solve is of the present J, and an update within its tolerance has no rate to measure.
-        (engine.inexact && norm <= system.tolerance) ||
-        (iteration === 1 &&
-          norm <= NEGLIGIBLE * newtonTolerance &&
-          (refresh === "evaluate" || engine.iterative))
+        (norm <= system.tolerance && engine.inexact) ||
+        (iteration === 1 && norm <= NEGLIGIBLE * tolerance && (refresh === "evaluate" || engine.iterative))
       ) {
-        policy.record(alpha, iteration, contracted ? rate : 0);
+        if (iteration === 1) policy.age();
+        else policy.record(iteration, contracted ? rate : 0);
         return "converged";
       }
-      if (iteration === maxNewtonIterations || (iteration > 1 && rate > MAX_CONTRACTION_RATE)) {
+      if (iteration === this.maxIterations || (iteration > 1 && rate > MAX_CONTRACTION_RATE)) {
         return refresh === "evaluate" && this.stalledByRounding(norm) ? "converged" : "diverged";
       }
       previous = norm;
@@ -108,11 +95,16 @@ export class Corrector {
     }
   }
 
+  private blame(outcome: Correction): Correction {
+    const { model, system } = this.parts;
+    return model.reductions.isFinite(system.residual.address) ? outcome : "not-finite";
+  }
+
   /** Rounding in a constraint reaches variables of index 2 or 3 multiplied by α or α², and no iteration removes it. */
   private stalledByRounding(norm: number): boolean {
     const { system, engine, update, weights } = this.parts;
-    if (!weights.excludesAny) return norm <= 0.01 * this.parts.settings.tuning.newtonTolerance;
-    if (!(weights.testedNorm(update.address) <= this.parts.settings.tuning.newtonTolerance)) return false;
+    if (!weights.excludesAny) return norm <= 0.01 * this.tolerance;
+    if (!(weights.testedNorm(update.address) <= this.tolerance)) return false;
     system.evaluate();
     return norm <= roundingFloor(system, engine, update);
   }
@@ -126,7 +118,7 @@ export class Corrector {
       return "converged";
     }
     const shift = constraints.shift.address;
-    if (weights.norm(shift) > this.parts.settings.tuning.newtonTolerance) {
+    if (weights.norm(shift) > this.tolerance) {
       kernels.copy(size, shift, update.address);
       this.allowedFraction = constraints.allowedFraction(history.differences, system.y.address);
       this.refusals++;

@@ -1,17 +1,12 @@
 import type { Segment } from "../driver/stepper.js";
-import type { Model, State } from "../model/model.js";
+import type { Linearization } from "../linear/linearization.js";
+import type { Model } from "../model/model.js";
+import type { Weights } from "../model/weights.js";
+import { Field, Slot } from "../wasm/kernels/frame.js";
 import type { Address } from "../wasm/kernels/index.js";
-import { SLOPES } from "../wasm/kernels/multistep.js";
 import { padded, type Vector } from "../wasm/workspace.js";
 
 export const MAX_ORDER = 5;
-
-/** 1 + 1/2 + … + 1/order: the fixed leading coefficient, times the step size. */
-const LEADING = [0, 1, 3 / 2, 11 / 6, 25 / 12, 137 / 60];
-
-/** Where the table in WASM memory keeps the factors of an interpolation, and the sums of the error estimates. */
-const FACTORS = 2 * SLOPES;
-const SUMS = 3 * SLOPES;
 
 /**
  * The past of a fixed-leading-coefficient BDF method, as modified divided differences
@@ -19,155 +14,113 @@ const SUMS = 3 * SLOPES;
  */
 export class History {
   t = 0;
+  /** The order of the step being tried. */
+  order = 1;
   /** The order of the last accepted step, which is the degree of the interpolant. */
   lastOrder = 1;
-  /** For the step being tried: y′ = predicted y′ + alpha·correction. */
-  alpha = 0;
-  /** The correction's norm times this is the error that is tested (IDA guide, equation 2.8). */
-  errorConstant = 0;
-  /** `errors[k]` is the local error that order k would have made, for k near the order tried. */
-  readonly errors = new Float64Array(MAX_ORDER + 2);
   /** y less its prediction. */
   readonly correction: Vector;
   /** φ₀, the last accepted y, followed by the other differences. */
   differences: Address = 0;
+  /** The frame of the kernels, and after it the factors of an interpolation. */
+  readonly frame: Address;
+  readonly slots: Float64Array;
+  private readonly model: Model;
   private readonly stride: number;
-  private readonly table: Vector;
-  /** spans[j] = tₙ − tₙ₋ⱼ₋₁, with their reciprocals; `trial…` are the same once the step tried is accepted. */
-  private spans = new Float64Array(MAX_ORDER + 2);
-  private inverses = new Float64Array(MAX_ORDER + 2);
-  private trialSpans = new Float64Array(MAX_ORDER + 2);
-  private trialInverses = new Float64Array(MAX_ORDER + 2);
-  private readonly errorScales = new Float64Array(MAX_ORDER + 2);
   private lastErrorConstant = 0;
-  /** The order of the step being tried. */
-  order = 1;
-  private stepSize = 0;
-  /** How many accepted steps in a row had this size and order. */
-  private evenSteps = 0;
 
+  /** A step moves the point of `system`, by the Newton updates that are left in `update`. */
   constructor(
-    private readonly model: Model,
+    private readonly system: Linearization,
+    private readonly weights: Weights,
+    private readonly update: Vector,
     private readonly maxOrder: number,
   ) {
-    const { workspace, size } = model;
+    const { workspace, size } = (this.model = system.model);
     // The extra line keeps the differences of a power-of-two system out of each other's cache sets.
-    const length = padded(size) + (size % 512 === 0 ? 8 : 0);
-    this.stride = 8 * length;
+    this.stride = 8 * (padded(size) + (size % 512 === 0 ? 8 : 0));
     this.correction = workspace.vector(size);
-    this.table = workspace.vector(SUMS + 4);
+    const { address, view } = workspace.vector(Slot.Length + MAX_ORDER + 1);
+    this.frame = address;
+    this.slots = view;
   }
 
-  /** Starts from one point, as if the solution had come along its tangent in steps of `stepSize`. */
-  restart(t: number, state: State, stepSize: number): void {
+  /** Starts from the system's point, as if the solution had come along its tangent in steps of `stepSize`. */
+  restart(t: number, stepSize: number): void {
     const { kernels, size, workspace } = this.model;
     // Taken only now, this memory can be what the search for the first start has just freed.
     this.differences ||= workspace.doubles((this.stride / 8) * (this.maxOrder + 2));
-    kernels.copy(size, state.y.address, this.differences);
-    kernels.scale(size, stepSize, state.yp.address, this.differences + this.stride);
+    kernels.copy(size, this.system.y.address, this.differences);
+    kernels.scale(size, stepSize, this.system.yp.address, this.differences + this.stride);
     this.t = t;
     this.lastOrder = 1;
+    this.describe();
     this.space(stepSize);
+  }
+
+  private describe(): void {
+    const { model, system, weights, slots } = this;
+    const fields = model.workspace.heap.integers;
+    const at = this.frame / 4;
+    fields[at + Field.Size] = model.size;
+    fields[at + Field.Stride] = this.stride;
+    fields[at + Field.History] = this.differences;
+    fields[at + Field.Correction] = this.correction.address;
+    fields[at + Field.Y] = system.y.address;
+    fields[at + Field.Yp] = system.yp.address;
+    fields[at + Field.StagedY] = model.staged.y.address;
+    fields[at + Field.StagedYp] = model.staged.yp.address;
+    fields[at + Field.Residual] = system.residual.address;
+    fields[at + Field.Update] = this.update.address;
+    fields[at + Field.Weights] = weights.all.address;
+    fields[at + Field.Tested] = weights.tested;
+    fields[at + Field.Atol] = weights.plain ? weights.atol.address : 0;
+    slots[Slot.Rtol] = weights.rtol;
+    slots[Slot.Share] = 1 / (weights.testedCount || 1);
   }
 
   /** Before the first step only: puts the imagined past at another spacing. */
   respace(stepSize: number): void {
     const slope = this.differences + this.stride;
-    this.model.kernels.scale(this.model.size, stepSize / this.spans[0], slope, slope);
+    this.model.kernels.scale(this.model.size, stepSize / this.slots[Slot.Spans], slope, slope);
     this.space(stepSize);
   }
 
   private space(stepSize: number): void {
-    for (let j = 0; j < this.spans.length; j++) {
-      this.spans[j] = (j + 1) * stepSize;
-      this.inverses[j] = 1 / this.spans[j];
+    for (let j = 0; j <= MAX_ORDER + 1; j++) {
+      this.slots[Slot.Spans + j] = (j + 1) * stepSize;
+      this.slots[Slot.Inverses + j] = 1 / ((j + 1) * stepSize);
     }
-    this.evenSteps = this.stepSize = 0;
   }
 
-  /** Computes the coefficients of a step. */
-  prepare(stepSize: number, order: number): void {
-    if (stepSize !== this.stepSize || order !== this.order) this.evenSteps = 0;
-    // Once the whole past is evenly spaced, they no longer change.
-    else if (this.evenSteps > MAX_ORDER + 3) return;
-    this.stepSize = stepSize;
-    this.order = order;
-
-    const { spans, inverses, trialSpans, trialInverses, errorScales } = this;
-    const table = this.table.view;
-    trialSpans[0] = stepSize;
-    trialInverses[0] = 1 / stepSize;
-    for (let j = 1; j < spans.length; j++) {
-      trialSpans[j] = spans[j - 1] + stepSize;
-      trialInverses[j] = 1 / trialSpans[j];
-    }
-    let scale = 1;
-    let slope = 0;
-    table[0] = errorScales[0] = 1;
-    for (let j = 1; j <= order + 1; j++) {
-      scale *= trialSpans[j - 1] * inverses[j - 1];
-      slope += trialInverses[j - 1];
-      table[j] = scale;
-      table[SLOPES + j] = scale * slope;
-      errorScales[j] = errorScales[j - 1] * j * stepSize * trialInverses[j];
-    }
-    this.alpha = LEADING[order] * trialInverses[0];
-    // The first term is the truncation error, the second that of interpolation within the step.
-    this.errorConstant = Math.max(
-      Math.abs(stepSize * slope - LEADING[order]),
-      stepSize * trialInverses[order],
-    );
+  /** Extrapolates over the system's step at `order`, sets its α, and stages the result. Renews plain weights. */
+  predict(): void {
+    const { model, system, weights } = this;
+    const squares = model.kernels.beginStep(this.frame, this.order, system.stepSize);
+    system.alpha = this.slots[Slot.Alpha];
+    if (weights.plain) weights.rounding = Number.EPSILON * model.reductions.rootMean(squares);
   }
 
-  /** Extrapolates to the end of the prepared step. */
-  predict(into: State): void {
-    const { kernels, size } = this.model;
-    const { order, differences, stride, table, correction } = this;
-    kernels.predict(
-      size,
-      order,
-      differences,
-      stride,
-      table.address,
-      into.y.address,
-      into.yp.address,
-      correction.address,
-    );
+  /** Fills the frame's squared errors from the correction, and returns whether the step passes the error test. */
+  estimateErrors(): boolean {
+    const { model, slots } = this;
+    model.kernels.measureStep(this.frame);
+    model.reductions.sumEach(slots, Slot.Squares, Slot.TestedSquare + 1 - Slot.Squares);
+    return slots[Slot.TestedSquare] <= 1;
   }
 
-  /** Fills `errors` from the correction, over `count` variables, and returns the error to test. */
-  estimateErrors(weights: Address, count: number): number {
-    const { kernels, size, reductions } = this.model;
-    const { order, differences, stride, table, correction, errors, errorScales } = this;
-    const sums = table.address + 8 * SUMS;
-    kernels.errorSquares(size, order, differences, stride, table.address, correction.address, weights, sums);
-    reductions.sumEach(table.view, SUMS, 4);
-    const share = 1 / (count || 1);
-    for (let k = order > 2 ? order - 2 : 1; k <= order + 1; k++) {
-      errors[k] = errorScales[k] * Math.sqrt(share * table.view[SUMS + k - order + 2]);
-    }
-    return (this.errorConstant * errors[order]) / errorScales[order];
-  }
-
-  accept(t: number, y: Vector): void {
-    const { kernels, size } = this.model;
-    const { order, differences, stride, table, correction, spans, inverses } = this;
-    kernels.accept(size, order, differences, stride, table.address, correction.address, y.address);
-    this.spans = this.trialSpans;
-    this.inverses = this.trialInverses;
-    this.trialSpans = spans;
-    this.trialInverses = inverses;
-    this.t = t;
-    this.lastOrder = order;
-    this.lastErrorConstant = this.errorConstant;
-    this.evenSteps++;
+  accept(): void {
+    this.model.kernels.acceptStep(this.frame);
+    this.t = this.system.t;
+    this.lastOrder = this.order;
+    this.lastErrorConstant = this.slots[Slot.ErrorConstant];
   }
 
   interpolate(t: number, derivative: number, out: Address): void {
     const { kernels, size } = this.model;
-    const { table, lastOrder } = this;
-    interpolationFactors(t - this.t, derivative, lastOrder, this.spans, table.view, FACTORS);
-    kernels.combine(size, lastOrder + 1, this.differences, this.stride, table.address + 8 * FACTORS, out);
+    const { slots, lastOrder } = this;
+    interpolationFactors(t - this.t, derivative, lastOrder, slots, Slot.Spans, slots, Slot.Length);
+    kernels.combine(size, lastOrder + 1, this.differences, this.stride, this.frame + 8 * Slot.Length, out);
   }
 
   localErrors(): Float64Array {
@@ -184,7 +137,7 @@ export class History {
       const start = (this.differences + j * this.stride) / 8;
       stored.set(workspace.heap.doubles.subarray(start, start + size), j * size);
     }
-    stored.set(this.spans.subarray(0, this.lastOrder), count * size);
+    stored.set(this.slots.subarray(Slot.Spans, Slot.Spans + this.lastOrder), count * size);
     return new StoredStep(this.t, size, this.lastOrder, stored);
   }
 }
@@ -195,6 +148,7 @@ function interpolationFactors(
   derivative: number,
   order: number,
   spans: Float64Array,
+  from: number,
   factors: Float64Array,
   at: number,
 ): void {
@@ -203,8 +157,8 @@ function interpolationFactors(
     let below = d === 0 ? 0 : factors[at];
     factors[at] = d === 0 ? 1 : 0;
     for (let j = 1; j <= order; j++) {
-      const line = j === 1 ? elapsed : elapsed + spans[j - 2];
-      const factor = (factors[at + j - 1] * line + d * below) / spans[j - 1];
+      const line = j === 1 ? elapsed : elapsed + spans[from + j - 2];
+      const factor = (factors[at + j - 1] * line + d * below) / spans[from + j - 1];
       below = d === 0 ? 0 : factors[at + j];
       factors[at + j] = factor;
     }
@@ -227,7 +181,7 @@ class StoredStep implements Segment {
   evaluate(t: number, derivative: number): Float64Array {
     const { size, order, stored } = this;
     const factors = new Float64Array(order + 1);
-    interpolationFactors(t - this.end, derivative, order, stored.subarray((order + 1) * size), factors, 0);
+    interpolationFactors(t - this.end, derivative, order, stored, (order + 1) * size, factors, 0);
     const out = new Float64Array(size);
     for (let j = order; j >= 0; j--) {
       for (let i = 0; i < size; i++) out[i] += factors[j] * stored[j * size + i];

@@ -27,5 +27,14 @@ export function createParts(model: Model, settings: DaeSettings): NewtonParts {
   const system = new Linearization(model, weights.all, settings.derivatives);
   const update = model.workspace.vector(model.size);
   const engine = bindSolver(settings.linearSolver, system);
-  return { model, settings, weights, constraints, system, engine, policy: new MatrixPolicy(engine), update };
+  return {
+    model,
+    settings,
+    weights,
+    constraints,
+    system,
+    engine,
+    policy: new MatrixPolicy(system, engine),
+    update,
+  };
 }

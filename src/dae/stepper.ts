@@ -4,7 +4,7 @@ import { satisfies } from "../model/constraints.js";
 import type { Model, State } from "../model/model.js";
 import type { Vector } from "../wasm/workspace.js";
 import { StepControl } from "./control.js";
-import { Corrector } from "./corrector.js";
+import { Corrector, type Correction } from "./corrector.js";
 import { explainStepFailure } from "./diagnosis/step.js";
 import { History } from "./history.js";
 import { Initializer } from "./initial/initializer.js";
@@ -28,15 +28,18 @@ export class DaeStepper implements Stepper {
   private readonly corrector: Corrector;
   /** Whether the system's state is the accepted one, rather than an iterate. */
   private settled = false;
+  /** Of the step being tried. */
+  private errorFailures = 0;
+  private newtonFailures = 0;
 
   constructor(
     readonly model: Model,
     private readonly settings: DaeSettings,
   ) {
-    this.history = new History(model, settings.maxOrder);
-    this.control = new StepControl(settings.maxOrder);
-    this.parts = createParts(model, settings);
-    this.weights = this.parts.weights.all;
+    const { system, weights, update } = (this.parts = createParts(model, settings));
+    this.history = new History(system, weights, update, settings.maxOrder);
+    this.control = new StepControl(settings.maxOrder, this.history.slots);
+    this.weights = weights.all;
     this.corrector = new Corrector(this.parts, this.history);
     this.initializer = new Initializer(this.parts);
   }
@@ -55,81 +58,93 @@ export class DaeStepper implements Stepper {
 
   restart(t: number, state: State, limit: number): void {
     const { system } = this.parts;
+    const { tuning } = this.settings;
     this.settled = false;
     this.model.copyState(state, system);
     const stepSize = this.initializer.makeConsistent(t, limit);
     this.control.restart(stepSize);
     this.corrector.refusals = 0;
-    this.history.restart(t, system, stepSize);
+    this.history.restart(t, stepSize);
+    system.tolerance = tuning.linearTolerance * tuning.newtonTolerance;
+    system.forcing = 0;
     this.previousTime = t;
     this.settled = true;
   }
 
   step(limit: number): void {
-    const { history, control, corrector, model } = this;
-    const { system, weights, policy } = this.parts;
-    const { tuning } = this.settings;
-    const first = this.previousTime === history.t;
-    weights.update(this.currentState());
-    system.tolerance = tuning.linearTolerance * tuning.newtonTolerance;
-    this.settled = false;
-    for (let errorFailures = 0, newtonFailures = 0; ;) {
-      this.aim(limit, first);
+    const { history, control, corrector } = this;
+    const { system, weights } = this.parts;
+    if (!weights.plain) weights.update(this.currentState());
+    this.errorFailures = this.newtonFailures = 0;
+    for (;;) {
+      this.aim(limit);
       const correction = corrector.solve();
-      if (correction === "converged") {
-        if (history.estimateErrors(weights.tested, weights.testedCount) <= 1) break;
-        model.stats.errorTestFailures++;
-        policy.doubt();
-        control.retryAfterError(history.errors, ++errorFailures, first);
-      } else {
-        model.stats.newtonFailures++;
-        newtonFailures++;
-        control.retryAfterNewton(
-          correction === "constrained" ? Math.max(0.1, 0.9 * corrector.allowedFraction) : undefined,
-        );
-      }
-      const shortest =
-        Math.abs(system.stepSize) <= 1.5 * shortestStep(history.t) ||
-        Math.abs(system.stepSize) <= 1.001 * this.settings.minStep;
-      if (
-        shortest ||
-        corrector.refusals >= MAX_REFUSALS ||
-        errorFailures >= tuning.maxErrorTestFailures ||
-        newtonFailures >= tuning.maxNewtonFailures
-      ) {
-        throw explainStepFailure(this.parts, history, correction, shortest);
-      }
+      if (correction === "converged" && history.estimateErrors()) break;
+      this.retryAfter(correction);
     }
     this.previousTime = history.t;
-    history.accept(system.t, system.y);
+    history.accept();
     this.settled = true;
-    this.countStep();
-    control.chooseNext(history.errors);
-    if (control.stepSize / system.stepSize < 1 || control.order < history.order) policy.doubt();
-  }
-
-  /** Sets up the next attempt at a step, within the bounds on its size. */
-  private aim(limit: number, first: boolean): void {
-    const { history, control, settings } = this;
-    const { system } = this.parts;
-    const { t } = history;
-    const wanted = Math.min(Math.max(Math.abs(control.stepSize), settings.minStep), settings.maxStep);
-    const size = Math.max(wanted, shortestStep(t));
-    const remaining = Math.abs(limit - t);
-    const lands = remaining <= Math.min(MAX_STRETCH * size, settings.maxStep + 4 * shortestStep(t));
-    system.t = lands ? limit : limit > t ? t + size : t - size;
-    // The step is the one that rounding leaves, so that t never drifts from the steps taken.
-    system.stepSize = control.stepSize = system.t - t;
-    if (first) history.respace(system.stepSize);
-    history.prepare(system.stepSize, control.order);
-    system.alpha = history.alpha;
-  }
-
-  private countStep(): void {
     const { stats } = this.model;
-    stats.lastStep = this.parts.system.stepSize;
-    stats.lastOrder = this.history.lastOrder;
-    if (stats.steps++ === 0) stats.firstStep = stats.lastStep;
+    stats.lastStep = system.stepSize;
+    stats.lastOrder = history.order;
+    if (stats.steps++ === 0) stats.firstStep = system.stepSize;
+    control.chooseNext();
+    if (Math.abs(control.stepSize) < Math.abs(system.stepSize) || control.order < history.order)
+      this.parts.policy.doubt();
+  }
+
+  /** Predicts the next attempt at a step, within the bounds on its size. */
+  private aim(limit: number): void {
+    const { history, control } = this;
+    const { minStep, maxStep } = this.settings;
+    const { system, weights } = this.parts;
+    const { t } = history;
+    const shortest = shortestStep(t);
+    // Comparisons, because Math.min and Math.max are several times slower.
+    let size = Math.abs(control.stepSize);
+    if (size < minStep) size = minStep;
+    if (size > maxStep) size = maxStep;
+    if (size < shortest) size = shortest;
+    const remaining = Math.abs(limit - t);
+    const lands = remaining <= MAX_STRETCH * size && remaining <= maxStep + 4 * shortest;
+    const end = lands ? limit : limit > t ? t + size : t - size;
+    system.t = end;
+    // The step is the one that rounding leaves, so that t never drifts from the steps taken.
+    system.stepSize = control.stepSize = end - t;
+    if (this.previousTime === t) history.respace(end - t);
+    history.order = control.order;
+    this.settled = false;
+    history.predict();
+    // This says what is wrong with them.
+    if (!(weights.rounding <= 1)) weights.update(this.currentState());
+  }
+
+  /** Throws when no further attempt can help. */
+  private retryAfter(correction: Correction): void {
+    const { history, control, corrector, model } = this;
+    const { system, policy } = this.parts;
+    const { tuning, minStep } = this.settings;
+    if (correction === "converged") {
+      model.stats.errorTestFailures++;
+      policy.doubt();
+      control.retryAfterError(++this.errorFailures, this.previousTime === history.t);
+    } else {
+      model.stats.newtonFailures++;
+      this.newtonFailures++;
+      control.retryAfterNewton(
+        correction === "constrained" ? Math.max(0.1, 0.9 * corrector.allowedFraction) : undefined,
+      );
+    }
+    const shortest = Math.abs(system.stepSize) <= Math.max(1.5 * shortestStep(history.t), 1.001 * minStep);
+    if (
+      shortest ||
+      corrector.refusals >= MAX_REFUSALS ||
+      this.errorFailures >= tuning.maxErrorTestFailures ||
+      this.newtonFailures >= tuning.maxNewtonFailures
+    ) {
+      throw explainStepFailure(this.parts, history, correction, shortest);
+    }
   }
 
   currentState(): State {

@@ -5,6 +5,7 @@ import { Breakpoints } from "./breakpoints.js";
 import { EventLocator } from "./events/locator.js";
 import type { DriverSettings } from "./options.js";
 import type { Stepper } from "./stepper.js";
+import { timeTolerance } from "./time.js";
 import type { EventRecord } from "./types.js";
 
 /** A span with no end stops here. A solution at rest gets this far in a few hundred steps, and t would overflow. */
@@ -84,13 +85,35 @@ export class Driver<Method extends Stepper = Stepper> {
     return locator && resets ? locator.approach : this.t;
   }
 
+  /**
+   * Before an `advance`: takes up to `count` steps in one go, if nothing watches them. The step that comes near
+   * `time`, a breakpoint or the end is left for `advance` to go through.
+   */
+  coast(time: number, count: number): void {
+    const { stepper, direction, limit } = this;
+    if (this.locator || this.settings.onStep || this.t !== stepper.t) return;
+    const stop = Math.min(direction * time, direction * limit);
+    const near = stop - 2 * timeTolerance(stop, stop - direction * this.t);
+    const allowed = this.firstCountedStep + this.settings.maxSteps - stepper.model.stats.steps;
+    for (let left = Math.min(count, allowed); left > 0; left--) {
+      stepper.step(limit);
+      if (direction * stepper.t >= near) return;
+      this.t = stepper.t;
+    }
+  }
+
+  /** Where a step must end at the latest. */
+  private get limit(): number {
+    return Number.isFinite(this.breakpoints.limit) ? this.breakpoints.limit : this.end;
+  }
+
   /** Goes toward `target`, as far as the end of one step or the next event. */
   advance(target: number): void {
     const { stepper, locator, breakpoints } = this;
     if (this.t === stepper.t) {
       if (stepper.model.stats.steps - this.firstCountedStep >= this.settings.maxSteps)
         throw this.tooManySteps();
-      stepper.step(Number.isFinite(breakpoints.limit) ? breakpoints.limit : this.end);
+      stepper.step(this.limit);
     }
     const end = this.direction * (target - stepper.t) < 0 ? target : stepper.t;
     let cut = false;

@@ -132,6 +132,7 @@ export abstract class HandSolver {
         driver.events.length === 0 &&
         driver.direction * (t - driver.t) > 0
       ) {
+        driver.coast(t, Infinity);
         driver.advance(t);
         driver.settle();
       }

@@ -35,6 +35,13 @@ export class Recorder {
     this.checkRoom(2 * this.arrayBytes * (this.settings.tEval?.length ?? 0));
   }
 
+  /** The time before which nothing is recorded; undefined if every step is. */
+  get nextRow(): number | undefined {
+    const { tEval, end } = this.settings;
+    if (!tEval || this.trajectory) return undefined;
+    return this.times.length < tEval.length ? tEval[this.times.length] : end;
+  }
+
   /** After the start, and after each `advance`. */
   record(driver: Driver, started: boolean): void {
     const { tEval } = this.settings;

@@ -6,6 +6,9 @@ import { publicError } from "./solver-error.js";
 import type { Stepper } from "./stepper.js";
 import type { DaeSolution } from "./types.js";
 
+/** Few enough to count in small integers. */
+const MANY_STEPS = 1e6;
+
 /** A solve from start to end that keeps its rows. It can be done in instalments. */
 export class Run<Method extends Stepper = Stepper> {
   readonly session: Session<Method>;
@@ -23,8 +26,10 @@ export class Run<Method extends Stepper = Stepper> {
     return driver;
   }
 
-  /** One step, or as much of it as lies before an event. */
-  proceed(driver: Driver): void {
+  /** Goes to the next row or event, or by about `steps` if that is less. */
+  proceed(driver: Driver, steps = MANY_STEPS): void {
+    const { nextRow } = this.recorder;
+    if (nextRow !== undefined) driver.coast(nextRow, steps);
     driver.advance(driver.settings.end);
     this.recorder.record(driver, true);
     driver.settle();

@@ -8,5 +8,5 @@ export function timeTolerance(t: number, scale: number): number {
 
 /** A few roundings of t: the shortest step that moves it reliably. */
 export function shortestStep(t: number): number {
-  return Math.max(2 * Number.EPSILON * Math.abs(t), 1e-290);
+  return 2 * Number.EPSILON * Math.abs(t) + 1e-290;
 }

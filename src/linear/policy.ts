@@ -1,4 +1,5 @@
-import type { LinearEngine } from "./engine.js";
+import type { InexactSolves, LinearEngine } from "./engine.js";
+import type { Linearization } from "./linearization.js";
 
 /** Up to this cost, in Newton iterations, the matrix is factorised for every new α. */
 const CHEAP_FACTORIZATION = 1.5;
@@ -25,8 +26,18 @@ export type Refresh = "none" | "factor" | "evaluate";
  * would have paid for that. It counts work and never reads a clock, so results are reproducible.
  */
 export class MatrixPolicy {
+  /**
+   * With factors for another α, stiff components need the whole update and the others the ratio of the two;
+   * this compromise halves the worst error (Brenan, Campbell and Petzold, section 5.2).
+   */
+  updateScale = 1;
+  /** The rate that the first iteration of a step may count on; 1 or more when it must be measured again. */
+  expectedRate = 1;
   /** The α of the factors; NaN when there are none. */
   private alpha = NaN;
+  /** |α − α′|/(α + α′) for the present α and that of the factors, and the rate that it causes. */
+  private mismatch = 0;
+  private mismatchRate = 0;
   /** The part of the contraction rate that is due to an old Jacobian. */
   private staleRate = 1;
   private measuredAlpha = 0;
@@ -34,11 +45,20 @@ export class MatrixPolicy {
   private lostToAlpha = 0;
   private lostToAge = 0;
   private mustEvaluate = true;
+  // What the engine said after its last setup. Asking engines of many classes at every step is slow.
+  private readonly iterative: boolean;
+  private readonly inexact: InexactSolves | undefined;
+  private keepsJacobian = false;
+  private factorCost = 0;
+  private evaluationCost = 0;
+  private maxMismatch = 0;
 
-  constructor(private readonly engine: LinearEngine) {}
-
-  private get refactorsFreely(): boolean {
-    return this.engine.keepsJacobian && this.engine.factorCost <= CHEAP_FACTORIZATION;
+  constructor(
+    private readonly system: Linearization,
+    private readonly engine: LinearEngine,
+  ) {
+    this.iterative = engine.iterative;
+    this.inexact = engine.inexact;
   }
 
   /** The model has changed, so nothing stored can be trusted. */
@@ -51,80 +71,78 @@ export class MatrixPolicy {
     this.staleRate = 1;
   }
 
-  choose(alpha: number): Refresh {
-    const { engine } = this;
-    if (this.mustEvaluate || this.evaluatedAlpha / alpha > MAX_LENGTHENING) return "evaluate";
-    const mismatch = this.mismatch(alpha);
-    const factor =
-      !(mismatch <= (this.refactorsFreely ? 1e-6 : MAX_MISMATCH)) || this.lostToAlpha >= engine.factorCost;
-    const price = engine.evaluationCost + (factor ? 0 : engine.factorCost);
-    if (this.lostToAge >= price && this.lostToAge > 0) return "evaluate";
-    return !factor ? "none" : engine.keepsJacobian ? "factor" : "evaluate";
+  /** For the system's α. Unless the answer is "none", `renew` must follow. */
+  choose(): Refresh {
+    const { alpha } = this.system;
+    if (this.mustEvaluate || Math.abs(this.evaluatedAlpha) > MAX_LENGTHENING * Math.abs(alpha))
+      return "evaluate";
+    const drift = alpha === this.alpha ? 0 : (alpha - this.alpha) / (alpha + this.alpha);
+    const mismatch = Math.abs(drift);
+    const factor = !(mismatch <= this.maxMismatch) || this.lostToAlpha >= this.factorCost;
+    if (this.lostToAge > 0 && this.lostToAge >= this.evaluationCost + (factor ? 0 : this.factorCost))
+      return "evaluate";
+    if (factor) return this.keepsJacobian ? "factor" : "evaluate";
+    this.mismatch = mismatch;
+    if (!this.iterative) {
+      this.mismatchRate = mismatch;
+      this.updateScale = 1 - drift;
+    }
+    this.expectRate();
+    return "none";
   }
 
   /** Returns false if the matrix is singular or not finite. */
-  renew(refresh: Refresh, alpha: number): boolean {
-    if (refresh === "none") return true;
-    const evaluate = refresh === "evaluate";
+  renew(refresh: "factor" | "evaluate"): boolean {
+    const { engine } = this;
+    const { alpha } = this.system;
     // Should a callback throw, the factors are left half made.
     this.mustEvaluate = true;
-    if (!this.engine.setup(evaluate)) return false;
+    if (!engine.setup(refresh === "evaluate")) return false;
     this.mustEvaluate = false;
     this.alpha = alpha;
-    this.lostToAlpha = 0;
-    if (evaluate) {
+    this.lostToAlpha = this.mismatch = this.mismatchRate = 0;
+    this.updateScale = 1;
+    if (refresh === "evaluate") {
       this.lostToAge = 0;
       this.evaluatedAlpha = alpha;
       this.staleRate = 1;
     }
+    this.keepsJacobian = engine.keepsJacobian;
+    this.factorCost = engine.factorCost;
+    this.evaluationCost = engine.evaluationCost;
+    this.maxMismatch = this.keepsJacobian && this.factorCost <= CHEAP_FACTORIZATION ? 1e-6 : MAX_MISMATCH;
+    this.expectRate();
     return true;
   }
 
-  /**
-   * With factors for another α, stiff components need the whole update and the others the ratio of the two;
-   * this compromise halves the worst error (Brenan, Campbell and Petzold, section 5.2).
-   */
-  updateScale(alpha: number): number {
-    return this.engine.iterative ? 1 : 2 / (1 + alpha / this.alpha);
+  /** After a solve that converged in one iteration, and so measured no rate. */
+  age(): void {
+    if (this.inexact) this.chargeLinearIterations(this.inexact);
+    if (this.staleRate < 1) this.staleRate *= AGEING;
   }
 
-  /** The rate that the first iteration of a step may count on; 1 when it must be measured again. */
-  expectedRate(alpha: number): number {
+  /** Learns from a solve that converged in several iterations. */
+  record(iterations: number, rate: number): void {
+    const { mismatchRate } = this;
+    if (this.inexact) this.chargeLinearIterations(this.inexact);
+    this.staleRate = Math.max(BEST_RATE, rate - mismatchRate);
+    this.measuredAlpha = this.system.alpha;
+    if (this.iterative) return;
+    if (rate > mismatchRate + COSTLY_RATE) this.lostToAge += iterations - 1;
+    else if (mismatchRate > COSTLY_RATE) this.lostToAlpha += iterations - 1;
+  }
+
+  private expectRate(): void {
     // An old Jacobian can be harmless at one step size and badly wrong at a longer one.
-    const lengthening = Math.max(1, this.measuredAlpha / alpha);
-    if (lengthening > 10) return 1;
-    return Math.min(1, this.staleRate * lengthening + this.mismatchRate(alpha));
-  }
-
-  /** Learns from a converged solve. `rate` is measured only where there was more than one iteration. */
-  record(alpha: number, iterations: number, rate: number): void {
-    this.chargeLinearIterations(alpha);
-    if (iterations === 1) {
-      this.staleRate = Math.min(1, this.staleRate * AGEING);
-      return;
-    }
-    const mismatch = this.mismatchRate(alpha);
-    this.staleRate = Math.max(BEST_RATE, rate - mismatch);
-    this.measuredAlpha = alpha;
-    if (this.engine.iterative) return;
-    if (rate > mismatch + COSTLY_RATE) this.lostToAge += iterations - 1;
-    else if (mismatch > COSTLY_RATE) this.lostToAlpha += iterations - 1;
+    const lengthening = this.measuredAlpha / this.system.alpha;
+    this.expectedRate =
+      lengthening > 10 ? 1 : this.staleRate * (lengthening > 1 ? lengthening : 1) + this.mismatchRate;
   }
 
   /** An old preconditioner costs linear iterations, each about the work of a direct solver's Newton iteration. */
-  private chargeLinearIterations(alpha: number): void {
-    const { inexact } = this.engine;
-    if (!inexact) return;
-    if (this.mismatch(alpha) > COSTLY_RATE) this.lostToAlpha += inexact.lostIterations;
+  private chargeLinearIterations(inexact: InexactSolves): void {
+    if (this.mismatch > COSTLY_RATE) this.lostToAlpha += inexact.lostIterations;
     else this.lostToAge += inexact.lostIterations;
     inexact.lostIterations = 0;
-  }
-
-  private mismatch(alpha: number): number {
-    return Math.abs((alpha - this.alpha) / (alpha + this.alpha));
-  }
-
-  private mismatchRate(alpha: number): number {
-    return this.engine.iterative ? 0 : this.mismatch(alpha);
   }
 }

@@ -21,13 +21,18 @@ export class Weights {
   /** The norm of the rounding in y. Above 1, the tolerances ask for more than doubles hold. */
   rounding = 0;
   private included: Vector | undefined;
-  private readonly atol: Vector;
+  /** Whether they are 1/(rtol·|y| + atol) for every variable, which a step's own kernel can renew. */
+  plain: boolean;
+  readonly rtol: number;
+  readonly atol: Vector;
 
   constructor(
     private readonly model: Model,
     private readonly settings: WeightSettings,
   ) {
     const { size, workspace, kernels } = model;
+    this.plain = !settings.errorWeights;
+    this.rtol = settings.rtol;
     this.all = workspace.vector(size);
     this.tested = this.all.address;
     this.testedCount = model.reductions.wholeSize;
@@ -45,6 +50,7 @@ export class Weights {
   exclude(indices: readonly number[]): void {
     const { size, workspace, kernels, reductions } = this.model;
     if (!this.included) {
+      this.plain = false;
       this.included = workspace.vector(size);
       this.tested = workspace.doubles(size);
     }

@@ -2,24 +2,28 @@ import type { Address, Kernels } from "./kernels/index.js";
 
 /**
  * The one place where the kernels' local sums become norms of whole vectors, and where local findings become
- * decisions. A solve spread over processes overrides `sum` and `maximum`, and `sumEach` to send fewer messages.
+ * decisions. A solve spread over processes overrides `sum`, `sumEach` and `maximum`.
  */
 export class Reductions {
+  private readonly share: number;
+
   constructor(
     private readonly kernels: Kernels,
     /** The entries of a vector held here. */
     private readonly size: number,
     /** The entries of a whole vector. */
     readonly wholeSize: number = size,
-  ) {}
+  ) {
+    this.share = 1 / wholeSize;
+  }
 
   sum(local: number): number {
     return local;
   }
 
   /** Replaces each of `count` local sums, from `start` on, by its total. */
-  sumEach(locals: Float64Array, start: number, count: number): void {
-    for (let i = start; i < start + count; i++) locals[i] = this.sum(locals[i]);
+  sumEach(_locals: Float64Array, _start: number, _count: number): void {
+    // With one process, they are the totals.
   }
 
   maximum(local: number): number {
@@ -33,7 +37,7 @@ export class Reductions {
 
   /** The root mean square, from a local sum of squares. */
   rootMean(localSquares: number): number {
-    return Math.sqrt(this.sum(localSquares) / this.wholeSize);
+    return Math.sqrt(this.sum(localSquares) * this.share);
   }
 
   /** The weighted root-mean-square norm (IDA guide, section 2.1). */

@@ -2,7 +2,10 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { emptyStats } from "../../src/core/stats.js";
 import { History, MAX_ORDER } from "../../src/dae/history.js";
+import { Linearization } from "../../src/linear/linearization.js";
 import { Model } from "../../src/model/model.js";
+import { Weights } from "../../src/model/weights.js";
+import { Slot } from "../../src/wasm/kernels/frame.js";
 import { IMPLEMENTATIONS, SEEDED, withWorkspace } from "../kernels/support.js";
 
 /** Odd, so that the kernels meet their padding. */
@@ -40,31 +43,32 @@ describe.each(IMPLEMENTATIONS)("on the %s kernels", (_name, kernels) => {
             names: undefined,
             onWarning: undefined,
           });
-          const history = new History(model, MAX_ORDER);
-          const state = model.createState();
-          const weights = workspace.vector(SIZE);
-          weights.view.fill(1);
+          const weights = new Weights(model, { rtol: 0, atol: 1, errorWeights: undefined });
+          const state = new Linearization(model, weights.all, { jacobian: undefined });
+          const history = new History(state, weights, workspace.vector(SIZE), MAX_ORDER);
           state.y.view.set(exact(-direction, 0));
           state.yp.view.set(exact(-direction, 1));
-          history.restart(-direction, state, direction * steps[0]);
+          history.restart(-direction, direction * steps[0]);
 
           steps.forEach((length, taken) => {
             const step = direction * length;
             const t = history.t + step;
-            history.prepare(step, Math.min(taken + 1, order));
-            history.predict(state);
+            Object.assign(state, { t, stepSize: step });
+            history.order = Math.min(taken + 1, order);
+            history.predict();
             const correction = exact(t, 0).map((value, i) => value - state.y.view[i]);
             history.correction.view.set(correction);
             // Until then, the past still holds a point imagined at the start.
             const filled = taken >= order;
             if (filled) {
               expectExact(state.y.view, t, 0);
-              const slopes = state.yp.view.map((slope, i) => slope + history.alpha * correction[i]);
+              const slopes = state.yp.view.map((slope, i) => slope + state.alpha * correction[i]);
               expectExact(slopes, t, 1);
-              expect(history.estimateErrors(weights.address, SIZE)).toBeLessThan(1e-10);
+              expect(history.estimateErrors()).toBe(true);
+              expect(history.slots[Slot.TestedSquare]).toBeLessThan(1e-20);
             }
             state.y.view.set(exact(t, 0));
-            history.accept(t, state.y);
+            history.accept();
             for (let derivative = 0; filled && derivative <= order + 1; derivative++) {
               const within = t - share * step;
               history.interpolate(within, derivative, model.scratch.address);

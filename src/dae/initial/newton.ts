@@ -93,7 +93,7 @@ export class DampedNewton {
     system.alpha = alpha;
     system.stepSize = stepSize;
     const evaluate = stale || !engine.keepsJacobian;
-    const ready = policy.renew(evaluate ? "evaluate" : "factor", alpha);
+    const ready = policy.renew(evaluate ? "evaluate" : "factor");
     this.moved = !ready ? Infinity : evaluate ? 0 : this.moved;
     return ready;
   }

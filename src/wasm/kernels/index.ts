@@ -1,6 +1,7 @@
 import type { BandKernels } from "./band.js";
 import type { DenseKernels } from "./dense.js";
 import type { ExtraKernels } from "./extra.js";
+import type { FrameKernels } from "./frame.js";
 import type { JacobianKernels } from "./jacobian.js";
 import type { MultistepKernels } from "./multistep.js";
 import type { SparseKernels } from "./sparse.js";
@@ -18,6 +19,7 @@ export interface Kernels
     VectorKernels,
     StateKernels,
     MultistepKernels,
+    FrameKernels,
     JacobianKernels,
     DenseKernels,
     SparseKernels,

@@ -1,0 +1,65 @@
+import type { Address } from "./address.js";
+
+/**
+ * A frame describes a BDF step to the kernels, because on a small system passing the arguments would cost more than
+ * the work. It starts with these 32-bit integers: sizes, and the addresses of padded vectors.
+ */
+export const enum Field {
+  Size,
+  Stride,
+  History,
+  Correction,
+  Y,
+  Yp,
+  StagedY,
+  StagedYp,
+  Residual,
+  Update,
+  Weights,
+  /** The weights of the error test. */
+  Tested,
+  /** 0 where the caller keeps the weights up to date. */
+  Atol,
+  Order,
+}
+
+/** The doubles that follow, by their index in the frame. */
+export const enum Slot {
+  Rtol = 8,
+  /** One over the number of variables in the error test. */
+  Share,
+  /** y′ = predicted y′ + alpha·correction. */
+  Alpha,
+  /** The correction's norm times this is the error that is tested (IDA guide, equation 2.8). */
+  ErrorConstant,
+  /** The coefficients of the multistep kernels. */
+  Coefficients = 16,
+  /** From here, number k times the norm of the new φₖ₊₁ is the local error that order k would have made. */
+  ErrorScales = 32,
+  /** Number k is the square of that error, for k within two below and one above the order. */
+  Squares = 41,
+  /** The square of the error that is tested. */
+  TestedSquare = 48,
+  /** Number j is tₙ − tₙ₋ⱼ₋₁. */
+  Spans = 50,
+  /** Their reciprocals. */
+  Inverses = 58,
+  /** Both, as they will be once the step is accepted. */
+  Trial = 66,
+  Length = 82,
+}
+
+/** A step of the fixed-leading-coefficient BDF method, one call for each of its phases. */
+export interface FrameKernels {
+  /**
+   * Computes the coefficients of a step, predicts y and y′ and stages them. Given `Atol`, it also renews the
+   * weights and returns the sum that `errorWeights` does.
+   */
+  beginStep(frame: Address, order: number, stepSize: number): number;
+  /** `correct`, by the frame's update. */
+  correctStep(frame: Address, scale: number): number;
+  /** Writes this process's share of `Squares` and `TestedSquare`. */
+  measureStep(frame: Address): void;
+  /** `accept`, which also moves the spans on. */
+  acceptStep(frame: Address): void;
+}
