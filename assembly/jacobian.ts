@@ -1,4 +1,4 @@
-import { columnBytes, columnStart, firstRow, integerAt, rowIndicesOf, sizeOf } from "./layout";
+import { columnBytes, columnIndicesOf, columnStart, firstRow, integerAt, rowIndicesOf, sizeOf } from "./layout";
 import { paddedBytes, Sum } from "./padded";
 import { bytes } from "./pair";
 
@@ -88,17 +88,25 @@ export function multiplyMatrix(layout: usize, values: usize, absolute: i32, x: u
   const rowIndices = rowIndicesOf(layout);
   const kept = i64x2.splat(absolute ? i64.MAX_VALUE : -1);
   memory.fill(out, 0, bytes(n));
+  if (rowIndices) {
+    const columnIndices = columnIndicesOf(layout);
+    for (let k = 0, count = columnStart(layout, n); k < count; k++) {
+      const factor = v128.load64_zero(x + bytes(integerAt(columnIndices, k)));
+      const term = v128.and(kept, f64x2.mul(factor, v128.load64_zero(values + bytes(k))));
+      const to = out + bytes(integerAt(rowIndices, k));
+      store<f64>(to, load<f64>(to) + f64x2.extract_lane(term, 0));
+    }
+    return;
+  }
   for (let column = 0; column < n; column++) {
     const factor = v128.load64_splat(x + bytes(column));
-    let entry = columnStart(layout, column);
-    let from = values + bytes(entry);
+    let from = values + bytes(columnStart(layout, column));
     let to = out + bytes(firstRow(layout, column));
     const end = from + columnBytes(layout, column);
-    for (; !rowIndices && from + 8 < end; from += 16, to += 16) {
+    for (; from + 8 < end; from += 16, to += 16) {
       v128.store(to, f64x2.add(v128.load(to), v128.and(kept, f64x2.mul(factor, v128.load(from)))));
     }
-    for (; from < end; from += 8, to += 8) {
-      if (rowIndices) to = out + bytes(integerAt(rowIndices, entry++));
+    if (from < end) {
       const term = v128.and(kept, f64x2.mul(factor, v128.load64_zero(from)));
       store<f64>(to, load<f64>(to) + f64x2.extract_lane(term, 0));
     }
@@ -140,7 +148,6 @@ export function assemble(
   const alphas = f64x2.splat(alpha);
   const toMass = mass - state;
   if (rowIndices && rowIndicesOf(targetLayout) && !massDiagonal) {
-    // Sparse columns are short and uneven, so one loop over all entries spares a mispredicted branch for each.
     for (let k = 0, count = columnStart(layout, n); k < count; k++) {
       let value = load<f64>(state + bytes(k));
       if (mass) value += alpha * load<f64>(mass + bytes(k));

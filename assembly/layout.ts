@@ -14,6 +14,11 @@ export function rowIndicesOf(layout: usize): usize {
   return load<usize>(layout, 24);
 }
 
+/** The column of each stored entry, where there are row indices. */
+export function columnIndicesOf(layout: usize): usize {
+  return load<usize>(layout, 28);
+}
+
 /** The first row of a column that is a run. */
 export function firstRow(layout: usize, column: i32): i32 {
   return max(0, column - load<i32>(layout, 8));

@@ -53,9 +53,11 @@ function compressed(size: number, density: number, seed: number) {
     .map((position, index) => ({ ...position, index }));
   const starts = range(size + 1).map((end) => places.filter(({ column }) => column < end).length);
   const rows = places.map(({ row }) => row);
+  const columns = places.map(({ column }) => column);
   return new Storage(size, places, (workspace) => ({
     columnStarts: integersIn(workspace, starts),
     rowIndices: integersIn(workspace, rows),
+    columnIndices: integersIn(workspace, columns),
   }));
 }
 

@@ -16,6 +16,9 @@ const RESIDUAL_COST_PER_UNKNOWN = 25;
 /** A factorisation runs about this much faster per operation than a solve, which waits on memory. */
 const FACTOR_EFFICIENCY = 2;
 
+/** An update of the Jacobian's diagonal, with its checks, in evaluations of F. */
+const UPDATE_COST = 5;
+
 /** How many times a singular Jacobian is evaluated again with larger increments. */
 const COARSER_TRIES = 2;
 
@@ -62,7 +65,7 @@ export class DirectEngine implements LinearEngine {
   private estimateCosts(): void {
     const { layout, factors, residualCost } = this;
     const iterationCost = residualCost + CALL_COST + factors.solveCost;
-    const evaluations = this.keepsJacobian ? layout.groups.starts.length : 2;
+    const evaluations = !this.keepsJacobian ? 2 : this.jacobian.updated ? UPDATE_COST : layout.groups.starts.length;
     this.factorCost =
       (CALL_COST + 2 * layout.length + factors.factorCost / FACTOR_EFFICIENCY) / iterationCost;
     this.evaluationCost = (evaluations * residualCost + 4 * layout.length) / iterationCost;

@@ -7,11 +7,14 @@ import type { Linearization } from "../linearization.js";
 import { irregular, probeDiagonalMass, slopeResponse, VAST } from "../mass.js";
 import { StoredMatrix } from "../matrix.js";
 import type { Matrix } from "../types.js";
+import { DiagonalUpdate } from "./diagonal-update.js";
 
 /** A stored Jacobian: J = state + α·mass + α·diag(massDiagonal), where an address of 0 stands for zero. */
 export interface Jacobian {
   /** Whether the parts hold for any α. If not, `state` is all of J at the α of its evaluation. */
   readonly separate: boolean;
+  /** Whether the last evaluation renewed only the diagonal of `state`, having checked the rest against F. */
+  readonly updated: boolean;
   readonly state: Address;
   readonly mass: Address;
   readonly massDiagonal: Address;
@@ -31,7 +34,7 @@ export function createJacobian(
 ): Jacobian {
   return system.derivatives.jacobian
     ? new GivenJacobian(system, layout, workspace, approximate)
-    : new SplitJacobian(system, layout, workspace);
+    : new SplitJacobian(system, layout, workspace, approximate);
 }
 
 /** Calls the user's `jacobian` at the system's point. */
@@ -55,6 +58,7 @@ function sumRows(system: Linearization, layout: Layout, values: Address, sums: A
 
 class GivenJacobian implements Jacobian {
   readonly separate = false;
+  readonly updated = false;
   readonly state: Address;
   readonly mass = 0;
   readonly massDiagonal = 0;
@@ -89,12 +93,17 @@ class GivenJacobian implements Jacobian {
 /** The kept ∂F/∂y′ serves while it is wrong by no more than this share of its rows of J. */
 const MASS_DRIFT = 1e-3;
 
+/** With fewer unknowns, or fewer groups of columns, a whole evaluation costs little more than an update. */
+const LEAST_UPDATED_SIZE = 16;
+const LEAST_UPDATED_GROUPS = 6;
+
 /**
  * ∂F/∂y and ∂F/∂y′ by differences, held apart so that a new α needs no new evaluation. The second is mostly
  * constant, and often diagonal: it is kept for as long as one evaluation of F confirms it.
  */
 class SplitJacobian implements Jacobian {
   readonly separate = true;
+  updated = false;
   readonly state: Address;
   mass: Address = 0;
   massDiagonal: Address = 0;
@@ -105,11 +114,15 @@ class SplitJacobian implements Jacobian {
   private readonly differences: Differences;
   private readonly diagonal: Vector;
   private readonly change: Vector;
+  private readonly update: DiagonalUpdate | undefined;
+  /** Whether `state` holds a whole, finite ∂F/∂y. */
+  private whole = false;
 
   constructor(
     private readonly system: Linearization,
     private readonly layout: Layout,
     private readonly workspace: Workspace,
+    approximate: boolean,
   ) {
     const { size } = system.model;
     this.differences = new Differences(system, layout, workspace);
@@ -118,12 +131,18 @@ class SplitJacobian implements Jacobian {
     this.massSums = workspace.doubles(size);
     this.diagonal = workspace.vector(size);
     this.change = workspace.vector(size);
+    if (!approximate && size >= LEAST_UPDATED_SIZE && layout.groups.starts.length > LEAST_UPDATED_GROUPS)
+      this.update = new DiagonalUpdate(system, layout, workspace);
   }
 
   evaluate(coarseness: number): boolean {
     const { system, differences } = this;
     chooseIncrements(system, coarseness, differences.increments.address);
-    if (!differences.byState(this.state)) return false;
+    this.updated = this.whole && coarseness === 0 && !!this.update?.apply(this.state, differences.increments);
+    // Should the residual throw, the matrix is left half made.
+    this.whole = false;
+    this.whole = this.updated || differences.byState(this.state);
+    if (!this.whole) return false;
     sumRows(system, this.layout, this.state, this.stateSums);
     const known = this.mass !== 0 || this.massDiagonal !== 0;
     return (known && this.form !== "nonlinear" && this.confirmMass()) || this.evaluateMass(coarseness);

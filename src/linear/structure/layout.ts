@@ -21,9 +21,12 @@ export class SparseLayout implements Layout {
     const { size, columnStarts, rowIndices } = pattern;
     this.length = rowIndices.length;
     this.address = writeHeader(workspace, size, { lower: 0, upper: 0, offset: 0, stride: 0 });
+    const columnIndices = new Int32Array(this.length);
+    for (let j = 0, k = 0; j < size; j++) for (; k < columnStarts[j + 1]; k++) columnIndices[k] = j;
     for (const [field, indices] of [
       [LAYOUT_FIELDS.columnStarts, columnStarts],
       [LAYOUT_FIELDS.rowIndices, rowIndices],
+      [LAYOUT_FIELDS.columnIndices, columnIndices],
     ] as const) {
       const stored = workspace.indices(indices.length);
       stored.view.set(indices);

@@ -3,7 +3,8 @@ import type { Address } from "./address.js";
 /**
  * A `layout` is the address of these 32-bit integers, which say where a square matrix keeps its entries.
  * With `columnStarts` zero, entry (row, column) is number offset + row + column·stride, within the two widths.
- * Otherwise the storage is compressed sparse columns, and includes the diagonal.
+ * Otherwise the storage is compressed sparse columns, and includes the diagonal. `columnIndices` then has the column
+ * of each entry, so that one loop can pass them all: short, uneven columns would each cost a mispredicted branch.
  */
 export const LAYOUT_FIELDS = {
   size: 0,
@@ -13,6 +14,7 @@ export const LAYOUT_FIELDS = {
   stride: 4,
   columnStarts: 5,
   rowIndices: 6,
+  columnIndices: 7,
 };
 
 /** Difference quotients and the assembly of ∂F/∂y + α·∂F/∂y′, for dense, band and sparse storage alike. */
