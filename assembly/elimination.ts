@@ -42,10 +42,16 @@ export function swapRows(
 ): void {
   while (first < end && load<i32>(slot(pivots, first)) == first) first++;
   if (first == end) return;
-  for (; columns > 0; columns--, matrix += step) {
+  // Four columns at a time, so that their cache misses overlap.
+  for (; columns > 0; columns -= 4, matrix += 4 * step) {
     for (let k = first; k < end; k++) {
-      const row = load<i32>(slot(pivots, k));
-      if (row != k) Elimination.swap(matrix + bytes(k), matrix + bytes(row));
+      const own = matrix + bytes(k);
+      const other = matrix + bytes(load<i32>(slot(pivots, k)));
+      if (own == other) continue;
+      Elimination.swap(own, other);
+      if (columns > 1) Elimination.swap(own + step, other + step);
+      if (columns > 2) Elimination.swap(own + 2 * step, other + 2 * step);
+      if (columns > 3) Elimination.swap(own + 3 * step, other + 3 * step);
     }
   }
 }
