@@ -1,4 +1,12 @@
-import { columnBytes, columnIndicesOf, columnStart, firstRow, integerAt, rowIndicesOf, sizeOf } from "./layout";
+import {
+  columnBytes,
+  columnIndicesOf,
+  columnStart,
+  firstRow,
+  integerAt,
+  rowIndicesOf,
+  sizeOf,
+} from "./layout";
 import { paddedBytes, Sum } from "./padded";
 import { bytes } from "./pair";
 

@@ -65,7 +65,11 @@ export class DirectEngine implements LinearEngine {
   private estimateCosts(): void {
     const { layout, factors, residualCost } = this;
     const iterationCost = residualCost + CALL_COST + factors.solveCost;
-    const evaluations = !this.keepsJacobian ? 2 : this.jacobian.updated ? UPDATE_COST : layout.groups.starts.length;
+    const evaluations = !this.keepsJacobian
+      ? 2
+      : this.jacobian.updated
+        ? UPDATE_COST
+        : layout.groups.starts.length;
     this.factorCost =
       (CALL_COST + 2 * layout.length + factors.factorCost / FACTOR_EFFICIENCY) / iterationCost;
     this.evaluationCost = (evaluations * residualCost + 4 * layout.length) / iterationCost;
