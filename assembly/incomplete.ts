@@ -56,6 +56,10 @@ export function divideRows(
   return -1;
 }
 
+function invertPivot(pivot: f64, weight: f64): f64 {
+  return 1 / (abs(pivot) < LOST_PIVOT * weight ? weight : pivot);
+}
+
 /** The row being eliminated: a cell for each column, linked in rising order from cell n, where the list ends too. */
 class Cell {
   @inline static at(cells: usize, column: i32): usize {
@@ -98,7 +102,7 @@ function keep(
   cells: usize,
   rows: usize,
 ): void {
-  while (maxFill > 0) {
+  while (true) {
     let count = 0;
     let smallest = Infinity;
     for (let j = first; j < end; j = Cell.next(cells, j)) {
@@ -120,6 +124,57 @@ function keep(
   store<i32>(start, entry, 4);
 }
 
+/** Appends to `rows` the cells of the columns listed from `column` up to `end`, times `factor`. */
+function keepListed(row: i32, column: usize, end: usize, factor: f64, cells: usize, rows: usize): void {
+  const start = slot(Rows.starts(rows), row);
+  let entry = load<i32>(start);
+  for (; column != end; column += 4) {
+    const j = load<i32>(column);
+    store<i32>(slot(Rows.columns(rows), entry), j);
+    store<f64>(Rows.values(rows) + bytes(entry++), factor * load<f64>(cells + bytes(j)));
+  }
+  store<i32>(start, entry, 4);
+}
+
+/** Needs no list of a row's cells: fill lands in those that the row never reads. */
+function factorWithoutFill(
+  n: i32,
+  rows: usize,
+  positions: usize,
+  matrix: usize,
+  weights: usize,
+  cells: usize,
+  lower: usize,
+  upper: usize,
+  rowScales: usize,
+  scales: usize,
+): i32 {
+  const upperStarts = Rows.starts(upper);
+  const upperColumns = Rows.columns(upper);
+  const upperValues = Rows.values(upper);
+  for (let i = 0, first = Rows.columns(rows); i < n; i++) {
+    const end = slot(Rows.columns(rows), integerAt(Rows.starts(rows), i + 1));
+    for (let column = first; column != end; column += 4, positions += 4)
+      store<f64>(cells + bytes(load<i32>(column)), load<f64>(matrix + bytes(load<i32>(positions))));
+    let column = first;
+    for (; load<i32>(column) < i; column += 4) {
+      const k = load<i32>(column);
+      const factor = load<f64>(cells + bytes(k));
+      for (let at = integerAt(upperStarts, k), last = integerAt(upperStarts, k + 1); at < last; at++) {
+        const cell = cells + bytes(integerAt(upperColumns, at));
+        store<f64>(cell, load<f64>(cell) - factor * load<f64>(upperValues + bytes(at)));
+      }
+    }
+    const reciprocal = invertPivot(load<f64>(cells + bytes(i)), load<f64>(weights + bytes(i)));
+    if (!Elimination.usable(reciprocal)) return i;
+    store<f64>(scales + bytes(i), reciprocal * load<f64>(rowScales + bytes(i)));
+    keepListed(i, first, column, reciprocal, cells, lower);
+    keepListed(i, column + 4, end, reciprocal, cells, upper);
+    first = end;
+  }
+  return -1;
+}
+
 export function incompleteFactor(
   n: i32,
   rows: usize,
@@ -134,6 +189,8 @@ export function incompleteFactor(
   rowScales: usize,
   scales: usize,
 ): i32 {
+  if (maxFill == 0)
+    return factorWithoutFill(n, rows, positions, matrix, weights, cells, lower, upper, rowScales, scales);
   memory.fill(cells, 0, (<usize>n) << 4);
   for (let i = 0, entry = 0; i < n; i++) {
     const mark = 2 * i + 2;
@@ -150,7 +207,6 @@ export function incompleteFactor(
       for (let at = integerAt(Rows.starts(upper), k), after = k; at < end; at++) {
         const j = integerAt(Rows.columns(upper), at);
         if (Cell.mark(cells, j) < mark) {
-          if (maxFill == 0) continue;
           while (Cell.next(cells, after) < j) after = Cell.next(cells, after);
           Cell.insert(cells, after, j, 0, mark + 1);
         }
@@ -159,9 +215,7 @@ export function incompleteFactor(
         after = j;
       }
     }
-    const weight = load<f64>(weights + bytes(i));
-    const pivot = load<f64>(Cell.at(cells, i));
-    const reciprocal = 1 / (abs(pivot) < LOST_PIVOT * weight ? weight : pivot);
+    const reciprocal = invertPivot(load<f64>(Cell.at(cells, i)), load<f64>(weights + bytes(i)));
     if (!Elimination.usable(reciprocal)) return i;
     store<f64>(scales + bytes(i), reciprocal * load<f64>(rowScales + bytes(i)));
     keep(i, Cell.next(cells, n), i, reciprocal, dropTolerance, maxFill, weights, cells, lower);

@@ -33,6 +33,28 @@ export function perturb(
   }
 }
 
+/** The passes with sums take two pairs a turn, or each turn would wait for the addition in the last. */
+class Pass {
+  /** sum + (a·b + c·d) */
+  @inline static plusProducts(sum: v128, a: v128, b: v128, c: v128, d: v128): v128 {
+    return f64x2.add(sum, Sum.plusProduct(f64x2.mul(a, b), c, d));
+  }
+
+  @inline static weigh(at: usize, factors: v128, x: usize, offset: usize, scales: usize, z: usize): v128 {
+    let value = v128.load(x + at);
+    if (offset) value = f64x2.sub(value, v128.load(offset + at));
+    value = f64x2.mul(f64x2.mul(value, v128.load(scales + at)), factors);
+    v128.store(z + at, value);
+    return value;
+  }
+
+  @inline static sum(at: usize, a: v128, x: usize, b: v128, y: usize, z: usize): v128 {
+    const value = Sum.plusProduct(f64x2.mul(a, v128.load(x + at)), b, v128.load(y + at));
+    v128.store(z + at, value);
+    return value;
+  }
+}
+
 export function weighWithDots(
   n: i32,
   factor: f64,
@@ -46,13 +68,18 @@ export function weighWithDots(
   const factors = f64x2.splat(factor);
   let products = f64x2.splat(0);
   let squares = products;
-  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
-    let value = v128.load(x + at);
-    if (offset) value = f64x2.sub(value, v128.load(offset + at));
-    value = f64x2.mul(f64x2.mul(value, v128.load(scales + at)), factors);
-    v128.store(z + at, value);
-    products = Sum.plusProduct(products, value, v128.load(other + at));
-    squares = Sum.plusProduct(squares, value, value);
+  const end = paddedBytes(n);
+  let at = end & 16;
+  if (at) {
+    const value = Pass.weigh(0, factors, x, offset, scales, z);
+    products = f64x2.mul(value, v128.load(other));
+    squares = f64x2.mul(value, value);
+  }
+  for (; at != end; at += 32) {
+    const front = Pass.weigh(at, factors, x, offset, scales, z);
+    const back = Pass.weigh(at + 16, factors, x, offset, scales, z);
+    products = Pass.plusProducts(products, front, v128.load(other + at), back, v128.load(other + at, 16));
+    squares = Pass.plusProducts(squares, front, front, back, back);
   }
   store<f64>(sums, Sum.total(products));
   store<f64>(sums, Sum.total(squares), 8);
@@ -72,11 +99,18 @@ export function sumWithDots(
   const second = f64x2.splat(b);
   let products = f64x2.splat(0);
   let squares = products;
-  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
-    const value = Sum.plusProduct(f64x2.mul(first, v128.load(x + at)), second, v128.load(y + at));
-    v128.store(z + at, value);
-    products = Sum.plusProduct(products, value, v128.load(other + at));
-    squares = Sum.plusProduct(squares, value, value);
+  const end = paddedBytes(n);
+  let at = end & 16;
+  if (at) {
+    const value = Pass.sum(0, first, x, second, y, z);
+    products = f64x2.mul(value, v128.load(other));
+    squares = f64x2.mul(value, value);
+  }
+  for (; at != end; at += 32) {
+    const front = Pass.sum(at, first, x, second, y, z);
+    const back = Pass.sum(at + 16, first, x, second, y, z);
+    products = Pass.plusProducts(products, front, v128.load(other + at), back, v128.load(other + at, 16));
+    squares = Pass.plusProducts(squares, front, front, back, back);
   }
   store<f64>(sums, Sum.total(products));
   store<f64>(sums, Sum.total(squares), 8);
@@ -102,7 +136,33 @@ export function addBasis(
 ): f64 {
   let squares = f64x2.splat(0);
   const last = factors + bytes(count);
-  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+  const end = paddedBytes(n);
+  let at: usize = 0;
+  for (; at + 64 <= end; at += 64) {
+    let a = f64x2.splat(0);
+    let b = a;
+    let c = a;
+    let d = a;
+    if (x) {
+      a = v128.load(x + at);
+      b = v128.load(x + at, 16);
+      c = v128.load(x + at, 32);
+      d = v128.load(x + at, 48);
+    }
+    for (let factor = factors, entry = basis + at; factor < last; factor += 8, entry += stride) {
+      const multiple = v128.load64_splat(factor);
+      a = Sum.plusProduct(a, multiple, v128.load(entry));
+      b = Sum.plusProduct(b, multiple, v128.load(entry, 16));
+      c = Sum.plusProduct(c, multiple, v128.load(entry, 32));
+      d = Sum.plusProduct(d, multiple, v128.load(entry, 48));
+    }
+    v128.store(z + at, a);
+    v128.store(z + at, b, 16);
+    v128.store(z + at, c, 32);
+    v128.store(z + at, d, 48);
+    squares = Pass.plusProducts(Pass.plusProducts(squares, a, a, b, b), c, c, d, d);
+  }
+  for (; at < end; at += 16) {
     let value = x ? v128.load(x + at) : f64x2.splat(0);
     for (let factor = factors, entry = basis + at; factor < last; factor += 8, entry += stride) {
       value = Sum.plusProduct(value, v128.load64_splat(factor), v128.load(entry));

@@ -18,7 +18,7 @@ const INDIRECTION_COST = 10;
 /** The most entries that the lower and the upper factor can come to have. */
 function capacities({ size, columnStarts, rowIndices }: Pattern, maxFill: number): number[] {
   let above = 0;
-  for (let j = 0; j < size; j++) above += rowIndices.indexOf(j, columnStarts[j]) - columnStarts[j];
+  for (let j = 0; j < size; j++) for (let k = columnStarts[j]; rowIndices[k] < j; k++) above++;
   return [rowIndices.length - size - above, above].map((entries) =>
     Math.min(entries + size * maxFill, (size * (size - 1)) / 2),
   );
