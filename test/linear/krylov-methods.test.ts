@@ -36,7 +36,13 @@ const times = (matrix: number[][], x: number[]) =>
   matrix.map((row) => row.reduce((total, entry, j) => total + entry * x[j], 0));
 
 /** Solves to 1e-9 with uneven weights, and with the diagonal as the preconditioner. */
-function solve(create: Create, side: Side, matrix: number[][], rightSide: number[]) {
+function solve(
+  create: Create,
+  side: Side,
+  matrix: number[][],
+  rightSide: number[],
+  goal: Partial<Progress> = {},
+) {
   return withWorkspace(runtime().kernels, (workspace) => {
     const size = matrix.length;
     const [weights, b, x] = [0, 1, 2].map(() => workspace.vector(size));
@@ -63,7 +69,7 @@ function solve(create: Create, side: Side, matrix: number[][], rightSide: number
     };
     const space = new KrylovSpace(workspace, size, new Reductions(workspace.kernels, size), operator);
     const method = create(space);
-    const progress = Object.assign(new Progress(), { tolerance: 1e-9, maxIterations: 200 });
+    const progress = Object.assign(new Progress(), { tolerance: 1e-9, maxIterations: 200 }, goal);
     progress.begin(space.start(b, method.residual));
     return {
       solved: solveFromStart(space, method, progress, x),
@@ -119,5 +125,34 @@ describe.each(METHODS)("%s", (_name, create) => {
     }
     const zeros = unit.map(() => 0);
     expect(solve(create, "none", shift, zeros)).toEqual({ solved: true, x: zeros, iterations: 0 });
+  });
+});
+
+describe("GMRES that polishes", () => {
+  const distance = (x: number[], y: number[]) => Math.hypot(...x.map((value, i) => value - y[i]));
+
+  test("comes closer in the same iterations", () => {
+    const random = randomNumbers(3);
+    const matrix = matrixOf(40, (i, j) => (i === j ? 3 + (i % 5) : random() / 8));
+    const expected = matrix.map(random);
+    const [plain, polished] = [false, true].map((polishes) =>
+      solve(gmres(), "left", matrix, times(matrix, expected), { tolerance: 1e-3, polishes }),
+    );
+    expect(polished.iterations).toBe(plain.iterations);
+    expect(distance(polished.x, expected)).toBeLessThan(0.5 * distance(plain.x, expected));
+  });
+
+  test("keeps to its tolerance where the size of x shows a gain late", () => {
+    const matrix = matrixOf(16, (i, j) => (i === j ? 2 : Math.abs(i - j) === 1 ? -1 : 0));
+    const expected = matrix.map(() => 1);
+    for (let tolerance = 0.3; tolerance > 1e-3; tolerance *= 0.9) {
+      const { solved, x } = solve(gmres(), "left", matrix, times(matrix, expected), {
+        tolerance,
+        polishes: true,
+      });
+      const plain = solve(gmres(), "left", matrix, times(matrix, expected), { tolerance });
+      expect(solved).toBe(true);
+      expect(distance(x, expected)).toBeLessThan(1.1 * distance(plain.x, expected));
+    }
   });
 });

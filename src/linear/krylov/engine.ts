@@ -130,6 +130,8 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     progress.begin(first);
     progress.tolerance = Math.max(system.tolerance, forcing * first);
     progress.share = forcing > 0 ? 1 : Math.min(1, method.lenience * system.quietShare);
+    // A residual points the way of the error only after a left preconditioner that is made from J.
+    progress.polishes = forcing === 0 && !this.scaling;
     progress.aim = routine ? Infinity : CALIBRATION * first;
     if (routine && !space.right && progress.satisfied) {
       // The preconditioner's own answer is within the tolerance, as zero is, and is the better of the two.

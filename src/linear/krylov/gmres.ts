@@ -31,6 +31,8 @@ export class Gmres implements KrylovMethod {
   /** The first residual in the rotated basis, and then the solution in the basis. */
   private readonly components: Vector;
   private readonly probe: Vector;
+  /** The multiple of the latest basis vector whose image comes closest to that vector. */
+  private relaxation = 0;
 
   constructor(
     private readonly space: KrylovSpace,
@@ -60,9 +62,15 @@ export class Gmres implements KrylovMethod {
       }
       if (count === 0) return;
       const remainder = this.components.view[count];
-      progress.advance(this.update(count, x), progress.residual);
+      const polished = complete && progress.polishes && progress.satisfied && !this.space.right;
+      progress.advance(
+        polished ? this.polish(count, remainder, x) : this.update(count, x),
+        progress.residual,
+      );
       if (complete && (progress.satisfied || progress.exhausted)) return;
       if (progress.residual > 0) progress.residual = this.formResidual(count, remainder);
+      // The size of x has shown a larger gain. The next cycle starts from the x that has this residual.
+      if (polished && remainder !== 0) this.space.sum(1, x, -this.relaxation, this.residual, x);
       if (progress.satisfied || progress.exhausted || progress.residual > STAGNATION * before) return;
     }
   }
@@ -79,11 +87,13 @@ export class Gmres implements KrylovMethod {
     const product = space.apply(1 / norms[index], direction, space.norm, vectors[index + 1], vectors[first]);
     if (!(space.norm < Infinity)) return this.abandon(progress);
 
+    const imageNorm = space.norm;
     const entries = hessenberg.view;
     const column = index * (this.dimension + 1);
     for (let k = 0; k <= index; k++) entries[column + k] = 0;
     if (settings.classical) basis.classical(first, index + 1, space.norm, entries, column);
     else basis.modified(first, index + 1, product, entries, column);
+    this.relaxation = entries[column + index] / imageNorm ** 2;
     entries[column + index + 1] = norms[index + 1];
     const sine = space.kernels.rotateColumn(index, hessenberg.address + 8 * column, this.rotations.address);
     if (!(entries[column + index] > 0)) return this.abandon(progress);
@@ -131,8 +141,27 @@ export class Gmres implements KrylovMethod {
     return space.norm;
   }
 
-  /** Undoes the rotations, which gives the residual without another product. Returns its norm. */
+  /**
+   * Like `update`, with a step of Richardson's iteration, which needs no product. It moves x by at most the gain
+   * times the residual, and takes out most of the rough error that the predictor would amplify.
+   */
+  private polish(count: number, remainder: number, x: Vector): number {
+    const { basis, components } = this;
+    this.solveTriangle(count, components);
+    components.view[count] = 0;
+    const residual = this.residualInBasis(count, remainder);
+    for (let k = 0; k <= count; k++) components.view[k] += this.relaxation * residual[k];
+    return basis.combine(count + 1, components.view, basis.norms, x.address, x);
+  }
+
+  /** Forms the residual without another product. Returns its norm. */
   private formResidual(count: number, remainder: number): number {
+    const { basis } = this;
+    return basis.combine(count + 1, this.residualInBasis(count, remainder), basis.norms, 0, this.residual);
+  }
+
+  /** Undoes the rotations. */
+  private residualInBasis(count: number, remainder: number): Float64Array {
     const probe = this.probe.view;
     const rotations = this.rotations.view;
     for (let k = count; k > 0; k--) {
@@ -140,6 +169,6 @@ export class Gmres implements KrylovMethod {
       remainder *= -rotations[2 * k - 1];
     }
     probe[0] = remainder;
-    return this.basis.combine(count + 1, probe, this.basis.norms, 0, this.residual);
+    return probe;
   }
 }

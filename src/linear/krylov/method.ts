@@ -20,6 +20,8 @@ export class Progress {
   /** A share of that, and a residual, to reach as well, as far as the iterations allowed go. */
   share = 1;
   aim = Infinity;
+  /** Whether a solve that is satisfied may go on to an x that is likely to be better, but has no known residual. */
+  polishes = false;
   maxIterations = 0;
   iterations = 0;
   /** The norms of the first residual and the latest. */
