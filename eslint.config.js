@@ -11,7 +11,7 @@ export default defineConfig(
   {
     // What tsconfig.json covers. Never assembly/: these rules take <f64> for a needless assertion, and
     // their fix turns a floating-point division into an integer one.
-    files: ["{src,problems,bench,examples}/**/*.ts"],
+    files: ["{src,problems,bench,examples,demo}/**/*.ts"],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
   },
