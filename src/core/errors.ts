@@ -1,5 +1,6 @@
 /** Why a solve stopped. The codes are stable; docs/errors.md gives the cause and remedy of each. */
 export type SolverErrorCode =
+  | "aborted"
   | "callback-threw"
   | "constraint-violated"
   | "error-test-failed"

@@ -122,9 +122,13 @@ const STEP: NumberRule = {
   accepts: (x) => Number.isFinite(x) && x !== 0,
 };
 
-/** Only a solver that is stepped by hand may be `endless`. */
-export function readDaeOptions(options: DaeOptions, endless: boolean): DaeSettings {
-  checkKeys("", options, DAE_KEYS);
+/** Only a solver that is stepped by hand may be `endless`. The caller reads any `moreKeys`. */
+export function readDaeOptions(
+  options: DaeOptions,
+  endless: boolean,
+  moreKeys?: readonly string[],
+): DaeSettings {
+  checkKeys("", options, moreKeys ? [...DAE_KEYS, ...moreKeys] : DAE_KEYS);
   const residual = readFunction("residual", options.residual);
   const y0 = readVector("y0", options.y0, FINITE);
   const size = y0.length;

@@ -3,8 +3,12 @@ import { readDaeOptions, type DaeOptions } from "./options.js";
 import { DaeStepper } from "./stepper.js";
 
 /** Checks the options. Only a solver that is stepped by hand may be `endless`. */
-export function planDae(options: DaeOptions, endless: boolean): Plan<DaeStepper> {
-  const settings = readDaeOptions(options, endless);
+export function planDae(
+  options: DaeOptions,
+  endless: boolean,
+  moreKeys?: readonly string[],
+): Plan<DaeStepper> {
+  const settings = readDaeOptions(options, endless, moreKeys);
   const { model, driver, y0, yp0, constraints } = settings;
   return { model, driver, y0, yp0, constraints, createStepper: (model) => new DaeStepper(model, settings) };
 }

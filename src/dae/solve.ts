@@ -1,3 +1,4 @@
+import { ASYNC_KEYS, solveAsync, type AsyncOptions } from "../driver/async.js";
 import { solve } from "../driver/solve.js";
 import type { DaeSolution } from "../driver/types.js";
 import type { Kernels } from "../wasm/kernels/index.js";
@@ -28,6 +29,28 @@ import { planDae } from "./plan.js";
  */
 export function solveDae(options: DaeOptions): DaeSolution {
   return solve(planDae(options, false));
+}
+
+/**
+ * `solveDae` that yields to the event loop about every 10 ms, and can be aborted. Its result is the same, bit for
+ * bit. It rejects with what `solveDae` would throw.
+ *
+ * @example
+ * ```ts
+ * import { solveDaeAsync } from "analemma";
+ *
+ * const solution = await solveDaeAsync({
+ *   residual: (t, y, yp, out) => (out[0] = yp[0] + y[0]),
+ *   y0: [1],
+ *   tSpan: [0, 1],
+ *   signal: AbortSignal.timeout(60_000),
+ *   onProgress: ({ fraction }) => console.log(fraction),
+ * });
+ * console.log(solution.y.at(-1)); // 1/e
+ * ```
+ */
+export async function solveDaeAsync(options: DaeOptions & AsyncOptions): Promise<DaeSolution> {
+  return solveAsync(planDae(options, false, ASYNC_KEYS), options);
 }
 
 /** @internal The same solve on other kernels, for the benchmark and the tests. */
