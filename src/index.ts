@@ -1,3 +1,8 @@
+/**
+ * A solver for stiff differential-algebraic equations, F(t, y, y′) = 0. Start with {@link solveDae}.
+ *
+ * @module analemma
+ */
 /// <reference lib="esnext.disposable" preserve="true" />
 export { InputError, type SolverErrorCode } from "./core/errors.js";
 export type { Stats } from "./core/stats.js";

@@ -1,3 +1,8 @@
+/**
+ * The solver's kernels on their own: vector operations, factorisations and Krylov methods.
+ *
+ * @module analemma/linalg
+ */
 /// <reference lib="esnext.disposable" preserve="true" />
 export { InputError } from "./core/errors.js";
 export { cholesky, type CholeskyFactorization } from "./linalg/cholesky.js";

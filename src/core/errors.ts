@@ -36,6 +36,7 @@ export type SolverErrorCode =
  * ```
  */
 export class InputError extends Error {
+  /** The name of the class. */
   override readonly name = "InputError";
 
   constructor(

@@ -22,7 +22,9 @@ export interface Stats {
   linearFailures: number;
   /** Products of the Jacobian with a vector. */
   jacobianProducts: number;
+  /** Times that a preconditioner was prepared. */
   preconditionerSetups: number;
+  /** Times that a preconditioner was applied. */
   preconditionerSolves: number;
   /** Calls of a preconditioner's `localResidual`, `reaction` and `transport`. */
   preconditionerEvaluations: number;

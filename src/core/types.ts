@@ -8,5 +8,6 @@ export type Constraint = ">0" | ">=0" | "<0" | "<=0";
 export interface Warning {
   /** Stable and kebab-case. */
   code: string;
+  /** What happened, and what to do about it. */
   message: string;
 }

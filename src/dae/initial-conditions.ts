@@ -9,10 +9,13 @@ import type { DaeStepper } from "./stepper.js";
 
 /** A state at which F = 0. */
 export interface InitialConditions {
+  /** The consistent state. */
   y: Vec;
+  /** Its derivative. */
   yp: Vec;
   /** The indices of the variables whose derivative F lacks. */
   algebraic: number[];
+  /** The work that the search took. */
   stats: Stats;
 }
 

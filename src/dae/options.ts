@@ -41,6 +41,7 @@ import { readTuning, type DaeTuning, type Tuning } from "./tuning.js";
 export interface DaeOptions extends DriverOptions, ToleranceOptions {
   /** Writes F into every entry of `out`. NaN or ±Infinity asks for a smaller step; throwing stops the solve. */
   residual(this: void, t: number, y: Vec, yp: Vec, out: Vec, p: Vec): void;
+  /** The starting state. Its algebraic variables are a guess, unless `initial` says otherwise. */
   y0: ArrayLike<number>;
   /** A guess, unless `initial` says otherwise. Default zeros. */
   yp0?: ArrayLike<number>;
@@ -73,6 +74,7 @@ export interface DaeOptions extends DriverOptions, ToleranceOptions {
   maxStep?: number;
   /** From 1 to 5, the default. */
   maxOrder?: number;
+  /** The method's inner limits, which few problems need. */
   tuning?: DaeTuning;
   /** The library itself never prints. */
   onWarning?(this: void, warning: Warning): void;

@@ -17,10 +17,13 @@ export type StepResult = "ok" | "event" | "end";
 
 /** What `reinit` changes. The rest stays as it is now. */
 export interface Reinitialization {
+  /** The time to start from, within `tSpan`. */
   t?: number;
+  /** The state. Its algebraic variables are a guess. */
   y?: ArrayLike<number>;
   /** A guess. */
   yp?: ArrayLike<number>;
+  /** New values for all the parameters. */
   params?: ArrayLike<number>;
 }
 
@@ -192,6 +195,7 @@ export abstract class HandSolver {
     });
   }
 
+  /** Calls `dispose` at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.dispose();
   }

@@ -21,6 +21,7 @@ export interface DriverOptions {
   tSpan: readonly [number, number];
   /** Exactly these rows, in the direction of the solve. Default: the start, every step and the end. */
   tEval?: ArrayLike<number>;
+  /** Functions of the state whose zeros are located, and may end the solve or change the state. */
   events?: readonly DaeEvent[];
   /** Times where the equations jump: the solver stops there, makes the state consistent and restarts. */
   breakpoints?: ArrayLike<number>;

@@ -17,11 +17,13 @@ import type { DaeSolution } from "./types.js";
  * ```
  */
 export class SolverError extends Error {
+  /** The name of the class. */
   override readonly name = "SolverError";
   /** The solution so far. Its `status` is "terminated"; it has no rows if the solve never started. */
   declare readonly partial: DaeSolution;
 
   constructor(
+    /** Why the solve stopped. */
     readonly code: SolverErrorCode,
     /** The time reached. */
     readonly t: number,

@@ -3,6 +3,7 @@ import type { Vec } from "../core/types.js";
 
 /** Something that happens when a function of the state reaches zero. */
 export interface DaeEvent {
+  /** A number that changes sign at the event. */
   value(t: number, y: Vec, yp: Vec, p: Vec): number;
   /** Falling, either (the default) or rising, as the solve proceeds. */
   direction?: -1 | 0 | 1;
@@ -16,9 +17,11 @@ export interface DaeEvent {
 export interface EventRecord {
   /** Its place in `events`. */
   index: number;
+  /** When it happened. */
   t: number;
   /** The state before `apply`. */
   y: Vec;
+  /** Whether the value was falling (−1) or rising (1). */
   direction: -1 | 1;
 }
 
@@ -26,14 +29,18 @@ export interface EventRecord {
 export interface DaeSolution {
   /** "terminated": by an event or `onStep`; the last row is where it stopped. */
   status: "completed" | "terminated";
+  /** The times of the rows: `tEval`, or else the start, every step and the end. */
   t: Vec;
   /** `y[k]` is the state at `t[k]`. */
   y: Vec[];
+  /** `yp[k]` is y′ at `t[k]`. */
   yp: Vec[];
+  /** The events that happened, in order. */
   events: EventRecord[];
   /** One variable over `t`, by index or by its entry in `names`. */
   series(variable: number | string): Vec;
   /** The state, or a derivative of it, at any time that the solve covered. Needs `denseOutput`. */
   at(t: number, derivative?: number): Vec;
+  /** The work done. */
   stats: Stats;
 }

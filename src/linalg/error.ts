@@ -27,6 +27,7 @@ export type LinalgErrorCode =
  * ```
  */
 export class LinalgError extends Error {
+  /** The name of the class. */
   override readonly name = "LinalgError";
   /** The column at fault, when a factorisation fails. */
   readonly column: number | undefined;
@@ -34,6 +35,7 @@ export class LinalgError extends Error {
   declare readonly partial: IterativeSolution | undefined;
 
   constructor(
+    /** Why the operation failed. */
     readonly code: LinalgErrorCode,
     message: string,
     details: { column?: number; partial?: IterativeSolution; cause?: unknown } = {},

@@ -16,17 +16,23 @@ export type SparseMatrix =
   | {
       /** Column j has the entries from number `columnStarts[j]` up to, but without, `columnStarts[j + 1]`. */
       columnStarts: ArrayLike<number>;
+      /** The row of each entry, column after column. */
       rowIndices: ArrayLike<number>;
+      /** The value of each entry. */
       values: ArrayLike<number>;
     }
   | {
+      /** The number of rows, and of columns. */
       size: number;
       /** `values[k]` is in row `rows[k]` and column `columns[k]`. */
       rows: ArrayLike<number>;
+      /** The column of each entry. */
       columns: ArrayLike<number>;
+      /** The value of each entry. */
       values: ArrayLike<number>;
     };
 
+/** The options of every factorisation. */
 export interface FactorOptions {
   /**
    * A matrix is refused as singular when an estimate of its condition number, whatever its scaling, is above this.
@@ -41,6 +47,7 @@ export interface Factorization {
   solve(b: ArrayLike<number>): Float64Array;
   /** Frees the factors. A second call does nothing. */
   dispose(): void;
+  /** Calls `dispose` at the end of a `using` block. */
   [Symbol.dispose](): void;
 }
 
@@ -51,6 +58,7 @@ export type LinearMap = (x: Float64Array, out: Float64Array) => void;
 export interface IterativeOptions {
   /** A, or a function that multiplies by it. */
   matrix: DenseMatrix | BandMatrix | SparseMatrix | LinearMap;
+  /** The right side. */
   b: ArrayLike<number>;
   /** The first guess. Default: zeros. */
   x0?: ArrayLike<number>;
@@ -74,9 +82,12 @@ export interface IterativeGmresOptions extends IterativeOptions {
   orthogonalizeAgainst?: number;
 }
 
+/** What a Krylov method found. */
 export interface IterativeSolution {
+  /** The solution. */
   x: Float64Array;
   /** ‖b − A·x‖₂, computed from `x` itself. */
   residualNorm: number;
+  /** In all, over every restart. */
   iterations: number;
 }

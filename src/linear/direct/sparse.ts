@@ -9,6 +9,7 @@ import { readPattern, type Pattern, type SparsityPattern } from "../structure/pa
 import type { LinearSolver } from "../types.js";
 import { DirectEngine } from "./engine.js";
 
+/** The options of {@link sparse}. */
 export interface SparseOptions {
   /** The entries of ∂F/∂y and ∂F/∂y′ that may be nonzero. The diagonal is always added. Default: detected. */
   pattern?: SparsityPattern;

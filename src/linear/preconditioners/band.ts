@@ -20,6 +20,7 @@ export interface BandPreconditionerOptions {
    * dropped, and entries beyond these are lumped into the band.
    */
   differenceLower?: number;
+  /** As `differenceLower`, above the main diagonal. Default `upper`. */
   differenceUpper?: number;
 }
 

@@ -5,11 +5,13 @@ export type SparsityPattern =
   | {
       /** Column j has the rows `rowIndices[columnStarts[j]]` up to, but without, `rowIndices[columnStarts[j + 1]]`. */
       columnStarts: ArrayLike<number>;
+      /** The row of each entry, column after column. */
       rowIndices: ArrayLike<number>;
     }
   | {
       /** Entry k is in row `rows[k]` and column `columns[k]`. Repeats and any order are allowed. */
       rows: ArrayLike<number>;
+      /** The column of each entry. */
       columns: ArrayLike<number>;
     };
 
