@@ -4,8 +4,8 @@ import asc from "assemblyscript/asc";
 
 /** Each module has a file of its own, so that a bundle holds only those that it uses. */
 const MODULES = [
-  { entry: "index", binary: "kernels", file: "binary", constant: "KERNELS_BASE64" },
-  { entry: "extra", binary: "extra", file: "extra", constant: "EXTRA_BASE64" },
+  { entry: "index", binary: "kernels", file: "binary", constant: "KERNELS_TEXT" },
+  { entry: "extra", binary: "extra", file: "extra", constant: "EXTRA_TEXT" },
 ];
 
 const DATA_SECTION = 11;
@@ -24,6 +24,13 @@ function sectionIds(bytes) {
   return ids;
 }
 
+/** The inverse of `decode`, in src/wasm/text.ts. */
+function encode(bytes) {
+  const digit = (byte) => String.fromCharCode(61 + (byte % 62));
+  const carry = (byte) => (byte < 62 ? "" : String.fromCharCode(122 + Math.floor(byte / 62)));
+  return Array.from(bytes, (byte) => carry(byte) + digit(byte)).join("");
+}
+
 for (const { entry, binary, file, constant } of MODULES) {
   const source = `assembly/${entry}.ts`;
   const outFile = `build/${binary}.wasm`;
@@ -39,6 +46,6 @@ for (const { entry, binary, file, constant } of MODULES) {
   }
   writeFileSync(
     `src/wasm/${file}.generated.ts`,
-    `// Written by scripts/build-wasm.js.\nexport const ${constant}: string = "${bytes.toString("base64")}";\n`,
+    `// Written by scripts/build-wasm.js.\nexport const ${constant}: string = ${JSON.stringify(encode(bytes))};\n`,
   );
 }

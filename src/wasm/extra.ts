@@ -1,4 +1,4 @@
-import { EXTRA_BASE64 } from "./extra.generated.js";
+import { EXTRA_TEXT } from "./extra.generated.js";
 import type { ExtraKernels } from "./kernels/extra.js";
 import type { AllKernels, Kernels } from "./kernels/index.js";
 import { runtime } from "./runtime.js";
@@ -11,7 +11,7 @@ export function allKernels(kernels: Kernels = runtime().kernels): AllKernels {
   completed ??= new WeakMap();
   let all = completed.get(kernels);
   if (!all) {
-    extra ??= runtime().load(EXTRA_BASE64) as ExtraKernels;
+    extra ??= runtime().load(EXTRA_TEXT) as ExtraKernels;
     all = { ...extra, ...kernels };
     completed.set(kernels, all);
   }

@@ -1,15 +1,16 @@
 import { instantiateSync } from "@assemblyscript/loader";
 import { Failure } from "../core/failure.js";
-import { KERNELS_BASE64 } from "./binary.generated.js";
+import { KERNELS_TEXT } from "./binary.generated.js";
 import { Heap, PAGE_BYTES } from "./heap.js";
 import type { Kernels } from "./kernels/index.js";
+import { decode } from "./text.js";
 
 /** The one memory and the main instance of this thread. */
 export interface Runtime {
   readonly heap: Heap;
   readonly kernels: Kernels;
   /** Compiles a further module, and returns its kernels, which work on the same memory. */
-  load(base64: string): object;
+  load(text: string): object;
 }
 
 const INITIAL_PAGES = 16;
@@ -23,7 +24,7 @@ export function runtime(): Runtime {
 }
 
 function start(): Runtime {
-  const module = compile(KERNELS_BASE64);
+  const module = compile(KERNELS_TEXT);
   // Some systems, iOS among them, refuse to reserve a large shared memory.
   for (let maximum = MAXIMUM_PAGES; ; maximum /= 2) {
     try {
@@ -31,7 +32,7 @@ function start(): Runtime {
       return {
         heap: new Heap(memory, maximum * PAGE_BYTES),
         kernels: instantiate(module, memory) as Kernels,
-        load: (base64) => instantiate(compile(base64), memory),
+        load: (text) => instantiate(compile(text), memory),
       };
     } catch (cause) {
       if (maximum > INITIAL_PAGES) continue;
@@ -51,10 +52,8 @@ function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): ob
   return Object.fromEntries(Object.entries(instance.exports));
 }
 
-function compile(base64: string): WebAssembly.Module {
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+function compile(text: string): WebAssembly.Module {
+  const bytes = decode(text);
   try {
     return new WebAssembly.Module(bytes);
   } catch (cause) {

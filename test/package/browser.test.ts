@@ -28,7 +28,7 @@ test("the bundled README example runs without Node's globals", async () => {
   const lines: string[] = [];
   const console = { log: (...values: unknown[]) => lines.push(format(...values)) };
   // Pages that are not cross-origin isolated have no SharedArrayBuffer global.
-  const globals = { atob, console, TextDecoder, SharedArrayBuffer: undefined };
+  const globals = { console, TextDecoder, SharedArrayBuffer: undefined };
   runInNewContext(`"use strict";${outputFiles[0].text}`, globals);
   expectFinalState(lines.join("\n"));
 });

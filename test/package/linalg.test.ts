@@ -1,8 +1,9 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { expect, inject, test } from "vitest";
-import { REPOSITORY, run, runTool } from "./commands.js";
+import { EXTRA_TEXT } from "../../src/wasm/extra.generated.js";
+import { run, runTool } from "./commands.js";
 
 const consumer = inject("consumer");
 
@@ -33,8 +34,7 @@ test.each([
     format: "esm",
     write: false,
   });
-  const extra = readFileSync(join(REPOSITORY, "build", "extra.wasm"), "base64");
-  expect(outputFiles[0].text.includes(extra)).toBe(holdsExtra);
+  expect(outputFiles[0].text.includes(JSON.stringify(EXTRA_TEXT))).toBe(holdsExtra);
 });
 
 test("its declarations need neither Node's types nor a browser's", () => {
