@@ -19,10 +19,10 @@ export function runTool(folder: string, tool: string, ...parameters: string[]) {
   return run(folder, join(REPOSITORY, "node_modules", ".bin", tool), ...parameters);
 }
 
-/** Makes `folder` a new project whose only dependency is `specifier`. */
-export function installInto(folder: string, specifier: string) {
+/** Makes `folder` a new project with just these dependencies. */
+export function installInto(folder: string, ...specifiers: string[]) {
   mkdirSync(folder);
   writeFileSync(join(folder, "package.json"), JSON.stringify({ private: true, type: "module" }));
-  run(folder, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", specifier);
+  run(folder, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", ...specifiers);
   return folder;
 }

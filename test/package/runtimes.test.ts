@@ -1,6 +1,8 @@
 import { copyFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, expect, inject, test } from "vitest";
+import { pathToFileURL } from "node:url";
+import { beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
+import { launchChromium } from "../browser/chromium.js";
 import { installInto, REPOSITORY, run } from "./commands.js";
 
 const EXPECTED = {
@@ -28,4 +30,31 @@ test.each([
   const executable = join(home, "node_modules", ".bin", program);
   expect(run(home, executable, "--version")).toMatch(new RegExp(`^\\D*${specifier.split("@")[1]}\\.`));
   expect(JSON.parse(run(inject("consumer"), executable, ...parameters, "print-tour.js"))).toEqual(EXPECTED);
+});
+
+describe("in a Vite app with no configuration", () => {
+  const page = `<!doctype html><link rel="icon" href="data:,"><script type="module" src="/main.js"></script>`;
+  const main = `import { tour } from "./tour.js";
+document.body.innerHTML = "<output></output>";
+tour().then((result) => (document.querySelector("output").textContent = JSON.stringify(result)));`;
+
+  test.each(["development", "production"])("it solves in %s", async (mode) => {
+    const root = installInto(join(inject("scratch"), `vite-${mode}`), inject("tarball"), "vite@8");
+    copyFileSync(join(inject("consumer"), "tour.js"), join(root, "tour.js"));
+    writeFileSync(join(root, "index.html"), page);
+    writeFileSync(join(root, "main.js"), main);
+    const vite = await import(pathToFileURL(join(root, "node_modules/vite/dist/node/index.js")).href);
+    const address = { host: "127.0.0.1", port: 0 };
+    const settings = { root, mode, logLevel: "error", server: address, preview: address };
+    if (mode === "production") await vite.build(settings);
+    const server = await (mode === "production"
+      ? vite.preview(settings)
+      : (await vite.createServer(settings)).listen());
+    onTestFinished(() => server.close());
+    const browser = await launchChromium();
+    onTestFinished(() => browser.close());
+    const tab = await browser.newPage();
+    await tab.goto(server.resolvedUrls.local[0]);
+    expect(JSON.parse(await tab.locator("output:not(:empty)").textContent())).toEqual(EXPECTED);
+  });
 });
