@@ -18,7 +18,12 @@ export interface Progress {
 /** What a solve that yields to the event loop takes besides. */
 export interface AsyncOptions {
   /** An `AbortSignal`. Aborting rejects with a `SolverError` that holds the solution so far. */
-  signal?: { readonly aborted: boolean; readonly reason?: unknown };
+  signal?: {
+    /** Read between steps. */
+    readonly aborted: boolean;
+    /** Becomes the error's `cause`. */
+    readonly reason?: unknown;
+  };
   /** Called about every 10 ms, and at the end. */
   onProgress?(this: void, progress: Progress): void;
 }
