@@ -78,16 +78,19 @@ describe("the manual", () => {
   const missingFrom = (page: string, names: string[]) =>
     names.filter((name) => !read(page).includes(`\`${name}\``));
 
-  test.each(["DaeOptions", "DaeTuning", "Stats"])("lists every key of %s", (name) => {
-    const keys = exportedType(name).getProperties();
-    expect(keys).not.toHaveLength(0);
-    expect(
-      missingFrom(
-        "docs/options.md",
-        keys.map((key) => key.name),
-      ),
-    ).toEqual([]);
-  });
+  test.each(["DaeOptions", "AsyncOptions", "Progress", "DaeTuning", "Stats"])(
+    "lists every key of %s",
+    (name) => {
+      const keys = exportedType(name).getProperties();
+      expect(keys).not.toHaveLength(0);
+      expect(
+        missingFrom(
+          "docs/options.md",
+          keys.map((key) => key.name),
+        ),
+      ).toEqual([]);
+    },
+  );
 
   test("lists every error code", () => {
     const { types } = exportedType("SolverErrorCode") as ts.UnionType;
@@ -97,6 +100,40 @@ describe("the manual", () => {
 
   test("is listed in the README", () => {
     expect(PAGES.slice(1).filter((page) => !read("README.md").includes(`(${page})`))).toEqual([]);
+  });
+
+  test("lists every example", () => {
+    const files = SAMPLES.flatMap(({ file }) => file ?? []);
+    expect(files.filter((file) => !read("docs/guide.md").includes(`(../${file})`))).toEqual([]);
+  });
+
+  test("maps IDA's calls to tuning keys and counters that exist", () => {
+    const keys = (name: string) =>
+      exportedType(name)
+        .getProperties()
+        .map((key) => key.name);
+    const page = read("docs/from-ida.md");
+    const counters = [...page.matchAll(/`stats\.(\w+)`/g)].map(([, name]) => name);
+    const tuning = [.../### Tuning([^#]*)/.exec(page)![1].matchAll(/`(?!tuning)([a-z]\w+)/g)].map(
+      ([, name]) => name,
+    );
+    expect(Math.min(counters.length, tuning.length)).toBeGreaterThan(0);
+    expect(keys("Stats")).toEqual(expect.arrayContaining(counters));
+    expect(keys("DaeTuning")).toEqual(expect.arrayContaining(tuning));
+  });
+
+  test.each(PAGES)("links from %s to headings that exist", (page) => {
+    const anchors = (file: string) =>
+      [...read(file).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+        title
+          .toLowerCase()
+          .replace(/[^\w -]/g, "")
+          .replaceAll(" ", "-"),
+      );
+    const broken = [...read(page).matchAll(/\]\(([^):#]*)#([^)]+)\)/g)].filter(
+      ([, file, anchor]) => !anchors(file ? join(dirname(page), file) : page).includes(anchor),
+    );
+    expect(broken.map(([link]) => link)).toEqual([]);
   });
 
   test.each(PAGES)("links from %s to files that exist", (page) => {
