@@ -56,6 +56,12 @@ export class Plot {
           { ...axis(y), size: 54 },
         ],
         series: [{ label: x.label, value: legendValue }, ...series.map(line)],
+        legend: {
+          markers: {
+            stroke: (_chart, k) => `var(--${colorName(series[k - 1], k - 1)})`,
+            dash: (_chart, k) => (series[k - 1].dashed ? "dashed" : "solid"),
+          },
+        },
         cursor: { drag: { x: false, y: false }, y: false },
       },
       [[], ...series.map(() => [])],
@@ -132,12 +138,17 @@ function logTicks(chart: uPlot, axisIndex: number, min: number, max: number): nu
   return ticks.filter((tick) => tick >= min && tick <= max);
 }
 
+function colorName({ color }: PlotSeries, position: number): string {
+  return `series-${((color ?? position) % THEME_COLORS) + 1}`;
+}
+
 function line({ label, color, dashed, stepped, points = false }: PlotSeries, position: number): uPlot.Series {
-  const stroke = (): string => themeColor(`series-${((color ?? position) % THEME_COLORS) + 1}`);
+  const stroke = (): string => themeColor(colorName({ label, color }, position));
   return {
     label,
     stroke,
     width: 2,
+    pxAlign: false,
     value: legendValue,
     points: { show: points, size: 6, fill: stroke },
     ...(dashed && { dash: [6, 4] }),
