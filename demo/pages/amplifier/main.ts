@@ -9,6 +9,8 @@ const OUTPUT = 7;
 const INTERVALS = 3000;
 /** The row at which the last three of the twenty periods begin. */
 const LATE = (INTERVALS * 17) / 20;
+/** In volts. Each stage amplifies the errors before it a hundredfold, so the later nodes are allowed more. */
+const TOLERANCES = [1e-6, 1e-6, 1e-6, 1e-5, 1e-5, 1e-6, 1e-3, 1e-3];
 
 const axes = { x: { label: "Time (ms)" }, y: { label: "Voltage (V)" } };
 const output = { label: "Output U₈", color: 0 };
@@ -35,7 +37,7 @@ function readSettings(): AmplifierSettings {
 function solve(settings: AmplifierSettings): DaeSolution {
   const { residual, y0, yp0, tSpan } = amplifier(settings);
   const tEval = Array.from({ length: INTERVALS + 1 }, (_, row) => tSpan[1] * (row / INTERVALS));
-  return solveDae({ residual, y0, yp0, tSpan, tEval, rtol: 1e-6, atol: 1e-6 });
+  return solveDae({ residual, y0, yp0, tSpan, tEval, rtol: 1e-6, atol: TOLERANCES });
 }
 
 function show({ amplitude, frequency }: AmplifierSettings, solution: DaeSolution): void {
@@ -46,7 +48,7 @@ function show({ amplitude, frequency }: AmplifierSettings, solution: DaeSolution
   waveforms.setData(milliseconds.subarray(LATE), late);
   transient.setData(milliseconds, [voltages[2]]);
   setText("gain", formatNumber((Math.max(...late[2]) - Math.min(...late[2])) / (2 * amplitude), 3));
-  setText("final", `${formatNumber(voltages[2][INTERVALS], 6)} V`);
+  setText("final", `${formatNumber(voltages[2][INTERVALS], 5)} V`);
   setText("steps", formatCount(solution.stats.steps));
   setText("residuals", formatCount(solution.stats.residualEvaluations));
   setText("jacobians", formatCount(solution.stats.jacobianEvaluations));
