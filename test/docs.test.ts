@@ -138,7 +138,7 @@ describe("the manual", () => {
 
   test.each(PAGES)("links from %s to files that exist", (page) => {
     const prose = read(page).replace(/```[^]*?```|`.*?`/g, "");
-    const targets = [...prose.matchAll(/\]\(([^):#]+)[)#]/g)].map(([, target]) => target);
+    const targets = [...prose.matchAll(/(?:\]\(|src=")([^):#"]+)[)#"]/g)].map(([, target]) => target);
     expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
   });
 });
