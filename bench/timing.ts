@@ -40,7 +40,12 @@ export function timeInTurns(
   const repeats = contenders.map((contender) => warmUp(contender, warmUpSeconds, sampleSeconds));
   const samples = contenders.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
-    contenders.forEach((contender, i) => samples[i].push(secondsFor(contender, repeats[i]) / repeats[i]));
+    contenders.forEach((contender, i) => {
+      let seconds = secondsFor(contender, repeats[i]);
+      // A pause in the warm-up leaves too few repeats, which a coarse clock would time as nothing.
+      while (seconds < sampleSeconds / 2) seconds = secondsFor(contender, (repeats[i] *= 2));
+      samples[i].push(seconds / repeats[i]);
+    });
   }
   return samples.map((seconds) => {
     seconds.sort((a, b) => a - b);

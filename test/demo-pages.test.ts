@@ -1,4 +1,5 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { timeInTurns } from "../bench/timing.js";
 import { clockTickSeconds, timingFor } from "../demo/pages/benchmark/clock.js";
 import { textCell } from "../demo/pages/playground/csv.js";
 import { curves } from "../demo/pages/playground/curves.js";
@@ -35,4 +36,13 @@ test.each([
   let reads = 0;
   const measured = clockTickSeconds(() => tick * Math.floor(reads++ / 7));
   expect(timingFor(measured).sampleSeconds).toBeCloseTo(sampleSeconds, 9);
+});
+
+test("a pause in the warm-up does not leave samples too short for a coarse clock", () => {
+  let milliseconds = 0;
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => Math.floor(10 * milliseconds) / 10);
+  onTestFinished(() => clock.mockRestore());
+  const microsecondEach = (repeats: number) => (milliseconds += milliseconds === 0 ? 50 : repeats / 1000);
+  const [{ best }] = timeInTurns([microsecondEach], timingFor(1e-4));
+  expect(best / 1e-6).toBeCloseTo(1, 1);
 });
