@@ -44,7 +44,7 @@ export class Card {
     this.rows.push(row);
     javascript.textContent = formatSeconds(row.javascript.seconds);
     wasm.textContent = formatSeconds(row.wasm.seconds);
-    speedUp.replaceChildren(bar(row.speedUp), `${row.speedUp.toFixed(row.speedUp < 10 ? 2 : 1)}×`);
+    speedUp.replaceChildren(bar(row.speedUp), `${row.speedUp.toPrecision(3)}×`);
     const { counts } = this.section;
     if (counts) {
       const both = new Set([row.javascript, row.wasm].map(({ count = 0 }) => formatCount(count)));
