@@ -20,6 +20,13 @@ const [SHRINKING_SQUARES, GROWING_SQUARES] = [SHRINK_BELOW, GROW_ABOVE].map((rat
 const SETTLING_STEPS = 3;
 const MAX_REGRETS = 4;
 
+/**
+ * A higher order shifts the variables that amplify an error in y′, and while that shift is among the differences it
+ * looks like roughness. Once that has undone a few rises, a new order is kept for this many steps more than itself.
+ */
+const PROBATION_STEPS = 5;
+const MAX_REVERSALS = 2;
+
 /** The most that a step grows: the formulas stay stable for that, and at order 1 for any ratio. */
 const MAX_GROWTH = 2;
 const MAX_FIRST_ORDER_GROWTH = 100;
@@ -48,6 +55,9 @@ export class StepControl {
   private stepsAtOrder = 0;
   private stepsSinceGrowth = 0;
   private regrets = 0;
+  /** Whether the last change of order was upward. */
+  private rose = false;
+  private reversals = 0;
   /** Steps before the size may grow again. A cut disturbs the estimates until the history has been renewed. */
   private hold = 0;
   private ceiling = Infinity;
@@ -167,11 +177,16 @@ export class StepControl {
       lower = order > 1 && this.term(order - 1) <= Math.min(present, above);
       if (!lower && above < (order === 1 ? present / 4 : present)) this.setOrder(order + 1);
     }
+    if (lower && this.rose && this.stepsAtOrder < order + PROBATION_STEPS) {
+      if (this.reversals >= MAX_REVERSALS) return;
+      this.reversals++;
+    }
     if (lower && (this.stepsSinceGrowth >= SETTLING_STEPS || this.regrets < MAX_REGRETS))
       this.setOrder(order - 1);
   }
 
   private setOrder(order: number): void {
+    this.rose = order > this.order;
     this.order = order;
     this.stepsAtOrder = 0;
   }

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { mescd } from "../../problems/problem.js";
 import { idaBaseline } from "../../problems/test-set/ida-baseline.js";
 import { testSet } from "../../problems/test-set/index.js";
+import { amplifier } from "../../problems/test-set/transamp.js";
 import { solveDae } from "../../src/index.js";
 
 describe.each(testSet)("$name", (problem) => {
@@ -23,4 +24,10 @@ describe.each(testSet)("$name", (problem) => {
     expect(stats.residualEvaluations).toBeLessThanOrEqual(1.5 * ida.residualEvals);
     expect(stats.steps).toBeLessThanOrEqual(1.35 * ida.steps);
   });
+});
+
+test("an amplifier of high gain does not trap the solver at a low order", () => {
+  const { residual, y0, tSpan } = amplifier({ amplitude: 0.002, frequency: 20, supply: 12, load: 30000 });
+  const { stats } = solveDae({ residual, y0, tSpan, tEval: [], rtol: 1e-6, atol: 1e-6 });
+  expect(stats.steps).toBeLessThan(6000);
 });
