@@ -25,7 +25,7 @@ const MAX_REGRETS = 4;
  * looks like roughness. Once that has undone a few rises, a new order is kept for this many steps more than itself.
  */
 const PROBATION_STEPS = 5;
-const MAX_REVERSALS = 2;
+const MAX_REVERSALS = 8;
 
 /** The most that a step grows: the formulas stay stable for that, and at order 1 for any ratio. */
 const MAX_GROWTH = 2;
