@@ -7,6 +7,7 @@
 export { InputError, type SolverErrorCode } from "./core/errors.js";
 export type { Stats } from "./core/stats.js";
 export type { Constraint, Vec, Warning } from "./core/types.js";
+export { checkJacobian, type JacobianMismatch } from "./dae/check/check-jacobian.js";
 export { consistentInitialConditions, type InitialConditions } from "./dae/initial-conditions.js";
 export type { DaeOptions } from "./dae/options.js";
 export { solveDae, solveDaeAsync } from "./dae/solve.js";

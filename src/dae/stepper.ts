@@ -5,7 +5,9 @@ import type { Model, State } from "../model/model.js";
 import type { Vector } from "../wasm/workspace.js";
 import { StepControl } from "./control.js";
 import { Corrector, type Correction } from "./corrector.js";
-import { explainStepFailure } from "./diagnosis/step.js";
+import { dominantError, Pace } from "./diagnosis/pace.js";
+import { refuseUnused } from "./diagnosis/singular.js";
+import { explainStartFailure, explainStepFailure } from "./diagnosis/verdict.js";
 import { History } from "./history.js";
 import { Initializer } from "./initial/initializer.js";
 import type { DaeSettings } from "./options.js";
@@ -26,6 +28,7 @@ export class DaeStepper implements Stepper {
   readonly initializer: Initializer;
   private readonly parts: NewtonParts;
   private readonly corrector: Corrector;
+  private readonly pace: Pace;
   /** Whether the system's state is the accepted one, rather than an iterate. */
   private settled = false;
   /** Of the step being tried. */
@@ -41,6 +44,7 @@ export class DaeStepper implements Stepper {
     this.control = new StepControl(settings.maxOrder, this.history.slots);
     this.weights = weights.all;
     this.corrector = new Corrector(this.parts, this.history);
+    this.pace = new Pace(this.parts, this.history);
     this.initializer = new Initializer(this.parts);
   }
 
@@ -61,7 +65,7 @@ export class DaeStepper implements Stepper {
     const { tuning } = this.settings;
     this.settled = false;
     this.model.copyState(state, system);
-    const stepSize = this.initializer.makeConsistent(t, limit);
+    const stepSize = this.start(t, limit);
     this.control.restart(stepSize);
     this.corrector.refusals = 0;
     this.history.restart(t, stepSize);
@@ -71,10 +75,28 @@ export class DaeStepper implements Stepper {
     this.settled = true;
   }
 
+  /** Makes the system's state consistent, and returns the size of the first step. */
+  private start(t: number, limit: number): number {
+    const { parts, initializer } = this;
+    let stepSize: number;
+    try {
+      stepSize = initializer.makeConsistent(t, limit);
+    } catch (error) {
+      throw explainStartFailure(parts, error);
+    }
+    if (parts.engine.iterative && this.model.stats.steps === 0) {
+      const known = this.settings.initial === "consistent";
+      refuseUnused(parts.system, known ? initializer.algebraic : [...parts.system.y.view.keys()]);
+    }
+    return stepSize;
+  }
+
   step(limit: number): void {
     const { history, control, corrector } = this;
     const { system, weights } = this.parts;
     if (!weights.plain) weights.update(this.currentState());
+    if (this.model.stats.steps >= this.pace.due && this.settled && this.previousTime !== history.t)
+      this.pace.review();
     this.errorFailures = this.newtonFailures = 0;
     for (;;) {
       this.aim(limit);
@@ -171,6 +193,12 @@ export class DaeStepper implements Stepper {
 
   localErrors(): Float64Array {
     return this.previousTime === this.t ? new Float64Array(this.model.size) : this.history.localErrors();
+  }
+
+  stepLimiter(): string {
+    return Math.abs(this.stepSize) >= 0.999 * this.settings.maxStep
+      ? "maxStep"
+      : this.model.variable(dominantError(this.parts, this.localErrors()));
   }
 
   dispose(): void {

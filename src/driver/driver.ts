@@ -225,7 +225,8 @@ export class Driver<Method extends Stepper = Stepper> {
     const { stepper, settings } = this;
     return new Failure(
       "too-many-steps",
-      `${settings.maxSteps} steps were not enough; the next would be ${stepper.stepSize.toPrecision(3)} long.\n` +
+      `${settings.maxSteps} steps were not enough; the next would be ${stepper.stepSize.toPrecision(3)} long, ` +
+        `limited by ${stepper.stepLimiter()}.\n` +
         "Raise maxSteps or loosen the tolerances. If the steps are much shorter than the solution needs, " +
         "look for a switch in the residual that flips back and forth, and make it an event.",
     );

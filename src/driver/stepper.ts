@@ -31,5 +31,7 @@ export interface Stepper {
   segment(): Segment;
   /** The estimated error of the last step in each variable. */
   localErrors(): Float64Array;
+  /** The variable or option that keeps the steps short, as a message names it. */
+  stepLimiter(): string;
   dispose(): void;
 }

@@ -39,7 +39,25 @@ export function explainNoStart(
 }
 
 /** The equation that is furthest from zero, in units of how much a change by the tolerances moves it. */
-export function furthestEquation({ model, system }: NewtonParts, alpha: number): number {
+export function furthestEquation(parts: NewtonParts, alpha: number): number {
+  const all = distances(parts, alpha);
+  return all.reduce((worst, distance, i) => (distance > all[worst] ? i : worst), 0);
+}
+
+/** With `initial: "given"`, when no first step could be taken from the system's point. */
+export function explainGivenStart(parts: NewtonParts, alpha: number): Failure | undefined {
+  const { model, system } = parts;
+  system.evaluate();
+  const worst = furthestEquation(parts, alpha);
+  if (!(distances(parts, alpha)[worst] > 1)) return undefined;
+  return new Failure(
+    "no-consistent-start",
+    `y0 and yp0 are not consistent: ${model.equation(worst)} is ${formatNumber(system.residual.view[worst])}.\n` +
+      'Correct them, or leave out initial: "given" to have them solved for.',
+  );
+}
+
+function distances({ model, system }: NewtonParts, alpha: number): Float64Array {
   const { scratch, staged } = model;
   model.stage(system, scratch);
   for (let i = 0; i < model.size; i++) {
@@ -48,6 +66,5 @@ export function furthestEquation({ model, system }: NewtonParts, alpha: number):
     staged.yp.view[i] += alpha * shift;
   }
   model.evaluateStaged(system.t, scratch);
-  const distances = system.residual.view.map((miss, i) => Math.abs(miss / (scratch.view[i] - miss)) || 0);
-  return distances.reduce((worst, distance, i) => (distance > distances[worst] ? i : worst), 0);
+  return system.residual.view.map((miss, i) => Math.abs(miss / (scratch.view[i] - miss)) || 0);
 }

@@ -1,27 +1,45 @@
 import { Failure } from "../../core/failure.js";
 import { formatNumber } from "../../core/format.js";
+import { shortestStep } from "../../driver/time.js";
 import { unwrittenEntries } from "../../model/first-call.js";
-import { dominantIndex } from "../../model/weights.js";
 import type { Correction } from "../corrector.js";
 import type { History } from "../history.js";
 import type { NewtonParts } from "../parts.js";
 
-/** Why a step failed at every size tried. `shortest`: the last try could not have been shorter. */
-export function explainStepFailure(
+/** A variable blows up if it doubles within this many roundings of t, or is past this size. */
+const BLOW_UP_ROUNDINGS = 1e5;
+const BLOW_UP_SIZE = 1e100;
+
+/** The variable, if any, that is running off to infinity at the system's point. */
+export function explainBlowUp({ model, system, settings }: NewtonParts): string | undefined {
+  const instant = Math.sign(system.stepSize) * BLOW_UP_ROUNDINGS * shortestStep(system.t);
+  const index = system.y.view.findIndex(
+    (y, i) =>
+      Math.abs(y) > 10 * (Math.abs(settings.y0[i]) || 1) &&
+      (instant * system.yp.view[i]) / y > (Math.abs(y) > BLOW_UP_SIZE ? 0 : 1),
+  );
+  if (index < 0) return undefined;
+  return (
+    `the solution blows up: ${model.variable(index)} has reached ${formatNumber(system.y.view[index])}.\n` +
+    "The model has no solution beyond. End the solve before this time, or check the signs in the equations."
+  );
+}
+
+/**
+ * What was seen of a step that failed at every size tried, with the variable at `index` furthest off.
+ * `shortest`: the last try could not have been shorter.
+ */
+export function describeStepFailure(
   parts: NewtonParts,
   history: History,
   correction: Correction,
+  index: number,
   shortest: boolean,
 ): Failure {
-  const { model, system, weights, update } = parts;
+  const { model, system } = parts;
   if (correction === "not-finite") return explainNotFinite(parts, false);
   if (correction === "singular") return explainSingular(parts);
   const step = `a step of ${formatNumber(system.stepSize)}`;
-  const tested = new Float64Array(model.workspace.heap.buffer, weights.tested, model.size);
-  const index =
-    correction === "converged"
-      ? dominantIndex(history.correction.view, tested)
-      : dominantIndex(update.view, weights.all.view);
   const variable = model.variable(index);
   if (correction === "constrained") {
     return new Failure(
@@ -38,7 +56,7 @@ export function explainStepFailure(
   }
   const state = `${variable} = ${formatNumber(model.workspace.heap.doubles[history.differences / 8 + index])}`;
   const remedy =
-    "If the solution blows up here, the model has no solution beyond. If F jumps here, add a breakpoint or an event.";
+    "If F jumps here, add a breakpoint or an event. If not, check that the equations have a solution beyond.";
   if (shortest) {
     const bound =
       Math.abs(system.stepSize) <= 1.001 * parts.settings.minStep ? "minStep" : "the rounding of t";
@@ -56,7 +74,10 @@ export function explainStepFailure(
 }
 
 /** The system's residual holds a value that is not finite. */
-export function explainNotFinite({ model, system }: NewtonParts, atStart: boolean): Failure {
+export function explainNotFinite(
+  { model, system }: Pick<NewtonParts, "model" | "system">,
+  atStart: boolean,
+): Failure {
   const index = system.residual.view.findIndex((value) => !Number.isFinite(value));
   const value = system.residual.view[index];
   const equation = model.equation(index);

@@ -1,0 +1,68 @@
+import { formatList } from "../../core/format.js";
+import type { Linearization } from "../../linear/linearization.js";
+
+/** Up to this size any combination of equations is found; above it, one that is a multiple of another. */
+const ALL_COMBINATIONS = 200;
+const SAMPLES_FOR_PAIRS = 4;
+
+/** What is left of an equation, in units of its size, once it counts as cancelled. */
+const CANCELLED = 1e-10;
+
+/** Says which equations follow from each other, up to a constant. */
+export function findDependence(system: Linearization): string | undefined {
+  const { model } = system;
+  // One steep term can drown the rest of two equations, but hardly near the origin too.
+  const equations = dependentNear(system, 1);
+  return equations && dependentNear(system, 0)
+    ? `${formatList(equations.map((i) => model.equation(i)))} say the same thing, or contradict each other`
+    : undefined;
+}
+
+/** Samples F at scattered points around `share` times the system's point. */
+function dependentNear({ model, t, y, yp }: Linearization, share: number): number[] | undefined {
+  const { size, staged, scratch } = model;
+  const small = size <= ALL_COMBINATIONS;
+  let seed = 1;
+  const scatter = (value: number): number => {
+    seed = (seed * 48271) % 2147483647;
+    return share * value + (seed / 2147483647) * 0.01 * (share * value + (value < 0 ? -1 : 1));
+  };
+  const [base, ...samples] = Array.from({ length: 1 + (small ? size + 2 : SAMPLES_FOR_PAIRS) }, () => {
+    staged.y.view.set(y.view.map(scatter));
+    staged.yp.view.set(yp.view.map(scatter));
+    model.evaluateStaged(t, scratch);
+    return scratch.view.slice();
+  });
+  const changes = (i: number): number[] => samples.map((sample) => sample[i] - base[i]);
+  const all = [...base.keys()];
+  if (small) return dependent(all, changes);
+  const ratios = base.map((value, i) => (samples[0][i] - value) / (samples[1][i] - value) || 0);
+  all.sort((a, b) => ratios[a] - ratios[b]);
+  for (let k = 1; k < size; k++) {
+    const close = ratios[all[k]] - ratios[all[k - 1]] < 1e-8 * Math.abs(ratios[all[k]]);
+    const pair = close && dependent(all.slice(k - 1, k + 1), changes);
+    if (pair) return pair;
+  }
+  return undefined;
+}
+
+/** Gaussian elimination, in which each row carries along the combination that it has become. */
+function dependent(equations: number[], changes: (equation: number) => number[]): number[] | undefined {
+  const reduced: [number[], number][] = [];
+  for (const equation of equations) {
+    const values = changes(equation);
+    const count = values.length;
+    const scale = Math.max(...values.map(Math.abs));
+    if (!(scale > 0 && scale < Infinity)) continue;
+    const row = [...values.map((value) => value / scale), ...equations.map((i) => Number(i === equation))];
+    for (const [above, pivot] of reduced) {
+      const factor = row[pivot] / above[pivot];
+      above.forEach((value, j) => (row[j] -= factor * value));
+    }
+    const sizes = row.slice(0, count).map(Math.abs);
+    const largest = Math.max(...sizes);
+    if (largest < CANCELLED) return equations.filter((_, k) => Math.abs(row[count + k]) > 1e-6);
+    reduced.push([row, sizes.indexOf(largest)]);
+  }
+  return undefined;
+}

@@ -1,0 +1,49 @@
+import { Failure } from "../../core/failure.js";
+import type { Linearization } from "../../linear/linearization.js";
+import type { Model } from "../../model/model.js";
+import type { Workspace } from "../../wasm/workspace.js";
+import { findDependence } from "./dependence.js";
+import { findImbalance, findUnused } from "./structure.js";
+
+/** Looks into a failure with memory of its own. What goes wrong meanwhile must not hide that failure. */
+export function investigate<T>(model: Model, look: (workspace: Workspace) => T): T | undefined {
+  const workspace = model.workspace.child();
+  try {
+    return look(workspace);
+  } catch {
+    return undefined;
+  } finally {
+    workspace.release();
+  }
+}
+
+/** A fault of the equations that no state or step size can mend. */
+export function explainDefect(system: Linearization): Failure | undefined {
+  const { model } = system;
+  return singular(
+    investigate(model, (workspace) => findUnused(system, workspace, [...system.y.view.keys()])) ??
+      investigate(model, (workspace) => findImbalance(system, workspace)) ??
+      investigate(model, () => findDependence(system)),
+  );
+}
+
+/** An iterative solver never learns that a column of J is zero, and gives that variable any value. */
+export function refuseUnused(system: Linearization, variables: readonly number[]): void {
+  if (variables.length === 0) return;
+  const workspace = system.model.workspace.child();
+  try {
+    const failure = singular(findUnused(system, workspace, variables));
+    if (failure) throw failure;
+  } finally {
+    workspace.release();
+  }
+}
+
+function singular(cause: string | undefined): Failure | undefined {
+  return cause === undefined
+    ? undefined
+    : new Failure(
+        "singular-system",
+        `${cause}.\nCheck that the residual uses every variable, and that no equation repeats another.`,
+      );
+}

@@ -1,0 +1,97 @@
+import { formatList } from "../../core/format.js";
+import type { Linearization } from "../../linear/linearization.js";
+import { matchRows } from "../../linear/lu/sparse/matching.js";
+import { detectEntries } from "../../linear/structure/detect.js";
+import { compress, type Entries } from "../../linear/structure/pattern.js";
+import { Probe } from "../../linear/structure/probe.js";
+import type { Workspace } from "../../wasm/workspace.js";
+
+/** A pattern with more entries than this is not looked at. */
+const MAX_ENTRIES = 1e7;
+
+/** Variables this far apart are moved together. With three primes, a neighbour rarely stands in every time. */
+const SPACINGS = [7, 11, 13];
+
+/** Up to this many variables, asking about each costs less than those groups, or than the pattern. */
+const FEWER_THAN_GROUPS = 31;
+const FEWER_THAN_PATTERN = 200;
+
+/** Says which of the variables F ignores, if any. Few evaluations are needed where equation i holds variable i. */
+export function findUnused(
+  system: Linearization,
+  workspace: Workspace,
+  variables: readonly number[],
+): string | undefined {
+  const { model } = system;
+  const { size, staged } = model;
+  const probe = new Probe(system, workspace, true, false);
+  const masks = new Int32Array(size);
+  let suspects = variables;
+  if (variables.length > FEWER_THAN_GROUPS) {
+    const held = new Int8Array(size).fill(1);
+    for (const spacing of SPACINGS) {
+      for (let group = 0; group < spacing; group++) {
+        probe.begin();
+        for (let i = group; i < size; i += spacing) probe.move(i, i + 1);
+        probe.mark(masks.fill(0), 1);
+        for (let i = group; i < size; i += spacing) held[i] &= masks[i];
+      }
+    }
+    suspects = variables.filter((i) => !held[i]);
+  }
+  if (suspects.length > FEWER_THAN_PATTERN) {
+    const columns = detectEntries(probe, MAX_ENTRIES)?.columns ?? [];
+    masks.fill(0);
+    for (let k = 0; k < columns.length; k++) masks[columns[k]] = 1;
+    suspects = suspects.filter((i) => !masks[i]).slice(0, FEWER_THAN_PATTERN);
+  }
+  const responds = (i: number, further: number): boolean => {
+    probe.begin();
+    probe.move(i, i + 1);
+    staged.y.view[i] += further * (1 + Math.abs(staged.y.view[i]));
+    return probe.mark(masks, 1);
+  };
+  // Rounding may have swallowed the first move.
+  const unused = suspects.filter((i) => !responds(i, 0) && !responds(i, 1));
+  return unused.length > 0
+    ? `no equation depends on ${formatList(unused.map((i) => model.variable(i)))}`
+    : undefined;
+}
+
+/** Says which variables have too few equations, and which equations too few variables, by the pattern alone. */
+export function findImbalance(system: Linearization, workspace: Workspace): string | undefined {
+  const { model } = system;
+  const entries = detectEntries(new Probe(system, workspace, true, false), MAX_ENTRIES);
+  if (!entries) return undefined;
+  const variables = surplus(model.size, entries).map((i) => model.variable(i));
+  if (variables.length === 0) return undefined;
+  const transposed = { rows: entries.columns, columns: entries.rows };
+  const equations = surplus(model.size, transposed).map((i) => model.equation(i));
+  return (
+    (equations.length > 1
+      ? `${formatList(equations)} have too few variables between them`
+      : `${equations[0]} holds no variable`) + `, which leaves too few equations for ${formatList(variables)}`
+  );
+}
+
+/** Columns that have one row too few between them: those that a column without a row of its own can displace. */
+function surplus(size: number, entries: Entries): number[] {
+  const pattern = compress(size, [entries]);
+  const { columnStarts, rowIndices } = pattern;
+  // A pattern always has its diagonal, so the values say whether F does.
+  const values = new Float64Array(rowIndices.length).fill(1);
+  const diagonal = (j: number): number => rowIndices.indexOf(j, columnStarts[j]);
+  for (let j = 0; j < size; j++) values[diagonal(j)] = 0;
+  for (let k = 0; k < entries.rows.length; k++)
+    if (entries.rows[k] === entries.columns[k]) values[diagonal(entries.rows[k])] = 1;
+  const rowOf = matchRows(pattern, values, 0.5);
+  const first = rowOf.indexOf(-1);
+  if (first < 0) return [];
+  const columnOf = new Int32Array(size);
+  rowOf.forEach((row, j) => row >= 0 && (columnOf[row] = j));
+  const group = new Set([first]);
+  for (const j of group)
+    for (let k = columnStarts[j]; k < columnStarts[j + 1]; k++)
+      if (values[k]) group.add(columnOf[rowIndices[k]]);
+  return [...group].sort((a, b) => a - b);
+}
