@@ -65,7 +65,7 @@ export class DaeStepper implements Stepper {
     const { tuning } = this.settings;
     this.settled = false;
     this.model.copyState(state, system);
-    const stepSize = this.start(t, limit);
+    const stepSize = this.start(t, state, limit);
     this.control.restart(stepSize);
     this.corrector.refusals = 0;
     this.history.restart(t, stepSize);
@@ -76,13 +76,13 @@ export class DaeStepper implements Stepper {
   }
 
   /** Makes the system's state consistent, and returns the size of the first step. */
-  private start(t: number, limit: number): number {
+  private start(t: number, state: State, limit: number): number {
     const { parts, initializer } = this;
     let stepSize: number;
     try {
       stepSize = initializer.makeConsistent(t, limit);
     } catch (error) {
-      throw explainStartFailure(parts, error);
+      throw explainStartFailure(parts, state, error);
     }
     if (parts.engine.iterative && this.model.stats.steps === 0) {
       const known = this.settings.initial === "consistent";

@@ -44,8 +44,8 @@ describe.each(["dense", "band", "sparse", "gmres", "bicgstab"] as const)("diagno
   });
 
   test("the remedy for index 2 solves the pendulum", () => {
-    const loose = { rtol: 1e-4, atol: 1e-4 };
-    expect(fail(pendulum(2), [1, 0, 0, 0, 0], loose).message).toMatch(/index 2[^]*excludeFromError: \[4\]/);
+    const tight = { rtol: 1e-10, atol: 1e-12 };
+    expect(fail(pendulum(2), [1, 0, 0, 0, 0], tight).message).toMatch(/index 2[^]*excludeFromError: \[4\]/);
     const [, z, u, w] = lastState(
       solveDae(complete(pendulum(2), [1, 0, 0, 0, 0], { excludeFromError: [4] })),
     );

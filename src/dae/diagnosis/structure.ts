@@ -1,6 +1,7 @@
 import { formatList } from "../../core/format.js";
 import type { Linearization } from "../../linear/linearization.js";
 import { matchRows } from "../../linear/lu/sparse/matching.js";
+import { irregular } from "../../linear/mass.js";
 import { detectEntries } from "../../linear/structure/detect.js";
 import { compress, type Entries } from "../../linear/structure/pattern.js";
 import { Probe } from "../../linear/structure/probe.js";
@@ -24,10 +25,11 @@ export function findUnused(
 ): string | undefined {
   const { model } = system;
   const { size, staged } = model;
+  let suspects = notAlone(system, variables);
+  if (suspects.length === 0) return undefined;
   const probe = new Probe(system, workspace, true, false);
   const masks = new Int32Array(size);
-  let suspects = variables;
-  if (variables.length > FEWER_THAN_GROUPS) {
+  if (suspects.length > FEWER_THAN_GROUPS) {
     const held = new Int8Array(size).fill(1);
     for (const spacing of SPACINGS) {
       for (let group = 0; group < spacing; group++) {
@@ -37,7 +39,7 @@ export function findUnused(
         for (let i = group; i < size; i += spacing) held[i] &= masks[i];
       }
     }
-    suspects = variables.filter((i) => !held[i]);
+    suspects = suspects.filter((i) => !held[i]);
   }
   if (suspects.length > FEWER_THAN_PATTERN) {
     const columns = detectEntries(probe, MAX_ENTRIES)?.columns ?? [];
@@ -51,11 +53,26 @@ export function findUnused(
     staged.y.view[i] += further * (1 + Math.abs(staged.y.view[i]));
     return probe.mark(masks, 1);
   };
-  // Rounding may have swallowed the first move.
-  const unused = suspects.filter((i) => !responds(i, 0) && !responds(i, 1));
+  // Rounding may have swallowed the first move, or F may be flat here.
+  const unused = suspects.filter((i) => !responds(i, 0) && !responds(i, 1) && !responds(i, -1));
   return unused.length > 0
     ? `no equation depends on ${formatList(unused.map((i) => model.variable(i)))}`
     : undefined;
+}
+
+/** Leaves out each variable whose own equation follows it in proportion, as a boundary value's does. */
+function notAlone(system: Linearization, variables: readonly number[]): number[] {
+  const { model, weights } = system;
+  const [base, even, uneven] = [() => 0, () => 1, irregular].map((share) => {
+    model.stage(system);
+    for (const i of variables) model.staged.y.view[i] += (100 * share(i)) / weights.view[i];
+    model.evaluateStaged(system.t, model.scratch);
+    return model.scratch.view.slice();
+  });
+  model.stats.differenceEvaluations += 2;
+  return variables.filter(
+    (i) => !(Math.abs((uneven[i] - base[i]) / (even[i] - base[i]) - irregular(i)) < 1e-7),
+  );
 }
 
 /** Says which variables have too few equations, and which equations too few variables, by the pattern alone. */

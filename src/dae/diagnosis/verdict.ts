@@ -1,4 +1,5 @@
 import { Failure } from "../../core/failure.js";
+import type { State } from "../../model/model.js";
 import { dominantIndex } from "../../model/weights.js";
 import type { Correction } from "../corrector.js";
 import type { History } from "../history.js";
@@ -43,9 +44,11 @@ export function explainStepFailure(
   );
 }
 
-/** What to throw when the search for a start threw `error`. */
-export function explainStartFailure(parts: NewtonParts, error: unknown): unknown {
+/** What to throw when the search for a start from `guess` threw `error`. */
+export function explainStartFailure(parts: NewtonParts, guess: State, error: unknown): unknown {
   const code = error instanceof Failure && error.code;
   if (code !== "singular-system" && code !== "no-consistent-start") return error;
+  // The search may have run off to where F is flat.
+  parts.model.copyState(guess, parts.system);
   return explainDefect(parts.system) ?? error;
 }
