@@ -155,3 +155,14 @@ test("a stiff system of index 1 that crawls is not blamed on its index", () => {
   const error = failureOf(() => solveDae({ residual, y0: [0, 0], tSpan: [0, 100], maxSteps: 10_000 }));
   expect(error.code).toBe("too-many-steps");
 });
+
+test("the two sides of a fast equilibrium are not taken for one equation", () => {
+  const residual = rows((_t, y, yp) => [
+    yp[0] + 1e13 * (y[0] - y[1]),
+    yp[1] - 1e13 * (y[0] - y[1]),
+    y[2] ** 2 + 1,
+  ]);
+  expect(failureOf(() => solveDae({ residual, y0: [1, 1, 1], tSpan: [0, 1] })).code).toBe(
+    "no-consistent-start",
+  );
+});

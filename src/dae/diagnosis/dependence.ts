@@ -8,10 +8,13 @@ const SAMPLES_FOR_PAIRS = 4;
 /** What is left of an equation, in units of its size, once it counts as cancelled. */
 const CANCELLED = 1e-10;
 
+/** The factor on y′ near the origin, which lifts it clear of the terms of a fast equilibrium. */
+const FAST = 1e8;
+
 /** Says which equations follow from each other, up to a constant. */
 export function findDependence(system: Linearization): string | undefined {
   const { model } = system;
-  // One steep term can drown the rest of two equations, but hardly near the origin too.
+  // One steep term can drown the rest of two equations, but hardly near the origin too, and with a far larger y′.
   const equations = dependentNear(system, 1);
   return equations && dependentNear(system, 0)
     ? `${formatList(equations.map((i) => model.equation(i)))} say the same thing, or contradict each other`
@@ -24,12 +27,13 @@ function dependentNear({ model, t, y, yp }: Linearization, share: number): numbe
   const small = size <= ALL_COMBINATIONS;
   let seed = 1;
   const scatter = (value: number): number => {
-    seed = (seed * 48271) % 2147483647;
-    return share * value + (seed / 2147483647) * 0.01 * (share * value + (value < 0 ? -1 : 1));
+    // A linear generator would make some of a million equations agree.
+    const random = Math.abs(1e5 * Math.sin(seed++)) % 1;
+    return share * value + random * 0.01 * (share * value + (value < 0 ? -1 : 1));
   };
   const [base, ...samples] = Array.from({ length: 1 + (small ? size + 2 : SAMPLES_FOR_PAIRS) }, () => {
     staged.y.view.set(y.view.map(scatter));
-    staged.yp.view.set(yp.view.map(scatter));
+    staged.yp.view.set(yp.view.map((slope) => scatter(slope) * (share || FAST)));
     model.evaluateStaged(t, scratch);
     return scratch.view.slice();
   });
