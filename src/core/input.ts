@@ -129,7 +129,12 @@ export function readList(path: string, value: unknown, length?: number): ArrayLi
 /** A checked copy, so that later changes to the user's array do not reach the solver. */
 export function readVector(path: string, value: unknown, rule: NumberRule, length?: number): Float64Array {
   const list = readList(path, value, length);
-  const copy = new Float64Array(list.length);
+  let copy: Float64Array;
+  try {
+    copy = new Float64Array(list.length);
+  } catch {
+    refuse(path, `is too long for the memory left.`);
+  }
   for (let i = 0; i < copy.length; i++) {
     const entry = list[i];
     if (typeof entry !== "number" || !rule.accepts(entry)) refuseValue(`${path}[${i}]`, rule.expected, entry);

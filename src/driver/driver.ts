@@ -23,6 +23,8 @@ export class Driver<Method extends Stepper = Stepper> {
   stepEnded = false;
   /** The events so far. The reader may empty it. */
   readonly events: EventRecord[] = [];
+  /** The events at `t` whose `apply` has failed. They join `events` if a later `settle` gets through. */
+  unapplied: EventRecord[] = [];
   /** `maxSteps` counts from this step. */
   firstCountedStep = 0;
   readonly direction: number;
@@ -58,6 +60,7 @@ export class Driver<Method extends Stepper = Stepper> {
     this.pending = continues ? "restart" : "start";
     this.crossed = this.stepEnded = false;
     this.events.length = 0;
+    this.unapplied = [];
     this.firstCountedStep = this.stepper.model.stats.steps;
     if (!continues) this.breakpoints.rewind();
     return this.point;
@@ -179,14 +182,16 @@ export class Driver<Method extends Stepper = Stepper> {
       y: copyOut(state.y.view),
       direction,
     }));
-    const changeable = this.pending ? [point.y, point.yp, this.stepper.model.params] : [];
+    const changeable = this.pending ? [point.y, point.yp, this.stepper.model.keptParams] : [];
     const saved = changeable.map(({ view }) => copyOut(view));
     try {
       for (const { index } of crossings) this.apply(index);
     } catch (error) {
       changeable.forEach(({ view }, k) => copyIn(saved[k], view));
+      this.unapplied = records;
       throw error;
     }
+    this.unapplied = [];
     this.crossed = false;
     for (const record of records) this.events.push(record);
     if (crossings.some(({ index }) => events[index].terminal)) this.status = "terminated";
@@ -196,7 +201,7 @@ export class Driver<Method extends Stepper = Stepper> {
     const event = this.settings.events[index];
     if (!event.apply) return;
     const { y, yp } = this.point;
-    const { params } = this.stepper.model;
+    const params = this.stepper.model.keptParams;
     try {
       event.apply(this.t, y.view, yp.view, params.view);
     } catch (cause) {
@@ -215,6 +220,11 @@ export class Driver<Method extends Stepper = Stepper> {
     if (!fresh) locator?.prepareRestart(point);
     const atBreakpoint = breakpoints.enter(t, stepper.model);
     stepper.restart(t, point, breakpoints.limit);
+    const { scratch, reductions } = stepper.model;
+    // On the interpolant, where a first step that overflows shows too.
+    stepper.interpolate(t, 1, scratch);
+    if (!reductions.isFinite(scratch.address))
+      throw new Failure("not-finite", "the first step is not finite.\nCheck the residual and firstStep.");
     if (fresh) locator?.start();
     else locator?.resume(atBreakpoint);
     this.pending = undefined;

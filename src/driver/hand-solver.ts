@@ -78,7 +78,7 @@ export abstract class HandSolver {
 
   /** A copy of the parameters, which an event may have changed. */
   get params(): Vec {
-    return this.#use((driver) => copyOut(driver.stepper.model.params.view));
+    return this.#use((driver) => copyOut(driver.stepper.model.keptParams.view));
   }
 
   /** The work so far. */
@@ -170,7 +170,7 @@ export abstract class HandSolver {
         refuse("t", `is ${t}, outside tSpan [${start}, ${end}].`);
       const now = driver.currentState();
       const [y, yp, params] = (["y", "yp", "params"] as const).map((key) => {
-        const { view } = key === "params" ? model.params : now[key];
+        const { view } = key === "params" ? model.keptParams : now[key];
         return changes[key] === undefined
           ? copyOut(view)
           : readVector(key, changes[key], FINITE, view.length);
@@ -179,7 +179,7 @@ export abstract class HandSolver {
       const state = driver.reset(t);
       copyIn(y, state.y.view);
       copyIn(yp, state.yp.view);
-      copyIn(params, model.params.view);
+      copyIn(params, model.keptParams.view);
       this.#events = [];
       driver.settle();
     });
@@ -243,6 +243,6 @@ export abstract class HandSolver {
       plan.model.names,
     );
     if (driver && this.#driver) recorder.recordStop(driver);
-    return recorder.solution("terminated", [], stats);
+    return recorder.solution("terminated", driver?.events.concat(driver.unapplied) ?? [], stats);
   }
 }

@@ -5,12 +5,16 @@ import type { State } from "../model/model.js";
 import { copyOut } from "../wasm/transfer.js";
 import type { Driver } from "./driver.js";
 import type { DriverSettings } from "./options.js";
+import { checkScriptHeap } from "./script-heap.js";
 import { Solution, Trajectory } from "./solution.js";
 import { timeTolerance } from "./time.js";
 import type { DaeSolution, EventRecord } from "./types.js";
 
 /** What the runtime spends on each typed array, beside its entries. */
 const ARRAY_OVERHEAD_BYTES = 200;
+
+/** The JavaScript heap is looked at each time that a solution has grown by this many typed arrays. */
+const ARRAYS_PER_LOOK = 4096;
 
 /** Collects the rows and interpolants of a solve. */
 export class Recorder {
@@ -20,6 +24,8 @@ export class Recorder {
   private readonly trajectory: Trajectory | undefined;
   private readonly arrayBytes: number;
   private bytes = 0;
+  private arrays = 0;
+  private nextLook = ARRAYS_PER_LOOK;
 
   constructor(
     private readonly settings: DriverSettings,
@@ -32,7 +38,7 @@ export class Recorder {
 
   /** Refuses at once a `tEval` that cannot fit. */
   checkPlan(): void {
-    this.checkRoom(2 * this.arrayBytes * (this.settings.tEval?.length ?? 0));
+    this.checkRoom(2 * (this.settings.tEval?.length ?? 0));
   }
 
   /** The time before which nothing is recorded; undefined if every step is. */
@@ -54,12 +60,14 @@ export class Recorder {
         this.addRow(tEval[k], driver.stateAt(tEval[k]));
       }
     }
-    this.checkRoom(driver.events.length * this.arrayBytes);
+    this.checkRoom(driver.events.length);
     if (started && !driver.stepEnded) return;
     if (!tEval) this.addRow(t, driver.stateAt(driver.approach));
     if (this.trajectory) {
       const segment = stepper.segment();
       this.bytes += segment.bytes + ARRAY_OVERHEAD_BYTES;
+      // Its wrappers take as much as a second array.
+      this.arrays += 2;
       this.checkRoom(0);
       this.trajectory.add(t, segment);
     }
@@ -88,6 +96,7 @@ export class Recorder {
 
   private addRow(t: number, state: State): void {
     this.bytes += 2 * this.arrayBytes;
+    this.arrays += 2;
     this.checkRoom(0);
     const y = copyOut(state.y.view);
     const yp = copyOut(state.yp.view);
@@ -96,12 +105,18 @@ export class Recorder {
     this.yp.push(yp);
   }
 
+  /** For what is stored, and `more` vectors. */
   private checkRoom(more: number): void {
+    const bytes = this.bytes + more * this.arrayBytes;
     const limit = this.settings.maxOutputBytes;
-    if (this.bytes + more <= limit) return;
+    if (this.arrays + more >= this.nextLook && bytes <= limit) {
+      this.nextLook = this.arrays + more + ARRAYS_PER_LOOK;
+      checkScriptHeap(this.arrays + more);
+    }
+    if (bytes <= limit) return;
     throw new Failure(
       "output-too-large",
-      `the solution needs ${formatBytes(this.bytes + more)} or more, and maxOutputBytes allows ${formatBytes(limit)}.\n` +
+      `the solution needs ${formatBytes(bytes)} or more, and maxOutputBytes allows ${formatBytes(limit)}.\n` +
         "Ask for fewer rows with tEval, do without denseOutput, or raise maxOutputBytes.",
     );
   }

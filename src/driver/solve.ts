@@ -48,7 +48,8 @@ export class Run<Method extends Stepper = Stepper> {
   }
 
   private solution(status: DaeSolution["status"]): DaeSolution {
-    return this.recorder.solution(status, this.session.driver?.events ?? [], this.session.stats);
+    const { driver, stats } = this.session;
+    return this.recorder.solution(status, driver?.events.concat(driver.unapplied) ?? [], stats);
   }
 }
 

@@ -31,7 +31,10 @@ export class Model {
   readonly staged: State;
   /** Where results go that are used at once. */
   readonly scratch: Vector;
-  readonly params: Vector;
+  /** The parameters themselves, which only `apply` and `reinit` change. */
+  readonly keptParams: Vector;
+  private readonly lentParams: Vector;
+  private readonly paramCount: number;
   /** The residual sees only times in this range, which keeps it on one side of a breakpoint. */
   earliest = -Infinity;
   latest = Infinity;
@@ -48,8 +51,17 @@ export class Model {
     this.reductions = new Reductions(this.kernels, this.size);
     this.staged = this.createState();
     this.scratch = workspace.vector(this.size);
-    this.params = workspace.vector(settings.params.length);
-    copyIn(settings.params, this.params.view);
+    this.paramCount = settings.params.length;
+    this.keptParams = workspace.vector(this.paramCount);
+    this.lentParams = this.paramCount > 0 ? workspace.vector(this.paramCount) : this.keptParams;
+    copyIn(settings.params, this.keptParams.view);
+  }
+
+  /** The `p` of one call of a callback: a fresh copy, so that one that writes to it spoils nothing. */
+  get params(): Vector {
+    const { paramCount, lentParams } = this;
+    if (paramCount > 0) this.kernels.copy(paramCount, this.keptParams.address, lentParams.address);
+    return lentParams;
   }
 
   createState(workspace: Workspace = this.workspace): State {

@@ -39,7 +39,7 @@ function start(): Runtime {
       throw new Failure(
         "unsupported-runtime",
         "a shared WebAssembly memory could not be created.\n" +
-          "Raise any limit on virtual memory (ulimit -v), or use a runtime that has shared memories.",
+          "Raise any limit on virtual memory (ulimit -v) or run Node with --disable-wasm-trap-handler.",
         { cause },
       );
     }

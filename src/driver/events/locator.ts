@@ -1,8 +1,8 @@
-import { Failure } from "../../core/failure.js";
 import type { State } from "../../model/model.js";
 import type { Stepper } from "../stepper.js";
 import { timeTolerance } from "../time.js";
 import type { DaeEvent } from "../types.js";
+import { Occurrence } from "./occurrence.js";
 import { narrow, Sample } from "./root.js";
 import { Sides } from "./sides.js";
 import { checkValues, EventValues } from "./values.js";
@@ -11,26 +11,6 @@ import { checkValues, EventValues } from "./values.js";
 export interface Crossing {
   readonly index: number;
   readonly direction: -1 | 1;
-}
-
-/** When an event last happened, and what its value has done since. */
-interface Occurrence {
-  at: number;
-  /** The side that the value came from. */
-  from: number;
-  /** Whether the restart sent it back there, as a bounce does. */
-  turnedBack: boolean;
-  /** How many times running it has happened without getting clear of zero. */
-  repeats: number;
-  /** How far from zero the tolerances allow the value to be. */
-  uncertainty: number;
-  clear: boolean;
-  /** Whether `apply` moved the value away from where it was. */
-  moved: boolean;
-}
-
-function noOccurrence(): Occurrence {
-  return { at: NaN, from: 0, turnedBack: false, repeats: 0, uncertainty: 0, clear: true, moved: false };
 }
 
 /** Samples come no closer than this share of a step. */
@@ -44,9 +24,6 @@ const REACH_GROWTH = 1.5;
 
 /** After this many stretches of one step that no sampling resolves, the values are taken for noise. */
 const MAX_UNRESOLVED = 64;
-
-/** An event that happens this many times running, with its value never clear of zero, will not stop. */
-const MAX_REPEATS = 50;
 
 /** Walks along the solution, sampling the events' values as densely as their shape asks, and finds their zeros. */
 export class EventLocator {
@@ -63,6 +40,8 @@ export class EventLocator {
   /** The length of the next stretch to sample. */
   private reach = 0;
   private readonly records: Occurrence[];
+  /** Whether the last restart was from a y that had been changed by more than its tolerances. */
+  private jumped = false;
 
   constructor(
     private readonly stepper: Stepper,
@@ -73,7 +52,7 @@ export class EventLocator {
     this.source = new EventValues(stepper, events, start, end);
     this.sides = new Sides(events);
     [this.here, this.middle, this.ahead, this.trial] = [0, 1, 2, 3].map(() => new Sample(events.length));
-    this.records = events.map(noOccurrence);
+    this.records = events.map((_, i) => new Occurrence(i));
   }
 
   get t(): number {
@@ -91,7 +70,7 @@ export class EventLocator {
     checkValues(here.values, here.t);
     here.values.forEach((value, i) => {
       this.sides.follow(i, value);
-      this.records[i] = noOccurrence();
+      this.records[i] = new Occurrence(i);
     });
     this.reach = 0;
     this.crossings = [];
@@ -159,7 +138,7 @@ export class EventLocator {
   private moveOn(values: Float64Array): void {
     this.sides.moveTo(values);
     for (let i = 0; i < values.length; i++) {
-      if (Math.abs(values[i]) > this.records[i].uncertainty) this.records[i].clear = true;
+      if (values[i] * this.sides.signs[i] > this.records[i].uncertainty) this.records[i].clear = true;
     }
   }
 
@@ -174,10 +153,14 @@ export class EventLocator {
     const late = due.filter((i) => !sides.reaches(i, here.values[i]));
     if (due.length === 0) return;
     this.approach = approach;
+    const passing = this.records.filter(
+      (_, i) => sides.passes(i, here.values[i]) || sides.passes(i, trial.values[i]),
+    );
     if (direction * (trial.t - limit) >= 0) here.take(this.source, limit);
     else if (late.length > 0)
       here.take(this.source, direction * (trial.t - stepper.t) > 0 ? stepper.t : trial.t);
     for (const index of due) this.note(index);
+    for (const record of passing) record.passed = here.t;
     sides.moveTo(here.values);
     for (const index of late) {
       if (trial.values[index] === 0) sides.rest(index, Math.abs(here.values[index]));
@@ -187,19 +170,7 @@ export class EventLocator {
 
   private note(index: number): void {
     const record = this.records[index];
-    const { t } = this.here;
-    record.repeats =
-      record.clear && !(Math.abs(t - record.at) <= 4 * this.tolerance) ? 0 : record.repeats + 1;
-    if (record.repeats >= MAX_REPEATS) {
-      throw new Failure(
-        "events-pile-up",
-        `events[${index}] piles up: it has happened ${MAX_REPEATS} times running without its value getting clear of zero.\n` +
-          "The model chatters or has a last bounce here. Switch to a resting or sliding mode in apply, " +
-          "add hysteresis, or make the event terminal.",
-      );
-    }
-    record.at = t;
-    record.from = this.sides.signs[index];
+    record.happen(this.here.t, this.sides.signs[index], this.tolerance);
     // An event that only watches cannot hold the solve up, however small its value stays.
     const event = this.events[index];
     record.clear = event.apply === undefined && !event.terminal;
@@ -208,10 +179,14 @@ export class EventLocator {
 
   /** Before a restart from `state`: notes which values `apply` has moved away from where they were. */
   prepareRestart(state: State): void {
-    const { here, middle, trial, source } = this;
+    const { here, middle, ahead, trial, source, stepper } = this;
+    const moment = (stepper.t - stepper.previousTime) / 64;
+    source.along(here.t - moment, ahead.values);
     source.along(here.t, middle.values);
+    this.jumped = source.differs(state);
     source.at(here.t, state, trial.values);
     this.records.forEach((record, i) => {
+      if (moment !== 0) record.speed = Math.abs((middle.values[i] - ahead.values[i]) / moment);
       record.moved =
         trial.values[i] !== middle.values[i] && Math.abs(trial.values[i]) > 4 * Math.abs(middle.values[i]);
     });
@@ -243,6 +218,12 @@ export class EventLocator {
         const overshot = !record.moved && Math.abs(value - before[i]) <= record.uncertainty;
         if (jostled || overshot) this.depart(i, after, record.uncertainty);
         else sides.follow(i, value);
+      } else if (jostled && record.passed === here.t) {
+        // It has been through zero, so going back is an event: this is how a relay with no hysteresis chatters.
+        sides.insist(i, -(this.events[i].direction ?? 0), value);
+      } else if (jostled && record.held && !record.clear) {
+        // Another event may have released it.
+        sides.rest(i, record.uncertainty);
       } else if (jostled && sign !== 0 && Math.abs(before[i]) <= record.uncertainty)
         sides.insist(i, sign, value);
       else if (jostled && sign === 0) sides.rest(i, Math.abs(value));
@@ -259,15 +240,16 @@ export class EventLocator {
     const value = this.here.values[index];
     const record = this.records[index];
     // The restarted interpolant is the tangent. Go along it until the change survives rounding.
-    for (let stretch = 1; stretch <= 1e9; stretch *= 1e3) {
+    let heading = 0;
+    for (let stretch = 1; stretch <= 1e9 && heading === 0; stretch *= 1e3) {
       trial.take(this.source, t + stretch * stepper.stepSize);
-      const change = trial.values[index] - value;
-      if (!(Math.abs(change) > 0)) continue;
-      // Once bounces are lower than the tolerances, the heading is noise, and must not let the value through.
-      record.turnedBack = Math.sign(change) === record.from || (record.turnedBack && record.repeats > 0);
-      return this.sides.insist(index, record.turnedBack ? record.from : Math.sign(change), value);
+      heading = (trial.values[index] - value) / Math.abs(stretch * stepper.stepSize) || 0;
     }
-    record.turnedBack = false;
-    this.sides.rest(index, margin);
+    record.depart(heading, this.jumped);
+    if (record.held) {
+      // It may rest within its tolerances, but if the equations drive it on, that is the event again.
+      this.sides.insist(index, record.from, value - (record.from * margin) / (1 + record.repeats));
+    } else if (heading === 0) this.sides.rest(index, margin);
+    else this.sides.insist(index, record.turnedBack ? record.from : Math.sign(heading), value);
   }
 }

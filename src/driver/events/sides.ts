@@ -23,6 +23,12 @@ export class Sides {
     return sign !== 0 && this.directions[index] !== sign && (value - this.levels[index]) * sign <= 0;
   }
 
+  /** Whether getting to `value` would be an event, but for its direction. */
+  passes(index: number, value: number): boolean {
+    const sign = this.signs[index];
+    return sign !== 0 && this.directions[index] === sign && value * sign <= 0;
+  }
+
   /** Whether something must be located before `values`: an event, or the edge of a function's domain. */
   stopsBefore(values: Float64Array): boolean {
     for (let i = 0; i < values.length; i++)

@@ -49,6 +49,12 @@ export class EventValues {
     if (this.untidy) this.at(t, state, values);
   }
 
+  /** Whether `state` is beyond the tolerances from where `along` last looked. */
+  differs(state: State): boolean {
+    const weights = this.stepper.weights.view;
+    return this.state.y.view.some((y, i) => Math.abs(y - state.y.view[i]) * weights[i] > 1);
+  }
+
   /** How much each of `values`, taken at `state`, could be off when the state is within its tolerances. */
   uncertainties(t: number, state: State, values: Float64Array, out: Float64Array): void {
     const weights = this.stepper.weights.view;
