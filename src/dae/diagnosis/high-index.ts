@@ -64,11 +64,11 @@ export function explainHighIndex(parts: NewtonParts, culprit?: number): Failure 
   const tested = blamed.some((i) => model.workspace.heap.doubles[weights.tested / 8 + i] > 0);
   if (!tested && highest < 3) return undefined;
   const list = blamed.length > 8 ? [...blamed.slice(0, 8), "…"] : blamed;
-  const exclude = `leave these variables out of the error test with excludeFromError: [${list.join(", ")}]`;
+  const exclude = `pass excludeFromError: [${list.join(", ")}]`;
   return new Failure(
     "high-index",
     `the system has index ${highest}: only derivatives of its equations determine ` +
       `${formatList(blamed.map((i) => model.variable(i)))}.\n` +
-      `To lower the index, replace the constraints by their time derivatives${tested ? `. To solve it as it is, ${exclude}` : ""}.`,
+      `Replace the constraints by their time derivatives${tested ? `. To solve it as it is, ${exclude}` : ""}.`,
   );
 }

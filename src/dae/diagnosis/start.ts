@@ -53,7 +53,7 @@ export function explainGivenStart(parts: NewtonParts, alpha: number): Failure | 
   return new Failure(
     "no-consistent-start",
     `y0 and yp0 are not consistent: ${model.equation(worst)} is ${formatNumber(system.residual.view[worst])}.\n` +
-      'Correct them, or leave out initial: "given" to have them solved for.',
+      'Correct them, or leave out initial: "given".',
   );
 }
 

@@ -21,7 +21,7 @@ export function explainBlowUp({ model, system, settings }: NewtonParts): string 
   if (index < 0) return undefined;
   return (
     `the solution blows up: ${model.variable(index)} has reached ${formatNumber(system.y.view[index])}.\n` +
-    "The model has no solution beyond. End the solve before this time, or check the signs in the equations."
+    "End the solve before that, or correct the equations."
   );
 }
 
@@ -55,8 +55,7 @@ export function describeStepFailure(
     );
   }
   const state = `${variable} = ${formatNumber(model.workspace.heap.doubles[history.differences / 8 + index])}`;
-  const remedy =
-    "If F jumps here, add a breakpoint or an event. If not, check that the equations have a solution beyond.";
+  const remedy = "If F jumps here, add a breakpoint or an event. If not, check that it has a solution.";
   if (shortest) {
     const bound =
       Math.abs(system.stepSize) <= 1.001 * parts.settings.minStep ? "minStep" : "the rounding of t";

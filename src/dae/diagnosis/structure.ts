@@ -86,8 +86,8 @@ export function findImbalance(system: Linearization, workspace: Workspace): stri
   const equations = surplus(model.size, transposed).map((i) => model.equation(i));
   return (
     (equations.length > 1
-      ? `${formatList(equations)} have too few variables between them`
-      : `${equations[0]} holds no variable`) + `, which leaves too few equations for ${formatList(variables)}`
+      ? `${formatList(equations)} have too few variables`
+      : `${equations[0]} holds no variable`) + `, leaving too few equations for ${formatList(variables)}`
   );
 }
 
