@@ -52,3 +52,32 @@ export function probeDiagonalMass(system: Linearization, diagonal: Vector, chang
   }
   return !reductions.any(!agrees);
 }
+
+/** Increments that span the curve of F shrink by this factor, at most this often. */
+const SHRINK = 2 ** -5;
+const MAX_SHRINKS = 30;
+
+/**
+ * Increments in y′ follow the tolerances of y, and may dwarf the y′ of a slow process. A quotient over a steep
+ * curve is then far too large, and makes any y′ look right. This shrinks them until the response of F is in
+ * proportion, or rounding would swallow it. `first` is scratch.
+ */
+export function fitSlopeIncrements(system: Linearization, increments: Vector, first: Vector): void {
+  const { kernels, size, reductions } = system.model;
+  const { address } = increments;
+  const respond = (factor: number): Vector => {
+    kernels.scale(size, factor, address, address);
+    return slopeResponse(system, address);
+  };
+  kernels.copy(size, respond(1).address, first.address);
+  for (let shrinks = 0; shrinks < MAX_SHRINKS; shrinks++) {
+    const next = respond(SHRINK);
+    const swallowed = first.view.some((response, i) => response !== 0 && next.view[i] === 0);
+    const steep = first.view.some(
+      (response, i) => !(Math.abs(response) * SHRINK <= 2 * Math.abs(next.view[i])),
+    );
+    if (reductions.any(swallowed) || !reductions.any(steep)) break;
+    kernels.copy(size, next.address, first.address);
+  }
+  kernels.scale(size, 1 / SHRINK, address, address);
+}

@@ -5,6 +5,7 @@ import { dominantIndex } from "../../model/weights.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { explainNoStart } from "../diagnosis/start.js";
 import type { NewtonParts } from "../parts.js";
+import { explainBound, variableOnBound } from "./bounds.js";
 import type { Mass } from "./mass.js";
 import { DampedNewton, type Search } from "./newton.js";
 import { findSlopeCorrection } from "./slopes.js";
@@ -48,6 +49,8 @@ export class ConsistentSearch {
     const scratch = this.workspace.child();
     this.solve(scratch);
     scratch.release();
+    const bound = model.stats.steps > 0 ? -1 : variableOnBound(this.parts, this.newton, this.stepSize);
+    if (bound >= 0) throw explainBound(this.parts, bound);
     const untouched = model.stats.newtonIterations === iterations;
     if (!untouched) this.solveForSlopes();
     // For variables of index 3, the first derivative of F tells less than a consistent start that was given.
@@ -66,10 +69,11 @@ export class ConsistentSearch {
     const guess = model.createState(scratch);
     model.copyState(system, guess);
     const suggested = this.suggestStep();
-    newton.testsSlopes = !mass.linear;
     const longest = mass.linear
       ? suggested
       : Math.sign(suggested) * Math.max(Math.abs(suggested), NONLINEAR_STEP);
+    // What converges must also hold at the longest step.
+    newton.leastHorizon = mass.linear ? 0 : Math.abs(STEP_CUT * longest);
     // Without a diagonal mass y′ is unknown so far, and `longest` may be many decades beyond the stiffness.
     const trials = (mass.diagonal ? 1 : 2) * initialMaxStepTrials;
     const iterations = model.stats.newtonIterations;
@@ -80,8 +84,15 @@ export class ConsistentSearch {
       if (!mass.linear) newton.forgetJacobian();
       const latest = newton.solve("mixed", this.stepSize, trial === initialMaxStepTrials - 1);
       if (latest === "converged" && (trial === 0 || this.holdsAt(longest))) return;
+      // A bounded term in y′, such as dry friction, passes for linear under vast changes.
+      if (latest === "converged") newton.leastHorizon = Math.abs(STEP_CUT * longest);
       if (trial < initialMaxStepTrials) outcome = latest;
-      if (outcome === "stalled" && newton.remaining <= SMALL_MISS) break;
+      if (latest === "stalled" && newton.remaining <= SMALL_MISS) {
+        if (this.project(guess, suggested, 1)) return this.checkMove(guess);
+        // Stiffness stalls a search too, and that a shorter step cures.
+        model.copyState(guess, system);
+        newton.forgetJacobian();
+      }
       // The algebraic variables keep their progress. A failed search may have run y′ far off.
       model.kernels.copy(model.size, guess.yp.address, system.yp.address);
       system.evaluate();
@@ -90,9 +101,8 @@ export class ConsistentSearch {
     const failure = explainNoStart(this.parts, outcome, model.stats.newtonIterations > iterations, longest);
     // Projection mends an equation that the unknowns cannot reach, which a search still under way has not met.
     if (outcome === "exhausted") throw failure();
-    const nearly = outcome === "stalled" && newton.remaining <= SMALL_MISS;
-    if (!this.project(guess, suggested, nearly ? 1 : PROJECTION_TRIALS)) throw failure();
-    if (!mass.linear && !nearly && !this.holdsSlopes(longest)) throw failure();
+    if (!this.project(guess, suggested, PROJECTION_TRIALS)) throw failure();
+    if (!mass.linear && !this.holdsSlopes(longest)) throw failure();
     this.checkMove(guess);
   }
 
@@ -110,7 +120,10 @@ export class ConsistentSearch {
   /** At a very short step, rounding hides the constraints of a mass matrix that is singular but not diagonal. */
   private holdsAt(longest: number): boolean {
     if (this.mass.diagonal) return true;
-    return !this.newton.setup(longest) || !(this.newton.measure() > 1);
+    if (!this.mass.linear) this.newton.forgetJacobian();
+    const { weights, update } = this.parts;
+    // The measure itself is magnified for the short step.
+    return !this.newton.setup(longest) || !(this.newton.measure() > 1) || weights.norm(update.address) <= 1;
   }
 
   /**

@@ -16,6 +16,12 @@ const LEAST_PROGRESS = 0.01;
 const POOR_STEPS = 2;
 const PATIENT_POOR_STEPS = 4;
 
+/** A small update for a residual of more tolerances than this comes from a Krylov solve that broke down. */
+const PLAUSIBLE_GAUGE = 1e5;
+
+/** A step from zero to beyond this must all but solve the equations. */
+const LEAP = 1e4;
+
 /** An update within this many roundings of y is not applied. */
 const NOISE_ROUNDINGS = 4;
 
@@ -47,10 +53,10 @@ export class DampedNewton {
   /** The size of the last update over the variables of the error test. */
   remaining = Infinity;
   /**
-   * Whether y′ is held to a tolerance of its own. If not, an error in it counts by how far it moves y in the
+   * Unless 0, y′ is held to the tolerance of y over at least this time. Otherwise an error in it counts by how far it moves y in the
    * artificial step, so any y′ passes a short one: harmless only where one iteration finds y′ exactly.
    */
-  testsSlopes = false;
+  leastHorizon = 0;
   /** How many times larger that makes the updates of differential variables. */
   private magnification = 1;
   private linearFailed = false;
@@ -82,6 +88,19 @@ export class DampedNewton {
   /** The caller has put the system at a point far from the last. */
   forgetJacobian(): void {
     this.moved = Infinity;
+  }
+
+  /** Whether the last search was for this entry of y. */
+  seeks(index: number): boolean {
+    return this.unknowns !== "mixed" || this.algebraic.view[index] === 1;
+  }
+
+  /** Takes the whole update that `measure` found. */
+  applyUpdate(): void {
+    const { system, update, model } = this.parts;
+    model.kernels.copy(model.size, update.address, this.direction.address);
+    model.copyState(system, this.base);
+    this.finish();
   }
 
   /** Prepares the matrix for an artificial step size, or for α = 0 if that is 0. */
@@ -126,9 +145,9 @@ export class DampedNewton {
     const { system, weights } = this.parts;
     weights.update(system);
     this.magnification = 1;
-    if (!this.testsSlopes || this.unknowns !== "mixed") return;
+    if (!this.leastHorizon || this.unknowns !== "mixed") return;
     const horizon = Math.min(SLOPE_HORIZON, 1 / (SLOPE_TOLERANCE * weights.norm(system.yp.address)));
-    this.magnification = Math.max(1, horizon / Math.abs(stepSize));
+    this.magnification = Math.max(1, Math.max(horizon, this.leastHorizon) / Math.abs(stepSize));
   }
 
   /** With a diagonal mass: one full step on the algebraic equations alone. */
@@ -170,6 +189,7 @@ export class DampedNewton {
         // A small update from an old Jacobian proves nothing: F may be far flatter here.
         const small = norm <= initialTolerance && !this.partial;
         if (small && !fresh) break;
+        if (small && (engine.inexact?.gauge(system.residual) ?? 0) > PLAUSIBLE_GAUGE) return "slow";
         if (fresh && !this.partial && this.isRounding(norm)) return "converged";
         model.stats.newtonIterations++;
         if (small) return this.finish();
@@ -235,6 +255,7 @@ export class DampedNewton {
         break;
       }
       if (ratio * ratio <= 1 - 2 * ARMIJO * share || (!initialLineSearch && ratio < Infinity)) {
+        if (!inexact && ratio > LEAST_PROGRESS && this.hasLeapt()) break;
         this.moved += this.linearInSlopes ? stateChange : share * norm;
         // After a shortened step the Jacobian is renewed, however well that step did.
         return initialLineSearch
@@ -246,6 +267,11 @@ export class DampedNewton {
     }
     this.move(0);
     return outcome;
+  }
+
+  /** A Jacobian that is only noise at a guess of zero throws a variable far off, where F may be smaller by luck. */
+  private hasLeapt(): boolean {
+    return this.parts.system.y.view.some((value, i) => this.base.y.view[i] === 0 && Math.abs(value) > LEAP);
   }
 
   /** Whether a step that changed nothing was too small in y for a flat stretch of F to be the reason. */

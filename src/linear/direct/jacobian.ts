@@ -4,7 +4,7 @@ import type { Vector, Workspace } from "../../wasm/workspace.js";
 import { chooseIncrements, Differences } from "../differences.js";
 import type { Layout } from "../layout.js";
 import type { Linearization } from "../linearization.js";
-import { irregular, probeDiagonalMass, slopeResponse, VAST } from "../mass.js";
+import { fitSlopeIncrements, irregular, probeDiagonalMass, slopeResponse, VAST } from "../mass.js";
 import { StoredMatrix } from "../matrix.js";
 import type { Matrix } from "../types.js";
 import { DiagonalUpdate } from "./diagonal-update.js";
@@ -166,6 +166,7 @@ class SplitJacobian implements Jacobian {
     }
     chooseIncrements(system, coarseness, increments);
     kernels.scale(size, system.alpha || 1, increments, increments);
+    fitSlopeIncrements(system, differences.increments, this.change);
     const finite = differences.bySlope(this.mass);
     sumRows(system, this.layout, this.mass, this.massSums);
     return finite;
