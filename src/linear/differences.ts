@@ -52,33 +52,27 @@ export class Differences {
 
   /** values = ∂F/∂y. Returns false if it is not finite. */
   byState(values: Address): boolean {
-    return this.fill(this.system.model.staged.y, COARSE_INCREMENT, values);
+    return this.#fill(this.system.model.staged.y, COARSE_INCREMENT, values);
   }
 
   /** values = ∂F/∂y′ */
   bySlope(values: Address): boolean {
-    return this.fill(this.system.model.staged.yp, Infinity, values);
+    return this.#fill(this.system.model.staged.yp, Infinity, values);
   }
 
-  private fill(variable: Vector, coarse: number, values: Address): boolean {
+  #fill(variable: Vector, coarse: number, values: Address): boolean {
     for (let group = 0; group < this.layout.groups.starts.length - 1; group++) {
-      const coarsest = this.quotients(group, variable, 1, 0, values);
+      const coarsest = this.#quotients(group, variable, 1, 0, values);
       if (coarsest <= coarse) continue;
-      if (coarsest > coarse && this.quotients(group, variable, 2, 1, values) >= 0) continue;
+      if (coarsest > coarse && this.#quotients(group, variable, 2, 1, values) >= 0) continue;
       // F is not finite on that side; the other may be within its domain.
-      if (!(this.quotients(group, variable, -1, 0, values) >= 0)) return false;
+      if (!(this.#quotients(group, variable, -1, 0, values) >= 0)) return false;
     }
     return true;
   }
 
   /** Returns the coarsest relative increment, or NaN if a quotient is not finite. */
-  private quotients(
-    group: number,
-    variable: Vector,
-    factor: number,
-    extrapolate: number,
-    values: Address,
-  ): number {
+  #quotients(group: number, variable: Vector, factor: number, extrapolate: number, values: Address): number {
     const { system, layout, taken } = this;
     const { model } = system;
     const { kernels, scratch } = model;

@@ -47,24 +47,24 @@ export class ConsistentSearch {
     const { model, weights } = this.parts;
     const iterations = model.stats.newtonIterations;
     const scratch = this.workspace.child();
-    this.solve(scratch);
+    this.#solve(scratch);
     scratch.release();
     const bound = model.stats.steps > 0 ? -1 : variableOnBound(this.parts, this.newton, this.stepSize);
     if (bound >= 0) throw explainBound(this.parts, bound);
     const untouched = model.stats.newtonIterations === iterations;
-    if (!untouched) this.solveForSlopes();
+    if (!untouched) this.#solveForSlopes();
     // For variables of index 3, the first derivative of F tells less than a consistent start that was given.
-    if (!(slopesGiven && untouched && weights.excludesAny)) this.refineSlopes();
+    if (!(slopesGiven && untouched && weights.excludesAny)) this.#refineSlopes();
     this.mass.solveForSlopes();
   }
 
-  private solve(scratch: Workspace): void {
+  #solve(scratch: Workspace): void {
     const { model, system, settings } = this.parts;
     const { newton, mass } = this;
     const { initialMaxStepTrials } = settings.tuning;
     if (mass.vanishes && mass.algebraic.length > 0) {
       newton.stepAlgebraic(this.suggestStep());
-      this.solveForSlopes();
+      this.#solveForSlopes();
     }
     const guess = model.createState(scratch);
     model.copyState(system, guess);
@@ -83,12 +83,12 @@ export class ConsistentSearch {
       // Differences in y′ are sized for one α.
       if (!mass.linear) newton.forgetJacobian();
       const latest = newton.solve("mixed", this.stepSize, trial === initialMaxStepTrials - 1);
-      if (latest === "converged" && (trial === 0 || this.holdsAt(longest))) return;
+      if (latest === "converged" && (trial === 0 || this.#holdsAt(longest))) return;
       // A bounded term in y′, such as dry friction, passes for linear under vast changes.
       if (latest === "converged") newton.leastHorizon = Math.abs(STEP_CUT * longest);
       if (trial < initialMaxStepTrials) outcome = latest;
       if (latest === "stalled" && newton.remaining <= SMALL_MISS) {
-        if (this.project(guess, suggested, 1)) return this.checkMove(guess);
+        if (this.#project(guess, suggested, 1)) return this.#checkMove(guess);
         // Stiffness stalls a search too, and that a shorter step cures.
         model.copyState(guess, system);
         newton.forgetJacobian();
@@ -96,29 +96,29 @@ export class ConsistentSearch {
       // The algebraic variables keep their progress. A failed search may have run y′ far off.
       model.kernels.copy(model.size, guess.yp.address, system.yp.address);
       system.evaluate();
-      this.solveForSlopes();
+      this.#solveForSlopes();
     }
     const failure = explainNoStart(this.parts, outcome, model.stats.newtonIterations > iterations, longest);
     // Projection mends an equation that the unknowns cannot reach, which a search still under way has not met.
     if (outcome === "exhausted") throw failure();
-    if (!this.project(guess, suggested, PROJECTION_TRIALS)) throw failure();
-    if (!mass.linear && !this.holdsSlopes(longest)) throw failure();
-    this.checkMove(guess);
+    if (!this.#project(guess, suggested, PROJECTION_TRIALS)) throw failure();
+    if (!mass.linear && !this.#holdsSlopes(longest)) throw failure();
+    this.#checkMove(guess);
   }
 
-  private solveForSlopes(): void {
+  #solveForSlopes(): void {
     this.mass.refresh();
     this.mass.solveForSlopes();
   }
 
   /** A projection's steps are so short that any y′ passes them. */
-  private holdsSlopes(longest: number): boolean {
+  #holdsSlopes(longest: number): boolean {
     this.newton.forgetJacobian();
     return this.newton.solve("mixed", longest, true) === "converged";
   }
 
   /** At a very short step, rounding hides the constraints of a mass matrix that is singular but not diagonal. */
-  private holdsAt(longest: number): boolean {
+  #holdsAt(longest: number): boolean {
     if (this.mass.diagonal) return true;
     if (!this.mass.linear) this.newton.forgetJacobian();
     const { weights, update } = this.parts;
@@ -130,7 +130,7 @@ export class ConsistentSearch {
    * Where the differential variables must satisfy equations of their own, moves them there as the system
    * itself would in an instant: a circuit keeps its charges, and a mechanism its momentum along the constraints.
    */
-  private project(guess: State, longest: number, trials: number): boolean {
+  #project(guess: State, longest: number, trials: number): boolean {
     const { model, system } = this.parts;
     const found = model.createState(this.workspace);
     let foundStep = 0;
@@ -138,7 +138,7 @@ export class ConsistentSearch {
     for (let trial = 0; trial < trials; trial++) {
       const stepSize = longest * STEP_CUT ** trial;
       if (trials > 1) this.newton.forgetJacobian();
-      if (this.jump(guess, stepSize) && this.holdsAt(longest)) {
+      if (this.#jump(guess, stepSize) && this.#holdsAt(longest)) {
         model.copyState(system, found);
         foundStep = stepSize;
         if (this.mass.diagonal && trial > 0) break;
@@ -156,7 +156,7 @@ export class ConsistentSearch {
    * Two backward Euler steps in which time stands still. The first makes the jump; the second finds y′, with
    * which the next pass cancels the drift that these steps add.
    */
-  private jump(guess: State, stepSize: number): boolean {
+  #jump(guess: State, stepSize: number): boolean {
     const { model, system, weights, update, settings } = this.parts;
     const { kernels, size } = model;
     const scratch = this.workspace.child();
@@ -174,23 +174,23 @@ export class ConsistentSearch {
       if (this.newton.solve("both", stepSize, true) !== "converged") break;
       kernels.copy(size, system.yp.address, slopes.address);
       kernels.linearSum(size, 1, system.y.address, -1, landed.address, update.address);
-      this.dropAlgebraic();
+      this.#dropAlgebraic();
       settled = weights.testedNorm(update.address) <= 10 * settings.tuning.initialTolerance;
     }
     scratch.release();
     return settled;
   }
 
-  private dropAlgebraic(): void {
+  #dropAlgebraic(): void {
     for (const index of this.mass.algebraic) this.parts.update.view[index] = 0;
   }
 
   /** A variable with a differential equation of its own is the user's to choose, and is not overruled. */
-  private checkMove(guess: State): void {
+  #checkMove(guess: State): void {
     const { model, system, weights, update } = this.parts;
     const diagonal = this.mass.diagonal?.view;
     model.kernels.linearSum(model.size, 1, system.y.address, -1, guess.y.address, update.address);
-    this.dropAlgebraic();
+    this.#dropAlgebraic();
     if (weights.testedNorm(update.address) <= SMALL_MISS) return;
     const index = dominantIndex(update.view, weights.all.view);
     const move = `${model.variable(index)} from ${formatNumber(guess.y.view[index])} to ${formatNumber(system.y.view[index])}`;
@@ -210,7 +210,7 @@ export class ConsistentSearch {
   }
 
   /** Gives y′ the parts that F leaves open, and with them the variables of index 2. */
-  private refineSlopes(): void {
+  #refineSlopes(): void {
     const { model, system, weights, update } = this.parts;
     const { newton, mass } = this;
     const slopes = system.yp.view;
@@ -230,7 +230,7 @@ export class ConsistentSearch {
 
       const before = model.createState(scratch);
       model.copyState(system, before);
-      this.dropAlgebraic();
+      this.#dropAlgebraic();
       model.kernels.linearSum(model.size, 1, system.yp.address, -1, update.address, system.yp.address);
       system.evaluate();
       if (newton.solve("mixed", this.stepSize, false) !== "converged") {

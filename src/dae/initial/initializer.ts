@@ -47,7 +47,7 @@ export class Initializer {
     const kind = first ? settings.initial : "consistent";
     const workspace = model.workspace.child();
     try {
-      const search = (): void => this.search(kind, workspace.child());
+      const search = (): void => this.#search(kind, workspace.child());
       const steady = kind === "steady";
       const unknowns = (): readonly number[] =>
         steady ? [...system.y.view.keys()] : new Mass(this.parts, workspace).algebraic;
@@ -58,11 +58,11 @@ export class Initializer {
     }
     this.started = true;
     weights.update(system);
-    const size = (first && settings.firstStep) || Math.abs(this.suggestStep());
+    const size = (first && settings.firstStep) || Math.abs(this.#suggestStep());
     return Math.sign(this.longest) * Math.max(size, shortestStep(t));
   }
 
-  private search(kind: "consistent" | "steady" | "given", workspace: Workspace): void {
+  #search(kind: "consistent" | "steady" | "given", workspace: Workspace): void {
     const { parts } = this;
     const { model, system, settings, weights } = parts;
     if (!model.reductions.isFinite(system.residual.address)) throw explainNotFinite(parts, true);
@@ -85,10 +85,10 @@ export class Initializer {
     // A step can cross a jump in y′, but not one in y.
     passJump(parts, this.longest);
     const slopesGiven = !this.started && settings.yp0 !== undefined;
-    new ConsistentSearch(parts, workspace, mass, () => this.suggestStep()).run(slopesGiven);
+    new ConsistentSearch(parts, workspace, mass, () => this.#suggestStep()).run(slopesGiven);
   }
 
-  private suggestStep(): number {
+  #suggestStep(): number {
     const { system, weights } = this.parts;
     const { longest } = this;
     const move = Math.abs(longest) * weights.testedNorm(system.yp.address);

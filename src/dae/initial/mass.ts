@@ -26,7 +26,7 @@ export class Mass {
     const { system, model, settings, update } = parts;
     const entries = workspace.vector(model.size);
     this.diagonal = probeDiagonalMass(system, entries, update) ? entries : undefined;
-    this.linear = this.diagonal !== undefined || this.respondsLinearly(entries);
+    this.linear = this.diagonal !== undefined || this.#respondsLinearly(entries);
     const candidates: number[] = [];
     for (let i = 0; i < model.size; i++) if (!this.diagonal || entries.view[i] === 0) candidates.push(i);
     this.explicit = this.diagonal !== undefined && !model.reductions.any(candidates.length > 0);
@@ -55,7 +55,7 @@ export class Mass {
     if (this.diagonal && !probeDiagonalMass(system, this.diagonal, update)) this.diagonal = undefined;
   }
 
-  private respondsLinearly(first: Vector): boolean {
+  #respondsLinearly(first: Vector): boolean {
     const { system, model, update: change } = this.parts;
     const { kernels, size } = model;
     for (let i = 0; i < size; i++) change.view[i] = (VAST * irregular(i)) / system.weights.view[i];

@@ -100,7 +100,7 @@ export class DampedNewton {
     const { system, update, model } = this.parts;
     model.kernels.copy(model.size, update.address, this.direction.address);
     model.copyState(system, this.base);
-    this.finish();
+    this.#finish();
   }
 
   /** Prepares the matrix for an artificial step size, or for α = 0 if that is 0. */
@@ -127,10 +127,10 @@ export class DampedNewton {
     this.partial = !engine.solve(system.residual, update);
     system.tolerance = tolerance;
     this.linearFailed = this.partial && !((engine.inexact?.reduction ?? 1) <= USEFUL_REDUCTION);
-    return this.linearFailed ? NaN : this.updateNorm();
+    return this.linearFailed ? NaN : this.#updateNorm();
   }
 
-  private updateNorm(): number {
+  #updateNorm(): number {
     const { update, weights, model } = this.parts;
     const { magnification } = this;
     if (magnification === 1) return weights.norm(update.address);
@@ -141,7 +141,7 @@ export class DampedNewton {
     return weights.norm(scratch.address);
   }
 
-  private updateWeights(stepSize: number): void {
+  #updateWeights(stepSize: number): void {
     const { system, weights } = this.parts;
     weights.update(system);
     this.magnification = 1;
@@ -162,7 +162,7 @@ export class DampedNewton {
     model.copyState(system, this.base);
     this.unknowns = "mixed";
     model.stats.newtonIterations++;
-    this.finish();
+    this.#finish();
     this.forgetJacobian();
   }
 
@@ -173,7 +173,7 @@ export class DampedNewton {
     this.unknowns = unknowns;
     this.remaining = Infinity;
     for (let jacobians = 0, poorSteps = 0; jacobians < initialMaxJacobians; jacobians++) {
-      this.updateWeights(stepSize);
+      this.#updateWeights(stepSize);
       // A Krylov solve is of the present J anyway, so its preconditioner is kept for as long as it serves.
       const keeps = engine.inexact && jacobians > 0 && !this.partial;
       let norm = keeps ? this.measure() : NaN;
@@ -190,19 +190,19 @@ export class DampedNewton {
         const small = norm <= initialTolerance && !this.partial;
         if (small && !fresh) break;
         if (small && (engine.inexact?.gauge(system.residual) ?? 0) > PLAUSIBLE_GAUGE) return "slow";
-        if (fresh && !this.partial && this.isRounding(norm)) return "converged";
+        if (fresh && !this.partial && this.#isRounding(norm)) return "converged";
         model.stats.newtonIterations++;
-        if (small) return this.finish();
+        if (small) return this.#finish();
 
-        const progress = this.searchLine(norm, fresh);
+        const progress = this.#searchLine(norm, fresh);
         if (fresh) {
           if (Number.isNaN(progress)) return "stalled";
           poorSteps = progress < (patient ? LEAST_PROGRESS : GOOD_PROGRESS) ? poorSteps + 1 : 0;
           if (progress === 0 || poorSteps >= (patient ? PATIENT_POOR_STEPS : POOR_STEPS)) return "slow";
         }
         if (!(progress >= GOOD_PROGRESS) && this.moved > 1) break;
-        this.updateWeights(stepSize);
-        norm = engine.inexact ? this.measure() : this.updateNorm();
+        this.#updateWeights(stepSize);
+        norm = engine.inexact ? this.measure() : this.#updateNorm();
         if (this.linearFailed) break;
       }
     }
@@ -210,7 +210,7 @@ export class DampedNewton {
   }
 
   /** Rounding reaches variables of index 2 or 3 multiplied by α or α², and updating them would spoil them. */
-  private isRounding(norm: number): boolean {
+  #isRounding(norm: number): boolean {
     const { system, engine, update, weights, settings } = this.parts;
     if (norm <= NOISE_ROUNDINGS * weights.rounding) return true;
     const suspect = weights.excludesAny
@@ -220,10 +220,10 @@ export class DampedNewton {
   }
 
   /** The last update is too small to need a check, unless it leaves the domain of F. */
-  private finish(): Search {
+  #finish(): Search {
     const { system, model } = this.parts;
-    this.move(1);
-    if (!model.reductions.isFinite(system.residual.address)) this.move(0);
+    this.#move(1);
+    if (!model.reductions.isFinite(system.residual.address)) this.#move(0);
     return "converged";
   }
 
@@ -232,7 +232,7 @@ export class DampedNewton {
    * was and returns 0 if no step helps, or NaN if the step makes no difference at all. Only a `fresh` direction
    * is worth shortening.
    */
-  private searchLine(norm: number, fresh: boolean): number {
+  #searchLine(norm: number, fresh: boolean): number {
     const { model, system, weights, settings } = this.parts;
     // A Krylov solve would use the Jacobian of each trial point, so its own norm of the residual stands in.
     const { inexact } = this.parts.engine;
@@ -243,19 +243,19 @@ export class DampedNewton {
     const shortest = initialStepTolerance * Math.max(1, weights.rounding / Number.EPSILON);
     let outcome = 0;
     for (let backtracks = 0, share = 1; ; backtracks++, share /= 2) {
-      const stateChange = this.move(share);
+      const stateChange = this.#move(share);
       const ratio = (inexact ? inexact.gauge(system.residual) : this.measure()) / before;
       if (
         share === 1 &&
         Math.abs(1 - ratio) < 1e-3 &&
         this.unknowns === "mixed" &&
-        this.isInert(norm, stateChange)
+        this.#isInert(norm, stateChange)
       ) {
         outcome = NaN;
         break;
       }
       if (ratio * ratio <= 1 - 2 * ARMIJO * share || (!initialLineSearch && ratio < Infinity)) {
-        if (!inexact && ratio > LEAST_PROGRESS && this.hasLeapt()) break;
+        if (!inexact && ratio > LEAST_PROGRESS && this.#hasLeapt()) break;
         this.moved += this.linearInSlopes ? stateChange : share * norm;
         // After a shortened step the Jacobian is renewed, however well that step did.
         return initialLineSearch
@@ -265,22 +265,22 @@ export class DampedNewton {
       if (!fresh || backtracks >= initialMaxBacktracks || share * norm <= shortest) break;
       model.stats.backtracks++;
     }
-    this.move(0);
+    this.#move(0);
     return outcome;
   }
 
   /** A Jacobian that is only noise at a guess of zero throws a variable far off, where F may be smaller by luck. */
-  private hasLeapt(): boolean {
+  #hasLeapt(): boolean {
     return this.parts.system.y.view.some((value, i) => this.base.y.view[i] === 0 && Math.abs(value) > LEAP);
   }
 
   /** Whether a step that changed nothing was too small in y for a flat stretch of F to be the reason. */
-  private isInert(norm: number, stateChange: number): boolean {
+  #isInert(norm: number, stateChange: number): boolean {
     return this.parts.weights.excludesAny || stateChange <= Math.max(10, norm / 100);
   }
 
   /** Goes to `share` of the way along `direction`, within the constraints. Returns how far y moved. */
-  private move(share: number): number {
+  #move(share: number): number {
     const { system, model, constraints, weights } = this.parts;
     const { kernels, size } = model;
     const { base, unknowns } = this;

@@ -37,7 +37,7 @@ export class DiagonalUpdate {
   /** Brings the ∂F/∂y at `values` up to date. Returns false, having left it alone, if it must be evaluated in full. */
   apply(values: Address, increments: Vector): boolean {
     if (this.waiting-- > 0 || ++this.inARow % (MOST_IN_A_ROW + 1) === 0) return false;
-    if (this.correct(values, increments)) {
+    if (this.#correct(values, increments)) {
       this.penalty = 2;
       return true;
     }
@@ -47,14 +47,14 @@ export class DiagonalUpdate {
     return false;
   }
 
-  private correct(values: Address, increments: Vector): boolean {
+  #correct(values: Address, increments: Vector): boolean {
     const { layout } = this;
     const { kernels, size, scratch, workspace } = this.system.model;
     const steps = increments.view;
     const change = this.change.view;
     for (let i = 0; i < size; i++) change[i] = irregular(i) * steps[i];
-    const first = this.findDefects(values, increments, this.defects);
-    const second = this.findDefects(values, this.change, scratch);
+    const first = this.#findDefects(values, increments, this.defects);
+    const second = this.#findDefects(values, this.change, scratch);
     kernels.multiplyMatrix(layout.address, values, 1, increments.address, this.product.address);
     const rows = this.product.view;
     for (let i = 0; i < size; i++) {
@@ -74,7 +74,7 @@ export class DiagonalUpdate {
   }
 
   /** out = F(y + change) − F(y) − values·change */
-  private findDefects(values: Address, change: Vector, out: Vector): Float64Array {
+  #findDefects(values: Address, change: Vector, out: Vector): Float64Array {
     const { system } = this;
     const { model } = system;
     const { kernels, size, staged } = model;

@@ -58,11 +58,11 @@ export class DirectEngine implements LinearEngine {
     this.keepsJacobian = this.jacobian.separate;
     this.rowScales = workspace.doubles(size);
     this.residualCost = CALL_COST + RESIDUAL_COST_PER_UNKNOWN * size;
-    this.estimateCosts();
+    this.#estimateCosts();
   }
 
   /** Sparse factors know their costs better after each factorisation. */
-  private estimateCosts(): void {
+  #estimateCosts(): void {
     const { layout, factors, residualCost } = this;
     const iterationCost = residualCost + CALL_COST + factors.solveCost;
     const evaluations = !this.keepsJacobian
@@ -87,12 +87,12 @@ export class DirectEngine implements LinearEngine {
   }
 
   setup(evaluate: boolean): boolean {
-    if (!evaluate && this.evaluated && this.keepsJacobian) return this.factor();
+    if (!evaluate && this.evaluated && this.keepsJacobian) return this.#factor();
     for (let coarseness = 0; coarseness <= (this.keepsJacobian ? COARSER_TRIES : 0); coarseness++) {
       this.system.model.stats.jacobianEvaluations++;
       this.evaluated = this.jacobian.evaluate(coarseness);
       if (!this.evaluated) return false;
-      if (this.factor()) return true;
+      if (this.#factor()) return true;
     }
     this.evaluated = false;
     return false;
@@ -109,7 +109,7 @@ export class DirectEngine implements LinearEngine {
     return true;
   }
 
-  private factor(): boolean {
+  #factor(): boolean {
     const { model, alpha } = this.system;
     const { state, mass, massDiagonal, stateSums, massSums } = this.jacobian;
     const { rowScales, factors } = this;
@@ -126,7 +126,7 @@ export class DirectEngine implements LinearEngine {
     );
     model.stats.factorizations++;
     const regular = factors.factor(rowScales) < 0;
-    this.estimateCosts();
+    this.#estimateCosts();
     return regular;
   }
 }

@@ -145,23 +145,23 @@ class SplitJacobian implements Jacobian {
     if (!this.whole) return false;
     sumRows(system, this.layout, this.state, this.stateSums);
     const known = this.mass !== 0 || this.massDiagonal !== 0;
-    return (known && this.form !== "nonlinear" && this.confirmMass()) || this.evaluateMass(coarseness);
+    return (known && this.form !== "nonlinear" && this.#confirmMass()) || this.#evaluateMass(coarseness);
   }
 
-  private evaluateMass(coarseness: number): boolean {
+  #evaluateMass(coarseness: number): boolean {
     const { system, differences } = this;
     const { kernels, size } = system.model;
     const increments = differences.increments.address;
     if (this.form === "diagonal") {
       this.massDiagonal = this.diagonal.address;
-      if (probeDiagonalMass(system, this.diagonal, this.change) && this.confirmMass()) return true;
+      if (probeDiagonalMass(system, this.diagonal, this.change) && this.#confirmMass()) return true;
       this.form = "linear";
       this.massDiagonal = 0;
       this.mass = this.workspace.doubles(this.layout.length);
     }
     if (this.form === "linear") {
       kernels.fill(size, VAST, increments);
-      if (differences.bySlope(this.mass) && this.confirmMass()) return true;
+      if (differences.bySlope(this.mass) && this.#confirmMass()) return true;
       this.form = "nonlinear";
     }
     chooseIncrements(system, coarseness, increments);
@@ -173,7 +173,7 @@ class SplitJacobian implements Jacobian {
   }
 
   /** Compares the mass with how F responds to a change in y′ of the size that Newton's method makes. */
-  private confirmMass(): boolean {
+  #confirmMass(): boolean {
     const { system, layout, stateSums, massSums } = this;
     const { kernels, size, workspace } = system.model;
     const weights = system.weights.view;

@@ -59,14 +59,14 @@ class PatternEngine implements LinearEngine {
   }
 
   setup(evaluate: boolean): boolean {
-    const inner = this.inner ?? this.adopt(this.given ?? this.search(true));
-    if (!this.keepsJacobian) return this.setupGiven(inner);
+    const inner = this.inner ?? this.#adopt(this.given ?? this.#search(true));
+    if (!this.keepsJacobian) return this.#setupGiven(inner);
     const ready = inner.setup(evaluate);
     const { pattern } = this;
     if (!this.exact || !pattern || (ready && (!evaluate || inner.matchesResidual()))) return ready;
     if (this.excuses-- > 0) return ready;
 
-    const grown = this.search(false);
+    const grown = this.#search(false);
     if (grown?.rowIndices.length === pattern.rowIndices.length) {
       this.excuses = 2 ** this.fruitless++ - 1;
       return ready;
@@ -78,16 +78,16 @@ class PatternEngine implements LinearEngine {
         "the residual has entries that pattern lacks, so they were added.",
       );
     }
-    return this.adopt(grown).setup(true);
+    return this.#adopt(grown).setup(true);
   }
 
   /** A user's `jacobian` may write an entry that it has not written before. */
-  private setupGiven(inner: DirectEngine): boolean {
+  #setupGiven(inner: DirectEngine): boolean {
     try {
       return inner.setup(true);
     } catch (error) {
       if (this.given || !(error instanceof OutsideLayout)) throw error;
-      return this.adopt(this.search(false)).setup(true);
+      return this.#adopt(this.#search(false)).setup(true);
     }
   }
 
@@ -99,7 +99,7 @@ class PatternEngine implements LinearEngine {
     this.inner?.readDiagonal(out);
   }
 
-  private adopt(pattern: Pattern | undefined): DirectEngine {
+  #adopt(pattern: Pattern | undefined): DirectEngine {
     const { model } = this.system;
     this.workspace?.release();
     this.inner = undefined;
@@ -115,11 +115,11 @@ class PatternEngine implements LinearEngine {
   }
 
   /** The pattern so far with the entries that show now, or undefined if there are too many. */
-  private search(aside: boolean): Pattern | undefined {
+  #search(aside: boolean): Pattern | undefined {
     const { system, pattern } = this;
     const { size } = system.model;
     const limit = this.buildFull ? FULL_SHARE * size * size : Infinity;
-    const found = this.record() ?? this.detect(aside, limit);
+    const found = this.#record() ?? this.#detect(aside, limit);
     if (!found) return undefined;
     const grown = compress(size, pattern ? [found, entriesOf(pattern)] : [found]);
     if (grown.rowIndices.length > limit) return undefined;
@@ -133,14 +133,14 @@ class PatternEngine implements LinearEngine {
   }
 
   /** The entries that the user's `jacobian` sets, unless it writes to the storage directly. */
-  private record(): Entries | undefined {
+  #record(): Entries | undefined {
     if (this.keepsJacobian) return undefined;
     const matrix = new RecordingMatrix(this.system.model.size);
     callJacobian(this.system, matrix);
     return matrix.exposed && !this.pattern ? undefined : matrix;
   }
 
-  private detect(aside: boolean, limit: number): Entries | undefined {
+  #detect(aside: boolean, limit: number): Entries | undefined {
     const scratch = this.system.model.workspace.child();
     try {
       return detectEntries(new Probe(this.system, scratch, aside, false), limit);

@@ -31,18 +31,18 @@ export class Probe {
     this.base = workspace.vector(model.size);
     this.t = aside ? system.t + system.stepSize : system.t;
     for (const scale of SCALES) {
-      this.place(aside ? scale : 0, scale);
+      this.#place(aside ? scale : 0, scale);
       model.evaluate(this.t, this.point, this.base);
       if (!model.reductions.isFinite(this.base.address)) continue;
       if (slopesOnly) return;
       model.evaluate(this.t, { y: this.moved.y, yp: this.point.yp }, model.scratch);
       if (model.reductions.isFinite(model.scratch.address)) return;
     }
-    this.place(0, SCALES[1]);
+    this.#place(0, SCALES[1]);
     model.evaluate(this.t, this.point, this.base);
   }
 
-  private place(offset: number, reach: number): void {
+  #place(offset: number, reach: number): void {
     const { y, yp, weights } = this.system;
     const { point, moved } = this;
     for (let i = 0; i < this.size; i++) {
