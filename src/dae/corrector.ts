@@ -1,5 +1,6 @@
 import type { Refresh } from "../linear/policy.js";
 import type { Constraints } from "../model/constraints.js";
+import { CrawlGuard } from "./crawl.js";
 import type { History } from "./history.js";
 import type { NewtonParts } from "./parts.js";
 import { roundingFloor } from "./rounding.js";
@@ -32,12 +33,14 @@ export class Corrector {
   private readonly tolerance: number;
   private readonly maxIterations: number;
   private readonly patience: number;
+  private readonly crawl: CrawlGuard;
 
   constructor(
     private readonly parts: NewtonParts,
     private readonly history: History,
   ) {
     const { newtonTolerance, maxNewtonIterations } = parts.settings.tuning;
+    this.crawl = new CrawlGuard(parts);
     this.tolerance = newtonTolerance;
     this.maxIterations = maxNewtonIterations;
     this.patience = Math.min(QUIET_ITERATIONS, maxNewtonIterations);
@@ -55,6 +58,7 @@ export class Corrector {
       this.history.predict();
       outcome = this.iterate("evaluate");
     }
+    if (outcome !== "converged" && this.parts.engine.inexact) this.crawl.noteFailure(this.history.t);
     return constraints !== undefined && outcome === "converged" ? this.constrain(constraints) : outcome;
   }
 
@@ -76,13 +80,15 @@ export class Corrector {
       const rate = iteration > 1 ? norm / previous : policy.expectedRate;
       // What remains is at most norm·(rate + rate² + …).
       const contracted = rate <= MAX_CONTRACTION_RATE && rate * norm <= tolerance * (1 - rate);
-      if (
+      // Only a new residual shows what a wary Krylov solve has left.
+      const unchecked = iteration === 1 && engine.inexact?.wary && this.maxIterations > 1;
+      const close =
         (contracted && (rate * norm <= quietShare * tolerance || iteration >= this.patience)) ||
         norm <= NOISE_ROUNDINGS * this.parts.weights.rounding ||
         // A Krylov solve is of the present J, and an update within its tolerance has no rate to measure.
         (norm <= system.tolerance && engine.inexact) ||
-        (iteration === 1 && norm <= NEGLIGIBLE * tolerance && (refresh === "evaluate" || engine.iterative))
-      ) {
+        (iteration === 1 && norm <= NEGLIGIBLE * tolerance && (refresh === "evaluate" || engine.iterative));
+      if (close && !unchecked) {
         if (iteration === 1) policy.age();
         else policy.record(iteration, contracted ? rate : 0);
         return "converged";

@@ -1,6 +1,8 @@
 import type { Vector } from "../../wasm/workspace.js";
 import type { InexactSolves, LinearEngine } from "../engine.js";
 import type { Linearization } from "../linearization.js";
+import { Caution } from "./caution.js";
+import { GainProbe } from "./gain-probe.js";
 import { JacobianOperator } from "./jacobian-operator.js";
 import { Progress, solveFromStart, type KrylovMethod } from "./method.js";
 import type { Side } from "./operator.js";
@@ -53,6 +55,7 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
   private readonly space: KrylovSpace;
   private readonly method: KrylovMethod;
   private readonly scaling: RowScaling | undefined;
+  private readonly caution: Caution;
   private readonly progress = new Progress();
   /** The gain that recent solves have seen, and the α of the last. */
   private gain = 0;
@@ -73,6 +76,7 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     this.operator = new JacobianOperator(system, given ? settings.side : "none", this.preconditioner);
     this.space = new KrylovSpace(workspace, size, reductions, this.operator);
     this.method = settings.createMethod(this.space);
+    this.caution = new Caution(new GainProbe(this.space, this.method), reductions.wholeSize);
     // Our own preconditioners are made from J, so on the left they bring each residual to the units of y.
     this.scaling = builtIn && this.space.left ? undefined : new RowScaling(this.space, this.operator);
   }
@@ -94,11 +98,16 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     return residual && residual / first;
   }
 
+  get wary(): boolean {
+    return this.caution.wary;
+  }
+
   setup(evaluate: boolean): boolean {
     const { preconditioner, scaling, settings } = this;
     const { model } = this.system;
     this.lostIterations = 0;
     if (evaluate) {
+      this.caution.renew();
       this.calibrated = false;
       this.freshPace = NaN;
     }
@@ -120,9 +129,15 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
   }
 
   solve(rightSide: Vector, x: Vector): boolean {
-    const { system, space, method, progress, settings } = this;
+    const { system, space, method, progress, settings, caution } = this;
     const { forcing, model } = system;
-    const first = this.gauge(rightSide);
+    // With a forcing term the caller judges each update by its effect, and nothing that is left over adds up.
+    this.scaling?.update();
+    if (forcing === 0) {
+      this.operator.increment = this.increment;
+      caution.prepare(system.alpha, x, settings.maxIterations);
+    }
+    const first = space.start(rightSide, method.residual);
     const routine = this.calibrated && forcing === 0;
     // The gain grows at most as the step does.
     const lengthening = Math.abs(this.gainAlpha / system.alpha);
@@ -133,17 +148,21 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     // A residual points the way of the error only after a left preconditioner that is made from J.
     progress.polishes = forcing === 0 && !this.scaling;
     progress.aim = routine ? Infinity : CALIBRATION * first;
+    if (forcing === 0) caution.tighten(progress, system.alpha);
     if (routine && !space.right && progress.satisfied) {
       // The preconditioner's own answer is within the tolerance, as zero is, and is the better of the two.
       model.kernels.divide(model.size, method.residual.address, system.weights.address, x.address);
+      caution.review(progress);
       return true;
     }
     progress.maxIterations = settings.maxIterations * (forcing > 0 ? PATIENCE : 1);
     this.operator.increment = Math.max(this.increment, ROOT_EPSILON * first);
     const converged = solveFromStart(space, method, progress, x);
-    const solved = converged || (forcing === 0 && progress.error <= SLACK * progress.tolerance);
+    const solved =
+      converged || (forcing === 0 && !caution.wary && progress.error <= SLACK * progress.tolerance);
     model.stats.linearIterations += progress.iterations;
     if (!converged) model.stats.linearFailures++;
+    if (forcing === 0) caution.review(progress);
     this.learn(solved);
     return solved;
   }

@@ -1,0 +1,85 @@
+import { describe, expect, test } from "vitest";
+import { foodWeb } from "../../problems/food-web.js";
+import type { PublishedProblem } from "../../problems/problem.js";
+import { e5, hires, rober } from "../../problems/test-set/index.js";
+import {
+  bandPreconditioner,
+  bicgstab,
+  blockDiagonal,
+  fgmres,
+  gmres,
+  solveDae,
+  tfqmr,
+  type LinearSolver,
+  type Preconditioner,
+} from "../../src/index.js";
+import { errorInTolerances, failureOf, lastState, optionsOf } from "./support.js";
+
+const jacobi = blockDiagonal({ blockSize: 1 });
+const tridiagonal = bandPreconditioner({ lower: 1, upper: 1 });
+const WEAK: [string, Preconditioner | undefined][] = [
+  ["no preconditioner", undefined],
+  ["Jacobi", jacobi],
+  ["a tridiagonal", tridiagonal],
+  ["the identity", { solve: (r, z) => z.set(r) }],
+];
+
+function finalError(
+  problem: PublishedProblem,
+  rtol: number,
+  atol: number,
+  linearSolver?: LinearSolver,
+): number {
+  const solution = solveDae({ ...optionsOf(problem), yp0: problem.yp0, rtol, atol, linearSolver });
+  return errorInTolerances(lastState(solution), problem.reference, { rtol, atol });
+}
+
+/** Independent copies: as hard as one, and too many unknowns to pass for a small system. */
+function copies(problem: PublishedProblem, count: number): PublishedProblem {
+  const size = problem.y0.length;
+  const repeat = (values: ArrayLike<number>) =>
+    Array.from({ length: size * count }, (_, i) => values[i % size]);
+  return {
+    ...problem,
+    y0: repeat(problem.y0),
+    yp0: repeat(problem.yp0),
+    reference: repeat(problem.reference),
+    residual(t, y, yp, out) {
+      for (let i = 0; i < y.length; i += size)
+        problem.residual(t, y.subarray(i, i + size), yp.subarray(i, i + size), out.subarray(i, i + size));
+    },
+  };
+}
+
+describe.each(Object.entries({ gmres, fgmres, bicgstab, tfqmr }))("%s", (_name, method) => {
+  // With exact linear solves, hires ends about 20 tolerances off.
+  test.each(WEAK)("solves hires with %s", (_label, preconditioner) => {
+    for (const rtol of [1e-4, 1e-7])
+      expect(finalError(hires, rtol, rtol / 100, method({ preconditioner }))).toBeLessThan(40);
+  });
+
+  test("finds the slow modes that Jacobi hides in a larger system", () => {
+    expect(finalError(copies(hires, 10), 1e-4, 1e-6, method({ preconditioner: jacobi }))).toBeLessThan(60);
+  });
+
+  test("keeps Robertson's problem from blowing up", () => {
+    for (const preconditioner of [jacobi, tridiagonal])
+      expect(finalError(rober, 1e-4, 1e-8, method({ preconditioner }))).toBeLessThan(10);
+  });
+
+  test("conserves what E5 does", () => {
+    expect(finalError(e5, 1e-7, 1.7e-24, method({ preconditioner: jacobi }))).toBeLessThan(10);
+  });
+});
+
+test.each([
+  ["the food web", { ...optionsOf(foodWeb({ meshSize: 8 })), atol: 1e-4 }, tridiagonal],
+  ["Robertson's problem", { ...optionsOf(rober), atol: 1e-8 }, undefined],
+])("a crawl through %s ends early, and says why", (_name, options, preconditioner) => {
+  const failure = failureOf(() =>
+    solveDae({ ...options, rtol: 1e-4, linearSolver: gmres({ preconditioner }) }),
+  );
+  expect(failure.code).toBe("too-many-steps");
+  expect(failure.message).toMatch(/Krylov solver fails.*\n.*better preconditioner/);
+  expect(failure.partial?.stats.steps).toBeLessThan(20_000);
+});
