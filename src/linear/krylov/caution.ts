@@ -1,6 +1,7 @@
 import type { Vector } from "../../wasm/workspace.js";
 import type { GainProbe } from "./gain-probe.js";
 import type { Progress } from "./method.js";
+import type { KrylovSpace } from "./space.js";
 
 /** Up to this size an iteration costs next to nothing, so each solve goes on to this share of its residual. */
 const SMALL_SYSTEM = 32;
@@ -47,12 +48,14 @@ export class Caution {
   private gain = 0;
   private alpha = 0;
   private untilProbe = FIRST_INTERVAL;
+  private readonly size: number;
 
   constructor(
+    private readonly space: KrylovSpace,
     private readonly probe: GainProbe,
-    private readonly size: number,
   ) {
-    this.suspicious = size <= SMALL_SYSTEM;
+    this.size = space.reductions.wholeSize;
+    this.suspicious = this.size <= SMALL_SYSTEM;
   }
 
   /** The preconditioner has been evaluated afresh. */
@@ -92,12 +95,18 @@ export class Caution {
     // An infinite gain marks an operator that has failed.
     if (this.suspicious || gain === Infinity) return;
     this.suspicious =
-      this.unexplained(gain) || (knownGain > 0 && gain > Math.max(LARGE_GAIN, SURPRISE * knownGain));
+      this.unexplained(gain) ||
+      (knownGain > 0 && gain > SURPRISE * knownGain && this.missed(gain) > LARGE_GAIN);
     if (this.suspicious) this.untilProbe = 0;
   }
 
   private unexplained(gain: number): boolean {
-    return gain > Math.max(HARMLESS_GAIN, GAIN_PER_UNKNOWN * this.size);
+    return this.missed(gain) > Math.max(HARMLESS_GAIN, GAIN_PER_UNKNOWN * this.size);
+  }
+
+  /** On the right, the gain includes the preconditioner's own, which is no weakness. */
+  private missed(gain: number): number {
+    return gain / this.space.amplification;
   }
 
   /** The gain grows at most as 1/α does. */
