@@ -11,7 +11,7 @@ const NEAR_ROUNDING = 1e-13;
 const COMPLETE = 1e-2;
 
 /**
- * Under a sound preconditioner the gain of a mesh grows with its size, up to about this much for each unknown.
+ * Under a thorough preconditioner the gain of a mesh grows with its size, up to about this much for each unknown.
  * More than that, and than the least that matters, comes from a few slow modes that the preconditioner misses.
  */
 const GAIN_PER_UNKNOWN = 0.04;
@@ -20,6 +20,9 @@ const HARMLESS_GAIN = 4;
 /** A gain above `LARGE_GAIN` and this many times the known one shows that earlier solves stopped too soon. */
 const SURPRISE = 4;
 const LARGE_GAIN = 10;
+
+/** A solve that takes no more iterations than this speaks for its preconditioner. */
+const FEW_ITERATIONS = 5;
 
 /** A wary solve aims at this share of the usual error, and must keep a margin that grows with the gain up to this. */
 const WARY_SHARE = 1e-3;
@@ -53,6 +56,7 @@ export class Caution {
   constructor(
     private readonly space: KrylovSpace,
     private readonly probe: GainProbe,
+    private readonly thorough: boolean,
   ) {
     this.size = space.reductions.wholeSize;
     this.suspicious = this.size <= SMALL_SYSTEM;
@@ -75,7 +79,7 @@ export class Caution {
     const gain = probe.measure(scratch, maxIterations);
     this.gain = probe.complete ? gain : Math.max(gain, this.gain * lengthening);
     this.alpha = alpha;
-    this.suspicious ||= this.unexplained(gain);
+    this.suspicious ||= this.unexplained(this.missed(gain, probe.iterations));
     this.untilProbe = (this.wary ? WARY_INTERVAL : TRUSTING_INTERVAL) * (probe.iterations + 1);
   }
 
@@ -94,19 +98,19 @@ export class Caution {
     this.untilProbe -= iterations || 1;
     // An infinite gain marks an operator that has failed.
     if (this.suspicious || gain === Infinity) return;
-    this.suspicious =
-      this.unexplained(gain) ||
-      (knownGain > 0 && gain > SURPRISE * knownGain && this.missed(gain) > LARGE_GAIN);
+    const missed = this.missed(gain, iterations);
+    const surprise = knownGain > 0 && gain > SURPRISE * knownGain && missed > LARGE_GAIN;
+    this.suspicious = surprise || this.unexplained(missed);
     if (this.suspicious) this.untilProbe = 0;
   }
 
   private unexplained(gain: number): boolean {
-    return this.missed(gain) > Math.max(HARMLESS_GAIN, GAIN_PER_UNKNOWN * this.size);
+    return gain > Math.max(HARMLESS_GAIN, this.thorough ? GAIN_PER_UNKNOWN * this.size : 0);
   }
 
-  /** On the right, the gain includes the preconditioner's own, which is no weakness. */
-  private missed(gain: number): number {
-    return gain / this.space.amplification;
+  /** On the right, the gain includes the preconditioner's own, which is no weakness in one that works well. */
+  private missed(gain: number, iterations: number): number {
+    return this.thorough || iterations <= FEW_ITERATIONS ? gain / this.space.amplification : gain;
   }
 
   /** The gain grows at most as 1/α does. */
