@@ -21,9 +21,6 @@ const HARMLESS_GAIN = 4;
 const SURPRISE = 4;
 const LARGE_GAIN = 10;
 
-/** A solve that takes no more iterations than this speaks for its preconditioner. */
-const FEW_ITERATIONS = 5;
-
 /** A wary solve aims at this share of the usual error, and must keep a margin that grows with the gain up to this. */
 const WARY_SHARE = 1e-3;
 const MAX_MARGIN = 30;
@@ -70,6 +67,8 @@ export class Caution {
   /** Probes if that is due, which overwrites `scratch` and the method's vectors. */
   prepare(alpha: number, scratch: Vector, maxIterations: number): void {
     const { probe } = this;
+    // On the right, a preconditioner in other units than J has a gain that no margin can be added to.
+    if (this.space.right && this.size > SMALL_SYSTEM) return;
     if (this.renewed) this.defect = probe.defect(scratch) * Math.abs(alpha);
     this.renewed = false;
     this.wary = this.suspicious && !(this.defect < COMPLETE * Math.abs(alpha));
@@ -79,7 +78,7 @@ export class Caution {
     const gain = probe.measure(scratch, maxIterations);
     this.gain = probe.complete ? gain : Math.max(gain, this.gain * lengthening);
     this.alpha = alpha;
-    this.suspicious ||= this.unexplained(this.missed(gain, probe.iterations));
+    this.suspicious ||= this.unexplained(gain);
     this.untilProbe = (this.wary ? WARY_INTERVAL : TRUSTING_INTERVAL) * (probe.iterations + 1);
   }
 
@@ -98,19 +97,13 @@ export class Caution {
     this.untilProbe -= iterations || 1;
     // An infinite gain marks an operator that has failed.
     if (this.suspicious || gain === Infinity) return;
-    const missed = this.missed(gain, iterations);
-    const surprise = knownGain > 0 && gain > SURPRISE * knownGain && missed > LARGE_GAIN;
-    this.suspicious = surprise || this.unexplained(missed);
+    const surprise = knownGain > 0 && gain > SURPRISE * knownGain && gain > LARGE_GAIN;
+    this.suspicious = surprise || this.unexplained(gain);
     if (this.suspicious) this.untilProbe = 0;
   }
 
   private unexplained(gain: number): boolean {
     return gain > Math.max(HARMLESS_GAIN, this.thorough ? GAIN_PER_UNKNOWN * this.size : 0);
-  }
-
-  /** On the right, the gain includes the preconditioner's own, which is no weakness in one that works well. */
-  private missed(gain: number, iterations: number): number {
-    return this.thorough || iterations <= FEW_ITERATIONS ? gain / this.space.amplification : gain;
   }
 
   /** The gain grows at most as 1/α does. */

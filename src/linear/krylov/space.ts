@@ -15,8 +15,6 @@ const SHORTENINGS = [1, -1, 1e-3];
 export class KrylovSpace {
   /** The norm of the vector written last. */
   norm = 0;
-  /** The most that a right preconditioner has lengthened a vector since `start`, and at least 1. */
-  amplification = 1;
   readonly kernels: AllKernels;
   readonly left: boolean;
   readonly right: boolean;
@@ -44,7 +42,6 @@ export class KrylovSpace {
   /** Writes the residual of x = 0, and returns its norm. */
   start(rightSide: Vector, residual: Vector): number {
     const { operator, left } = this;
-    this.amplification = 1;
     if (left && !operator.precondition(rightSide, residual, "left")) return (this.norm = NaN);
     this.weigh(1, left ? residual : rightSide, 0, operator.scales, residual, residual);
     return this.norm;
@@ -58,7 +55,6 @@ export class KrylovSpace {
     this.kernels.divide(this.size, v.address, operator.scales, between.address);
     if (operator.precondition(between, z, "right")) this.weigh(1, z, 0, operator.weights, z, z);
     else this.norm = NaN;
-    if (this.norm > this.amplification * norm) this.amplification = this.norm / norm;
     return z;
   }
 
