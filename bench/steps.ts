@@ -59,6 +59,10 @@ const STEP_CALLS: Record<keyof (MultistepKernels & StateKernels), StepCall> = {
     (kernels, { n, y, yp, update, correction, out }) =>
     () =>
       kernels.stage(n, y, yp, update, correction, out),
+  stalledRow:
+    (kernels, { n, update, y, weights, atol }) =>
+    () =>
+      kernels.stalledRow(n, update, y, 0.1, 1e-8, weights, 1, atol),
   identical:
     (kernels, { n, update, correction }) =>
     () =>

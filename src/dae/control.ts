@@ -25,11 +25,17 @@ const MAX_REGRETS = 4;
  * looks like roughness. Once that has undone a few rises, a new order is kept for this many steps more than itself.
  */
 const PROBATION_STEPS = 5;
-const MAX_REVERSALS = 8;
+const MAX_REVERSALS = 12;
 
 /** The most that a step grows: the formulas stay stable for that, and at order 1 for any ratio. */
 const MAX_GROWTH = 2;
 const MAX_FIRST_ORDER_GROWTH = 100;
+
+/**
+ * A solution at rest says nothing about what is coming, so leaps end at this share of the way to go. It is no round
+ * number, or the steps that double from it could all land on the zeros of a periodic input.
+ */
+const LONGEST_LEAP = 1.618034e-3;
 
 /** The share of the ideal size to which a step grows, and the least cut. */
 const SAFETY = 0.9;
@@ -52,6 +58,7 @@ export class StepControl {
   order = 1;
   /** Until the error first limits it, the order rises at every step and the step size leaps. */
   private starting = true;
+  private longestLeap = Infinity;
   private stepsAtOrder = 0;
   private stepsSinceGrowth = 0;
   private regrets = 0;
@@ -69,7 +76,9 @@ export class StepControl {
     private readonly slots: Float64Array,
   ) {}
 
-  restart(stepSize: number): void {
+  /** `span` is the time to go. */
+  restart(stepSize: number, span: number): void {
+    this.longestLeap = LONGEST_LEAP * span;
     this.stepSize = stepSize;
     this.order = 1;
     this.starting = true;
@@ -124,7 +133,8 @@ export class StepControl {
     const { order } = this;
     const ratio = this.idealRatio();
     if (order === 1 && ratio > 2) {
-      this.stepSize *= Math.min(MAX_FIRST_ORDER_GROWTH, ratio / 2);
+      const room = Math.max(MAX_GROWTH, this.longestLeap / Math.abs(this.stepSize));
+      this.stepSize *= Math.min(MAX_FIRST_ORDER_GROWTH, ratio / 2, room);
       if (ratio > 2 * MAX_FIRST_ORDER_GROWTH || this.stepsAtOrder < 2) return true;
     }
     this.starting = ratio > 2 && order < this.maxOrder && !this.shouldLower();

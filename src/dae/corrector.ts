@@ -1,3 +1,4 @@
+import type { InexactSolves } from "../linear/engine.js";
 import type { Refresh } from "../linear/policy.js";
 import type { Constraints } from "../model/constraints.js";
 import { CrawlGuard } from "./crawl.js";
@@ -33,6 +34,7 @@ export class Corrector {
   private readonly tolerance: number;
   private readonly maxIterations: number;
   private readonly patience: number;
+  private readonly inexact: InexactSolves | undefined;
   private readonly crawl: CrawlGuard;
 
   constructor(
@@ -42,6 +44,7 @@ export class Corrector {
     const { newtonTolerance, maxNewtonIterations } = parts.settings.tuning;
     this.crawl = new CrawlGuard(parts);
     this.tolerance = newtonTolerance;
+    this.inexact = parts.engine.inexact;
     this.maxIterations = maxNewtonIterations;
     this.patience = Math.min(QUIET_ITERATIONS, maxNewtonIterations);
   }
@@ -58,13 +61,13 @@ export class Corrector {
       this.history.predict();
       outcome = this.iterate("evaluate");
     }
-    if (outcome !== "converged" && this.parts.engine.inexact) this.crawl.noteFailure(this.history.t);
+    if (outcome !== "converged" && this.inexact) this.crawl.noteFailure(this.history.t);
     return constraints !== undefined && outcome === "converged" ? this.constrain(constraints) : outcome;
   }
 
   private iterate(refresh: Refresh): Correction {
     const { history, tolerance } = this;
-    const { model, system, engine, policy, update } = this.parts;
+    const { model, system, engine, policy, update, watch } = this.parts;
     const quietShare = (system.quietShare = QUIET_SHARES[history.order]);
     model.evaluateStaged(system.t, system.residual);
     if (refresh !== "none") {
@@ -80,13 +83,16 @@ export class Corrector {
       const rate = iteration > 1 ? norm / previous : policy.expectedRate;
       // What remains is at most norm·(rate + rate² + …).
       const contracted = rate <= MAX_CONTRACTION_RATE && rate * norm <= tolerance * (1 - rate);
-      // Only a new residual shows what a wary Krylov solve has left.
-      const unchecked = iteration === 1 && engine.inexact?.wary && this.maxIterations > 1;
+      // Only a new residual shows what a wary Krylov solve has left, or whether an equation has stalled.
+      const unchecked =
+        iteration === 1
+          ? (this.inexact?.wary || (watch.wary && refresh !== "evaluate")) && this.maxIterations > 1
+          : watch.suspicious && refresh !== "evaluate";
       const close =
         (contracted && (rate * norm <= quietShare * tolerance || iteration >= this.patience)) ||
         norm <= NOISE_ROUNDINGS * this.parts.weights.rounding ||
         // A Krylov solve is of the present J, and an update within its tolerance has no rate to measure.
-        (norm <= system.tolerance && engine.inexact) ||
+        (norm <= system.tolerance && this.inexact) ||
         (iteration === 1 && norm <= NEGLIGIBLE * tolerance && (refresh === "evaluate" || engine.iterative));
       if (close && !unchecked) {
         if (iteration === 1) policy.age();
@@ -97,7 +103,8 @@ export class Corrector {
         return refresh === "evaluate" && this.stalledByRounding(norm) ? "converged" : "diverged";
       }
       previous = norm;
-      system.evaluate();
+      if (refresh === "evaluate") system.evaluate();
+      else if (!watch.evaluate(iteration)) return "diverged";
     }
   }
 

@@ -1,6 +1,7 @@
 import type { LinearEngine } from "../linear/engine.js";
 import { Linearization } from "../linear/linearization.js";
 import { MatrixPolicy } from "../linear/policy.js";
+import { RowWatch } from "../linear/row-watch.js";
 import { bindSolver } from "../linear/solver.js";
 import { Constraints } from "../model/constraints.js";
 import type { Model } from "../model/model.js";
@@ -17,6 +18,7 @@ export interface NewtonParts {
   readonly system: Linearization;
   readonly engine: LinearEngine;
   readonly policy: MatrixPolicy;
+  readonly watch: RowWatch;
   /** The last Newton update, J⁻¹F. */
   readonly update: Vector;
 }
@@ -27,6 +29,7 @@ export function createParts(model: Model, settings: DaeSettings): NewtonParts {
   const system = new Linearization(model, weights.all, settings.derivatives);
   const update = model.workspace.vector(model.size);
   const engine = bindSolver(settings.linearSolver, system);
+  const watch = new RowWatch(system, weights);
   return {
     model,
     settings,
@@ -34,7 +37,8 @@ export function createParts(model: Model, settings: DaeSettings): NewtonParts {
     constraints,
     system,
     engine,
-    policy: new MatrixPolicy(system, engine),
+    policy: new MatrixPolicy(system, engine, watch),
+    watch,
     update,
   };
 }

@@ -66,7 +66,7 @@ export class DaeStepper implements Stepper {
     this.settled = false;
     this.model.copyState(state, system);
     const stepSize = this.start(t, state, limit);
-    this.control.restart(stepSize);
+    this.control.restart(stepSize, Math.abs(limit - t));
     this.corrector.refusals = 0;
     this.history.restart(t, stepSize);
     system.tolerance = tuning.linearTolerance * tuning.newtonTolerance;
@@ -154,6 +154,8 @@ export class DaeStepper implements Stepper {
     } else {
       model.stats.newtonFailures++;
       this.newtonFailures++;
+      // It may be from a point where F is far steeper, and would then shrink every update until it passes.
+      if (correction !== "constrained") policy.invalidate();
       control.retryAfterNewton(
         correction === "constrained" ? Math.max(0.1, 0.9 * corrector.allowedFraction) : undefined,
       );

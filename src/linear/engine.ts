@@ -1,3 +1,4 @@
+import type { Address } from "../wasm/kernels/index.js";
 import type { Vector } from "../wasm/workspace.js";
 
 /** What a method can learn from a solver that iterates on the present J until its error is within the tolerance. */
@@ -12,6 +13,12 @@ export interface InexactSolves {
   gauge(rightSide: Vector): number;
 }
 
+/** The size of each row of ∂F/∂y and of ∂F/∂y′, with each column in units of its variable's tolerance. */
+export interface RowSizes {
+  readonly stateSums: Address;
+  readonly massSums: Address;
+}
+
 /** A linear solver bound to one `Linearization`. It does not know which method calls it. */
 export interface LinearEngine {
   /** Whether `solve` uses the present point and α. If not, it uses those of the last `setup`. */
@@ -22,6 +29,8 @@ export interface LinearEngine {
   /** What a `setup` without evaluation costs, and what the evaluation adds, both in Newton iterations. */
   readonly factorCost: number;
   readonly evaluationCost: number;
+  /** Where the Jacobian is stored and `solve` uses it as it was. Valid until the next `setup`. */
+  readonly rowSizes?: RowSizes;
   /** Prepares for the present α. Returns false if J is singular or not finite. */
   setup(evaluate: boolean): boolean;
   /** x = J⁻¹·rightSide, which is left as it is. Returns false if that failed. */

@@ -1,5 +1,6 @@
 import type { InexactSolves, LinearEngine } from "./engine.js";
 import type { Linearization } from "./linearization.js";
+import type { RowWatch } from "./row-watch.js";
 
 /** Up to this cost, in Newton iterations, the matrix is factorised for every new α. */
 const CHEAP_FACTORIZATION = 1.5;
@@ -56,6 +57,7 @@ export class MatrixPolicy {
   constructor(
     private readonly system: Linearization,
     private readonly engine: LinearEngine,
+    private readonly watch: RowWatch,
   ) {
     this.iterative = engine.iterative;
     this.inexact = engine.inexact;
@@ -107,6 +109,7 @@ export class MatrixPolicy {
       this.evaluatedAlpha = alpha;
       this.staleRate = 1;
     }
+    this.watch.adopt(engine.rowSizes);
     this.keepsJacobian = engine.keepsJacobian;
     this.factorCost = engine.factorCost;
     this.evaluationCost = engine.evaluationCost;

@@ -58,7 +58,10 @@ export class Initializer {
     }
     this.started = true;
     weights.update(system);
-    const size = (first && settings.firstStep) || Math.abs(this.#suggestStep());
+    // No round share of the span, or the first steps could all land on the zeros of a periodic input.
+    const size =
+      (first && settings.firstStep) ||
+      Math.min(Math.abs(this.#suggestStep()), 0.809017 * Math.abs(this.longest));
     return Math.sign(this.longest) * Math.max(size, shortestStep(t));
   }
 

@@ -2,7 +2,7 @@ import { Failure } from "../../core/failure.js";
 import { formatBytes } from "../../core/format.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
-import type { LinearEngine } from "../engine.js";
+import type { LinearEngine, RowSizes } from "../engine.js";
 import type { Layout } from "../layout.js";
 import type { Linearization } from "../linearization.js";
 import type { AbsorbingFactorization, Factorization } from "../lu/factorization.js";
@@ -59,6 +59,10 @@ export class DirectEngine implements LinearEngine {
     this.rowScales = workspace.doubles(size);
     this.residualCost = CALL_COST + RESIDUAL_COST_PER_UNKNOWN * size;
     this.#estimateCosts();
+  }
+
+  get rowSizes(): RowSizes {
+    return this.jacobian;
   }
 
   /** Sparse factors know their costs better after each factorisation. */

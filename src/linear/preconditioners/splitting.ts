@@ -24,12 +24,12 @@ function termEngine(
   const { kernels, size } = system.model;
   const { evaluate } = term;
   const residual = (t: number, y: Vec, yp: Vec, out: Vec, p: Vec): void => {
+    // First, since the term may write to y.
+    if (damping) kernels.multiply(size, damping.address, y.byteOffset, scratch.address);
     evaluate(t, y, out, p);
-    kernels.multiply(size, mass.address, yp.byteOffset, scratch.address);
-    kernels.linearSum(size, 1, scratch.address, -1, out.byteOffset, out.byteOffset);
-    if (!damping) return;
-    kernels.multiply(size, damping.address, y.byteOffset, scratch.address);
-    kernels.linearSum(size, 1, scratch.address, 1, out.byteOffset, out.byteOffset);
+    kernels.multiply(size, mass.address, yp.byteOffset, yp.byteOffset);
+    kernels.linearSum(size, 1, yp.byteOffset, -1, out.byteOffset, out.byteOffset);
+    if (damping) kernels.linearSum(size, 1, scratch.address, 1, out.byteOffset, out.byteOffset);
   };
   return new SurrogateEngine(system, term.name, residual, term.bind);
 }

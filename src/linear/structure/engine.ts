@@ -2,7 +2,7 @@ import { Failure } from "../../core/failure.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
 import type { DirectEngine } from "../direct/engine.js";
 import { callJacobian } from "../direct/jacobian.js";
-import type { LinearEngine } from "../engine.js";
+import type { LinearEngine, RowSizes } from "../engine.js";
 import type { Linearization } from "../linearization.js";
 import { OutsideLayout, RecordingMatrix } from "../matrix.js";
 import { detectEntries } from "./detect.js";
@@ -56,6 +56,10 @@ class PatternEngine implements LinearEngine {
 
   get evaluationCost(): number {
     return this.inner?.evaluationCost ?? 0;
+  }
+
+  get rowSizes(): RowSizes | undefined {
+    return this.inner?.rowSizes;
   }
 
   setup(evaluate: boolean): boolean {
