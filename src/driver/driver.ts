@@ -41,6 +41,7 @@ export class Driver<Method extends Stepper = Stepper> {
   constructor(
     readonly stepper: Method,
     readonly settings: DriverSettings,
+    private readonly constraints?: Float64Array,
   ) {
     const { start, end, events } = settings;
     this.t = start;
@@ -201,16 +202,26 @@ export class Driver<Method extends Stepper = Stepper> {
     const event = this.settings.events[index];
     if (!event.apply) return;
     const { y, yp } = this.point;
-    const params = this.stepper.model.keptParams;
+    const { model, weights } = this.stepper;
+    const params = model.keptParams;
+    const name = `events[${index}].apply`;
+    let returned: unknown;
     try {
-      event.apply(this.t, y.view, yp.view, params.view);
+      returned = event.apply(this.t, y.view, yp.view, params.view);
     } catch (cause) {
-      throw callbackFailure(`events[${index}].apply`, cause);
+      throw callbackFailure(name, cause);
     }
-    if ([y, yp, params].every(({ view }) => view.every(Number.isFinite))) return;
+    if (returned instanceof Promise)
+      throw new Failure("invalid-use", `${name} is async.\nIt must write into y before it returns.`);
+    if (![y, yp, params].every(({ view }) => view.every(Number.isFinite)))
+      throw new Failure("not-finite", `${name} wrote a value that is not finite.\nCheck its arithmetic.`);
+    // The restart would quietly move it back to its bound, which is right only for a slip within the tolerance.
+    const broken =
+      this.constraints?.findIndex((code, i) => Math.sign(code) * y.view[i] * weights.view[i] < -1) ?? -1;
+    if (broken < 0) return;
     throw new Failure(
-      "not-finite",
-      `events[${index}].apply wrote a value that is not finite.\nCheck its arithmetic.`,
+      "constraint-violated",
+      `${name} wrote a value that constraints forbids for ${model.variable(broken)}.\nCheck its arithmetic.`,
     );
   }
 

@@ -75,7 +75,7 @@ export function readDriverOptions(options: DriverOptions, endless: boolean): Dri
   return {
     start,
     end,
-    tEval: options.tEval === undefined ? undefined : readOutputTimes(options.tEval, start, end),
+    tEval: options.tEval === undefined ? undefined : readOutputTimes(options.tEval, span, start, end),
     events: options.events === undefined ? [] : Array.from(readList("events", options.events), readEvent),
     breakpoints: breakpoints === undefined ? undefined : readVector("breakpoints", breakpoints, FINITE),
     denseOutput: readBoolean("denseOutput", options.denseOutput, false),
@@ -85,12 +85,16 @@ export function readDriverOptions(options: DriverOptions, endless: boolean): Dri
   };
 }
 
-function readOutputTimes(value: unknown, start: number, end: number): Float64Array {
+function readOutputTimes(value: unknown, span: unknown, start: number, end: number): Float64Array {
   const times = readVector("tEval", value, FINITE);
   const direction = end < start ? -1 : 1;
   // Times built by repeated addition drift by up to a rounding each.
   const slack = (4 + times.length) * Number.EPSILON * Math.max(Math.abs(start), Math.abs(end));
+  const single = value instanceof Float32Array || span instanceof Float32Array;
   for (let k = 0; k < times.length; k++) {
+    // Single precision can round a time to just outside the span.
+    const within = Math.min(Math.max(times[k], Math.min(start, end)), Math.max(start, end));
+    if (single && Math.fround(times[k]) === Math.fround(within)) times[k] = within;
     const t = times[k];
     if (direction * (start - t) > slack || direction * (t - end) > slack) {
       refuse(`tEval[${k}]`, `is ${t}, outside tSpan [${start}, ${end}].`);

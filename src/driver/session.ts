@@ -17,6 +17,9 @@ export interface Plan<Method extends Stepper = Stepper> {
   createStepper(model: Model): Method;
 }
 
+/** No method gets by with fewer than 16 vectors. */
+const LEAST_BYTES_PER_UNKNOWN = 128;
+
 /** Everything that one solve holds, from the first allocation to `close`. */
 export class Session<Method extends Stepper = Stepper> {
   /** Undefined until `open` has got that far. */
@@ -43,8 +46,10 @@ export class Session<Method extends Stepper = Stepper> {
   open(): Driver<Method> {
     const { plan } = this;
     this.workspace = new Workspace(this.kernels);
+    // Refuses a hopeless size at once, rather than after gigabytes have been filled.
+    this.workspace.heap.checkRoom(LEAST_BYTES_PER_UNKNOWN * plan.model.size);
     this.stepper = plan.createStepper(new Model(this.workspace, this.counters, plan.model));
-    const driver = (this.driver = new Driver(this.stepper, plan.driver));
+    const driver = (this.driver = new Driver(this.stepper, plan.driver, plan.constraints));
     const start = driver.reset(plan.driver.start);
     copyIn(plan.y0, start.y.view);
     if (plan.yp0) copyIn(plan.yp0, start.yp.view);

@@ -44,6 +44,11 @@ export class Heap {
     return address;
   }
 
+  /** Throws if this much more could never be had. */
+  checkRoom(bytes: number): void {
+    if (this.bytesInUse + bytes > this.maximumBytes) throw this.exhausted(bytes);
+  }
+
   free(address: Address, bytes: number): void {
     const { gaps } = this;
     const freed = { start: address, end: address + aligned(bytes) };
@@ -83,16 +88,20 @@ export class Heap {
     if (needed > present) {
       const generous = Math.min(Math.max(needed, 1.5 * present), this.maximumBytes);
       if (needed > this.maximumBytes || !(this.grow(generous - present) || this.grow(needed - present))) {
-        throw new Failure(
-          "out-of-memory",
-          `${formatBytes(size)} more of WebAssembly memory could not be had, with ${formatBytes(this.bytesInUse)} ` +
-            `in use and a limit of ${formatBytes(this.maximumBytes)}.\n` +
-            "Dispose of solvers that are no longer needed, or choose a linear solver that stores less.",
-        );
+        throw this.exhausted(size);
       }
     }
     this.top += size;
     return address;
+  }
+
+  private exhausted(size: number): Failure {
+    return new Failure(
+      "out-of-memory",
+      `${formatBytes(size)} more of WebAssembly memory could not be had, with ${formatBytes(this.bytesInUse)} ` +
+        `in use and a limit of ${formatBytes(this.maximumBytes)}.\n` +
+        "Dispose of solvers that are no longer needed, or choose a linear solver that stores less.",
+    );
   }
 
   private grow(bytes: number): boolean {

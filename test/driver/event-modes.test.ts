@@ -1,7 +1,16 @@
 // Events whose apply switches a mode or stops a motion.
 import { describe, expect, test } from "vitest";
 import { DaeSolver, solveDae, type DaeEvent } from "../../src/index.js";
-import { ball, clock, eventTimes, expectWithin, failure, forbidLeaks, IMPACTS } from "./support.js";
+import {
+  ball,
+  clock,
+  eventTimes,
+  expectWithin,
+  failure,
+  forbidLeaks,
+  IMPACTS,
+  oscillator,
+} from "./support.js";
 
 forbidLeaks();
 
@@ -79,6 +88,31 @@ test("a mode that is a million times slower carries the value through", () => {
   expectWithin(1, [...eventTimes(solution), solution.y.at(-1)[0]], [1, -1e-6]);
 });
 
+describe.each([Math.sign, (x) => (x > 0 ? 1 : -1), (x) => (x < 0 ? 1 : -1)])(
+  "a value that is a sign, %#",
+  (sign) => {
+    const value = (_t, y) => sign(y[0]);
+
+    test("is found again after each restart", () => {
+      const solution = solveDae({ ...oscillator(200), y0: [1, 0], events: [{ value, apply() {} }] });
+      expectWithin(
+        20,
+        eventTimes(solution),
+        Array.from({ length: 64 }, (_, k) => (k + 0.5) * Math.PI),
+      );
+    });
+
+    test("keeps a ball above the floor", () => {
+      const bounce = (end: number, restitution: number) => {
+        const options = ball(end, 0, restitution);
+        return solveDae({ ...options, events: [{ ...options.events[0], value }] });
+      };
+      expect(bounce(100, 1).events).toHaveLength(111);
+      for (const restitution of [0.8, 0.3]) failure("events-pile-up", () => bounce(10, restitution));
+    });
+  },
+);
+
 test("an event whose apply fails is in the partial solution, and happens once if it is tried again", () => {
   let broken = true;
   const apply = () => {
@@ -91,4 +125,28 @@ test("an event whose apply fails is in the partial solution, and happens once if
   broken = false;
   expect([solver.advanceTo(2), solver.events.length, solver.advanceTo(2)]).toEqual(["event", 1, "end"]);
   solver.dispose();
+});
+
+test("a sign of the time alone is found at every change", () => {
+  const events = [{ value: (t) => Math.sign(Math.sin(20 * t)), apply() {} }];
+  const times = [1, 2, 3, 4, 5, 6].map((k) => (k * Math.PI) / 20);
+  expectWithin(1, eventTimes(solveDae({ ...oscillator(1), events })), times);
+});
+
+test("an apply that is async, or breaks a constraint, is named", () => {
+  const solve = (apply) => () =>
+    solveDae({ ...clock(0, 2), constraints: ">=0", events: [{ value: (t) => t - 1, apply }] });
+  expect(
+    failure(
+      "invalid-use",
+      solve(async () => {}),
+    ).message,
+  ).toContain("events[0].apply is async");
+  expect(
+    failure(
+      "constraint-violated",
+      solve((_t, y) => (y[0] = -1)),
+    ).message,
+  ).toContain("y[0]");
+  expectWithin(1, solve((_t, y) => (y[0] = -1e-16))().y.at(-1), [1]);
 });

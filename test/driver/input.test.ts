@@ -1,8 +1,17 @@
 import { expect, test } from "vitest";
 import { gmres, solveDae, type DaeOptions } from "../../src/index.js";
-import { expectWithin, forbidLeaks } from "./support.js";
+import { clock, expectWithin, forbidLeaks, refusal } from "./support.js";
 
 forbidLeaks();
+
+test.each([
+  [0.7, 1.1],
+  [1.1, 0.7],
+])("a Float32Array may round the ends of [%d, %d]", (start, end) => {
+  const solution = solveDae({ ...clock(start, end), tEval: Float32Array.of(start, 1, end) });
+  expectWithin(1, solution.series(0), [start, 1, end]);
+  refusal("tEval", () => solveDae({ ...clock(start, end), tEval: Float32Array.of(1.100001) }));
+});
 
 /** y′ = −p[0]·y, with callbacks that end by passing their inputs to `spoil`. */
 const problem = (spoil: (...inputs: Float64Array[]) => void): DaeOptions[] => {

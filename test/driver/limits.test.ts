@@ -1,6 +1,17 @@
 import { execFileSync } from "node:child_process";
 import { build } from "esbuild";
 import { beforeAll, expect, test } from "vitest";
+import { solveDae } from "../../src/index.js";
+import { clock, failure, forbidLeaks, heap } from "./support.js";
+
+forbidLeaks();
+
+test("too many unknowns are refused before any memory is filled", () => {
+  const before = heap.buffer.byteLength;
+  failure("out-of-memory", () => solveDae({ ...clock(0, 1), y0: new Float64Array(2 ** 25 + 1) }));
+  expect(heap.buffer.byteLength).toBe(before);
+  expect(solveDae(clock(0, 1)).status).toBe("completed");
+});
 
 let library: string;
 

@@ -182,11 +182,18 @@ export class EventLocator {
     const { here, middle, ahead, trial, source, stepper } = this;
     const moment = (stepper.t - stepper.previousTime) / 64;
     source.along(here.t - moment, ahead.values);
+    source.along(here.t - 2 * moment, trial.values);
+    const constant = trial.values.map((value, i) => Number(value === ahead.values[i]));
     source.along(here.t, middle.values);
     this.jumped = source.differs(state);
     source.at(here.t, state, trial.values);
     this.records.forEach((record, i) => {
-      if (moment !== 0) record.speed = Math.abs((middle.values[i] - ahead.values[i]) / moment);
+      if (moment !== 0) {
+        const change = Math.abs(middle.values[i] - ahead.values[i]);
+        record.speed = change / Math.abs(moment);
+        // Only its own event shows how a value gets to zero.
+        if (record.at === here.t) record.leap = constant[i] && change;
+      }
       record.moved =
         trial.values[i] !== middle.values[i] && Math.abs(trial.values[i]) > 4 * Math.abs(middle.values[i]);
     });
@@ -240,8 +247,10 @@ export class EventLocator {
     const value = this.here.values[index];
     const record = this.records[index];
     // The restarted interpolant is the tangent. Go along it until the change survives rounding.
+    // A mere sign never changes by a little, and further on it would show the next event.
+    const furthest = record.signOnly ? 1 : 1e9;
     let heading = 0;
-    for (let stretch = 1; stretch <= 1e9 && heading === 0; stretch *= 1e3) {
+    for (let stretch = 1; stretch <= furthest && heading === 0; stretch *= 1e3) {
       trial.take(this.source, t + stretch * stepper.stepSize);
       heading = (trial.values[index] - value) / Math.abs(stretch * stepper.stepSize) || 0;
     }
@@ -249,7 +258,7 @@ export class EventLocator {
     if (record.held) {
       // It may rest within its tolerances, but if the equations drive it on, that is the event again.
       this.sides.insist(index, record.from, value - (record.from * margin) / (1 + record.repeats));
-    } else if (heading === 0) this.sides.rest(index, margin);
+    } else if (heading === 0) this.sides.rest(index, record.signOnly ? 0 : margin);
     else this.sides.insist(index, record.turnedBack ? record.from : Math.sign(heading), value);
   }
 }

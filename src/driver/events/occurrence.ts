@@ -24,18 +24,30 @@ export class Occurrence {
   moved = false;
   /** How fast the value was changing before the restart. */
   speed = 0;
+  /** How far it leapt there, if it had been constant. */
+  leap = 0;
   /** When the value last reached zero in the direction that is not watched, together with another event. */
   passed = NaN;
+  /** The time between its last two occurrences. */
+  private gap = NaN;
   /** Whether a restart has followed it already. */
   private restarted = false;
 
   constructor(private readonly index: number) {}
 
+  /** Whether the value is a mere sign, or the like, whose size does not say how near the event is. */
+  get signOnly(): boolean {
+    return this.leap > 0 && this.uncertainty <= 4 * this.leap;
+  }
+
   /** Throws if the event piles up. Times within `tolerance` count as the same. */
   happen(t: number, from: number, tolerance: number): void {
-    this.repeats = this.clear && !(Math.abs(t - this.at) <= 4 * tolerance) ? 0 : this.repeats + 1;
+    const gap = Math.abs(t - this.at);
+    const clear = this.signOnly ? !(gap < 0.99 * this.gap) : this.clear;
+    this.repeats = clear && !(gap <= 4 * tolerance) ? 0 : this.repeats + 1;
     if (this.repeats >= MAX_REPEATS) throw this.pileUp();
     this.at = t;
+    this.gap = gap;
     this.from = from;
     this.restarted = false;
   }
@@ -45,7 +57,8 @@ export class Occurrence {
     // Once bounces are lower than the tolerances, the heading is noise, and must not let the value through.
     const stillBack = this.turnedBack && (this.repeats > 0 || this.restarted);
     const back = heading * this.from > 0;
-    const stopped = jumped && Math.abs(heading) < STOPPED_SHARE * this.speed;
+    if (this.signOnly && stillBack && !back) throw this.pileUp();
+    const stopped = jumped && !this.signOnly && Math.abs(heading) < STOPPED_SHARE * this.speed;
     this.restarted = true;
     this.turnedBack = back || stillBack || stopped;
     this.held = !back && (stopped || (stillBack && heading === 0));
