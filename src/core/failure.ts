@@ -19,7 +19,7 @@ export function callbackFailure(name: string, cause: unknown): Failure {
   // Our own helpers, such as `Matrix.set`, fail from inside callbacks.
   if (cause instanceof Failure) return cause;
   const detail =
-    cause instanceof Error ? `: ${cause.message}` : typeof cause === "string" ? `: ${cause}` : "";
+    cause instanceof Error ? `: ${String(cause.message)}` : typeof cause === "string" ? `: ${cause}` : "";
   return new Failure("callback-threw", `${name} threw${detail}\nWhat it threw is this error's cause.`, {
     cause,
   });
