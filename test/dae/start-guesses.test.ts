@@ -60,6 +60,11 @@ describe.each([
     expect(errorInTolerances(y, [1, -2])).toBeLessThan(0.1);
   });
 
+  test("a flat guess does not throw the search far off", () => {
+    const { y } = consistentInitialConditions(decayWith((z) => Math.cos(z) - 0.5, 0));
+    expect(Math.cos(y[1])).toBeCloseTo(0.5, 5);
+  });
+
   test("no guess finds a root that is not there", () => {
     for (let guess = 0; guess < 10; guess = 1.2 * guess + 0.01) {
       const failure = failureOf(() => consistentInitialConditions(decayWith((z) => z * z + 1, guess)));
@@ -92,17 +97,22 @@ describe.each([
     expect(errorInTolerances(lastState(solution), [3 - 2 / Math.E, 3])).toBeLessThan(10);
   });
 
-  test("a steady state that is merely tiny is not on its bound", () => {
-    const { y } = consistentInitialConditions({ ...steady((x) => 1e-25 - x, 0.1), constraints: ">0" });
-    expect(y[0] / 1e-25).toBeCloseTo(1, 0);
+  test("a root on a strict bound is passed over, or refused; a tiny one is kept", () => {
+    const start = (equation: (z: number) => number): number =>
+      consistentInitialConditions({ ...decayWith(equation, 0.1), constraints: ">0" }).y[1];
+    expect(start((z) => z * (z - 1))).toBeCloseTo(1, 7);
+    expect(failureOf(() => start((z) => z * (z + 1))).message).toMatch(/y\[1\] at zero/);
+    expect(start((z) => z - 1e-25) / 1e-25).toBeCloseTo(1, 0);
   });
 
   test.each([1e-9, 1, -1, 1e9])("logistic growth at a rate of %d has its positive steady state", (rate) => {
-    const { y } = consistentInitialConditions({
-      ...steady((x) => rate * x * (1 - x), 0.1),
-      constraints: ">0",
-    });
-    expect(errorInTolerances(y, [1, 1])).toBeLessThan(0.1);
+    for (const guess of [0.1, 1e-14]) {
+      const { y } = consistentInitialConditions({
+        ...steady((x) => rate * x * (1 - x), guess),
+        constraints: ">0",
+      });
+      expect(errorInTolerances(y, [1, 1])).toBeLessThan(0.1);
+    }
   });
 
   test("a steady state is found beyond a minimum that traps Newton's method", () => {

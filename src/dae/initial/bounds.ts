@@ -20,7 +20,8 @@ export function variableOnBound(parts: NewtonParts, newton: DampedNewton, stepSi
   let found = -1;
   for (let iteration = 0; settings.constraints && iteration < MAX_ITERATIONS; iteration++) {
     const suspects = [...y.keys()].filter(
-      (i) => Math.abs(settings.constraints?.[i] ?? 0) === 2 && Math.abs(y[i]) * scales[i] < 1,
+      (i) =>
+        Math.abs(settings.constraints?.[i] ?? 0) === 2 && Math.abs(y[i]) * scales[i] < 1 && newton.seeks(i),
     );
     if (suspects.length === 0) return -1;
     // A Krylov solve resolves only what the weights show.

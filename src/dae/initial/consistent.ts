@@ -5,6 +5,7 @@ import { dominantIndex } from "../../model/weights.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { explainNoStart } from "../diagnosis/start.js";
 import type { NewtonParts } from "../parts.js";
+import { explainBound, variableOnBound } from "./bounds.js";
 import type { Mass } from "./mass.js";
 import { DampedNewton, type Search } from "./newton.js";
 import { findSlopeCorrection } from "./slopes.js";
@@ -48,6 +49,8 @@ export class ConsistentSearch {
     const scratch = this.workspace.child();
     this.#solve(scratch);
     scratch.release();
+    const bound = model.stats.steps > 0 ? -1 : variableOnBound(this.parts, this.newton, this.stepSize);
+    if (bound >= 0) throw explainBound(this.parts, bound);
     const untouched = model.stats.newtonIterations === iterations;
     if (!untouched) this.#solveForSlopes();
     // For variables of index 3, the first derivative of F tells less than a consistent start that was given.

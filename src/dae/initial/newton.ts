@@ -19,6 +19,9 @@ const PATIENT_POOR_STEPS = 4;
 /** A small update for a residual of more tolerances than this comes from a Krylov solve that broke down. */
 const PLAUSIBLE_GAUGE = 1e5;
 
+/** A step from zero to beyond this must all but solve the equations. */
+const LEAP = 1e4;
+
 /** An update within this many roundings of y is not applied. */
 const NOISE_ROUNDINGS = 4;
 
@@ -85,6 +88,11 @@ export class DampedNewton {
   /** The caller has put the system at a point far from the last. */
   forgetJacobian(): void {
     this.moved = Infinity;
+  }
+
+  /** Whether the last search was for this entry of y. */
+  seeks(index: number): boolean {
+    return this.unknowns !== "mixed" || this.algebraic.view[index] === 1;
   }
 
   /** Takes the whole update that `measure` found. */
@@ -247,6 +255,7 @@ export class DampedNewton {
         break;
       }
       if (ratio * ratio <= 1 - 2 * ARMIJO * share || (!initialLineSearch && ratio < Infinity)) {
+        if (!inexact && ratio > LEAST_PROGRESS && this.#hasLeapt()) break;
         this.moved += this.linearInSlopes ? stateChange : share * norm;
         // After a shortened step the Jacobian is renewed, however well that step did.
         return initialLineSearch
@@ -258,6 +267,11 @@ export class DampedNewton {
     }
     this.#move(0);
     return outcome;
+  }
+
+  /** A Jacobian that is only noise at a guess of zero throws a variable far off, where F may be smaller by luck. */
+  #hasLeapt(): boolean {
+    return this.parts.system.y.view.some((value, i) => this.base.y.view[i] === 0 && Math.abs(value) > LEAP);
   }
 
   /** Whether a step that changed nothing was too small in y for a flat stretch of F to be the reason. */

@@ -19,9 +19,12 @@ const MAX_FAILURES = 30;
 /** A search for the steady state itself that fails counts as this many failed steps. */
 const FINISH_COST = 10;
 
+/** A variable starts this many tolerances clear of a strict bound, or its growth would go unseen. */
+const CLEARANCE = 100;
+
 /** Keeps y′ and finds y: by Newton's method, or else by following the system until it comes to rest. */
 export function findSteadyState(parts: NewtonParts, workspace: Workspace): void {
-  const { model, system, weights } = parts;
+  const { model, system, weights, settings } = parts;
   const newton = new DampedNewton(parts, workspace, [], true);
   const guess = model.createState(workspace);
   const previous = model.createState(workspace);
@@ -40,6 +43,11 @@ export function findSteadyState(parts: NewtonParts, workspace: Workspace): void 
     const y = system.y.view;
     const before = previous.y.view;
     model.copyState(guess, previous);
+    weights.update(guess);
+    settings.constraints?.forEach((code, i) => {
+      const least = CLEARANCE / weights.all.view[i];
+      if (Math.abs(code) === 2 && Math.abs(before[i]) < least) before[i] = (code / 2) * least;
+    });
     const solveFromPrevious = (size: number): boolean => {
       model.copyState(previous, system);
       system.evaluate();
