@@ -1,5 +1,5 @@
 import type { Segment, Stepper } from "../driver/stepper.js";
-import { shortestStep } from "../driver/time.js";
+import { SHORTEST_STEP, shortestStep } from "../driver/time.js";
 import { satisfies } from "../model/constraints.js";
 import type { Model, State } from "../model/model.js";
 import type { Vector } from "../wasm/workspace.js";
@@ -133,8 +133,9 @@ export class DaeStepper implements Stepper {
     const end = lands ? limit : limit > t ? t + size : t - size;
     system.t = end;
     // The step is the one that rounding leaves, so that t never drifts from the steps taken.
-    system.stepSize = control.stepSize = end - t;
-    if (this.previousTime === t) history.respace(end - t);
+    const step = Math.abs(end - t) < SHORTEST_STEP ? Math.sign(end - t) * SHORTEST_STEP : end - t;
+    system.stepSize = control.stepSize = step;
+    if (this.previousTime === t) history.respace(step);
     history.order = control.order;
     this.settled = false;
     history.predict();

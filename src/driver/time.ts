@@ -6,7 +6,10 @@ export function timeTolerance(t: number, scale: number): number {
   return ROUNDINGS * Number.EPSILON * (Math.abs(t) + Math.abs(scale));
 }
 
+/** The reciprocal of a much shorter step overflows. */
+export const SHORTEST_STEP = 1e-290;
+
 /** A few roundings of t: the shortest step that moves it reliably. */
 export function shortestStep(t: number): number {
-  return 2 * Number.EPSILON * Math.abs(t) + 1e-290;
+  return 2 * Number.EPSILON * Math.abs(t) + SHORTEST_STEP;
 }

@@ -119,11 +119,11 @@ test("jacobianTimes is checked entry by entry", () => {
     jacobianTimes(_t, _y, _yp, alpha, v, out) {
       for (let i = 0; i < size; i++)
         out[i] = (alpha + 2) * v[i] - (i > 0 ? v[i - 1] : 0) - (i + 1 < size ? v[i + 1] : 0);
-      out[0] += stray * v[4001];
+      out[0] += stray * v[2001];
     },
   });
   expect(places(times(0))).toEqual([]);
-  expect(places(times(1))).toEqual([[0, 4001]]);
+  expect(places(times(1))).toEqual([[0, 2001]]);
 });
 
 test("a missing callback, a throw and an entry outside the matrix are errors", () => {

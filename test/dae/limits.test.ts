@@ -145,3 +145,18 @@ describe("constraints", () => {
     expect(calls).toBeLessThan(1000);
   });
 });
+
+test("a span too short to divide by is still solved", () => {
+  const { t, y } = solveDae({
+    residual: (_t, y, yp, out) => (out[0] = yp[0] + y[0]),
+    y0: [1],
+    tSpan: [0, 1e-320],
+  });
+  expect([t.at(-1), y.at(-1)[0]]).toEqual([1e-320, 1]);
+});
+
+test("the first steps do not all land on the zeros of a periodic input", () => {
+  const residual = (t, y, yp, out) => (out[0] = yp[0] - Math.sin(2 * Math.PI * t) ** 2);
+  const { y } = solveDae({ residual, y0: [0], tSpan: [0, 1000], tEval: [1000], rtol: 1e-7 });
+  expect(y[0][0]).toBeCloseTo(500, 0);
+});
