@@ -2,9 +2,9 @@ import { callbackFailure } from "../../core/failure.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { LinearEngine } from "../engine.js";
 import type { Linearization } from "../linearization.js";
 import type { Operator, Side } from "./operator.js";
+import type { BoundPreconditioner } from "./preconditioner.js";
 
 /** J at the system's present point, by differences of F or by the user's `jacobianTimes`. */
 export class JacobianOperator implements Operator {
@@ -18,7 +18,7 @@ export class JacobianOperator implements Operator {
   constructor(
     private readonly system: Linearization,
     readonly side: Side,
-    private readonly preconditioner: LinearEngine | undefined,
+    private readonly preconditioner: BoundPreconditioner | undefined,
   ) {
     this.kernels = allKernels(system.model.kernels);
     this.scales = this.weights = system.weights.address;
@@ -67,8 +67,8 @@ export class JacobianOperator implements Operator {
     return step;
   }
 
-  precondition(r: Vector, z: Vector): boolean {
+  precondition(r: Vector, z: Vector, side: "left" | "right"): boolean {
     this.system.model.stats.preconditionerSolves++;
-    return this.preconditioner?.solve(r, z) === true;
+    return this.preconditioner?.solve(r, z, side) === true;
   }
 }

@@ -1,4 +1,5 @@
 import type { Vec } from "../../core/types.js";
+import type { Vector } from "../../wasm/workspace.js";
 import type { LinearEngine } from "../engine.js";
 import type { Linearization } from "../linearization.js";
 import type { System } from "../types.js";
@@ -7,8 +8,16 @@ import type { System } from "../types.js";
 export interface Preconditioner {
   /** Prepares for the present point and alpha. Called when the old ones have come to cost iterations. */
   setup?(system: System): void;
-  /** Writes z ≈ J⁻¹·r, into every entry of `z`. NaN or ±Infinity asks for a new `setup` or a smaller step. */
-  solve(r: Vec, z: Vec, system: System): void;
+  /**
+   * Writes z ≈ J⁻¹·r, into every entry of `z`. NaN or ±Infinity asks for a new `setup` or a smaller step. Where
+   * the solver's `side` is "both", J ≈ L·R, and this solves with the factor that `side` names.
+   */
+  solve(r: Vec, z: Vec, system: System, side: "left" | "right"): void;
+}
+
+/** A preconditioner bound to a system. Only one that is split in two heeds `side`. */
+export interface BoundPreconditioner extends LinearEngine {
+  solve(r: Vector, z: Vector, side?: "left" | "right"): boolean;
 }
 
 /**

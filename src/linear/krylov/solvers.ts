@@ -6,6 +6,7 @@ import {
   readFunction,
   readNumber,
   readOptionalFunction,
+  refuse,
   refuseValue,
   WHOLE,
   wholeBetween,
@@ -17,7 +18,7 @@ import { KrylovEngine } from "./engine.js";
 import { Gmres } from "./gmres.js";
 import type { KrylovMethod } from "./method.js";
 import type { Side } from "./operator.js";
-import type { Preconditioner } from "./preconditioner.js";
+import { BuiltInPreconditioner, type Preconditioner } from "./preconditioner.js";
 import type { KrylovSpace } from "./space.js";
 import { Tfqmr } from "./tfqmr.js";
 
@@ -25,6 +26,11 @@ import { Tfqmr } from "./tfqmr.js";
 export interface KrylovOptions {
   /** Default: none, and each equation is scaled by the size of its row of J. */
   preconditioner?: Preconditioner;
+  /**
+   * Where the preconditioner acts. With "both", your `solve` is told which of its two factors to apply.
+   * Default "left", and for `fgmres` "right".
+   */
+  side?: "left" | "right" | "both";
   /** The iterations in one cycle, for each of which GMRES keeps a vector. Default 5. */
   maxKrylov?: number;
   /** A linear solve fails after `maxKrylov` × (`maxRestarts` + 1) iterations. Default 5. */
@@ -45,6 +51,9 @@ export interface GmresOptions extends KrylovOptions {
 const DEFAULT_KRYLOV = 5;
 const DEFAULT_RESTARTS = 5;
 
+/** The first is the default. */
+const SIDES: readonly Side[] = ["left", "right", "both"];
+
 /** GMRES keeps a square matrix of this order. */
 const LARGEST_KRYLOV = 10_000;
 
@@ -61,7 +70,7 @@ function readPreconditioner(value: Preconditioner | undefined): Preconditioner |
 function krylovSolver(
   name: string,
   options: KrylovOptions,
-  side: Side,
+  sides: readonly Side[],
   createMethod: (space: KrylovSpace, maxKrylov: number) => KrylovMethod,
 ): LinearSolver {
   const maxKrylov = readNumber(
@@ -70,8 +79,12 @@ function krylovSolver(
     wholeBetween(1, LARGEST_KRYLOV),
     DEFAULT_KRYLOV,
   );
+  const preconditioner = readPreconditioner(options.preconditioner);
+  const side = readChoice("side", options.side, sides);
+  if (side === "both" && preconditioner instanceof BuiltInPreconditioner)
+    refuse("side", `is "both", but ${preconditioner.name}() is not split in two. Use "left" or "right".`);
   const settings = {
-    preconditioner: readPreconditioner(options.preconditioner),
+    preconditioner,
     side,
     maxIterations: maxKrylov * (1 + readNumber("maxRestarts", options.maxRestarts, WHOLE, DEFAULT_RESTARTS)),
     incrementFactor: readNumber("incrementFactor", options.incrementFactor, POSITIVE, 1),
@@ -81,7 +94,7 @@ function krylovSolver(
 }
 
 function checkKrylovKeys(options: KrylovOptions, ...more: string[]): void {
-  checkKeys("", options, ["preconditioner", "maxKrylov", "maxRestarts", "incrementFactor", ...more]);
+  checkKeys("", options, ["preconditioner", "side", "maxKrylov", "maxRestarts", "incrementFactor", ...more]);
 }
 
 function gmresSolver(name: string, options: GmresOptions, flexible: boolean): LinearSolver {
@@ -97,13 +110,13 @@ function gmresSolver(name: string, options: GmresOptions, flexible: boolean): Li
   return krylovSolver(
     name,
     options,
-    flexible ? "right" : "left",
+    flexible ? ["right", "both"] : SIDES,
     (space, maxKrylov) => new Gmres(space, { maxKrylov, classical, orthogonalizeAgainst, flexible }),
   );
 }
 
 /**
- * Restarted GMRES, preconditioned on the left: the first choice for systems too large to factorise.
+ * Restarted GMRES: the first choice for systems too large to factorise.
  *
  * @example
  * ```ts
@@ -145,7 +158,7 @@ export function fgmres(options: GmresOptions = {}): LinearSolver {
 }
 
 /**
- * BiCGStab, preconditioned on the left. It needs no restarts, and five vectors however long it iterates.
+ * BiCGStab. It needs no restarts, and five vectors however long it iterates.
  *
  * @example
  * ```ts
@@ -163,11 +176,11 @@ export function fgmres(options: GmresOptions = {}): LinearSolver {
  */
 export function bicgstab(options: KrylovOptions = {}): LinearSolver {
   checkKrylovKeys(options);
-  return krylovSolver("bicgstab", options, "left", (space) => new Bicgstab(space));
+  return krylovSolver("bicgstab", options, SIDES, (space) => new Bicgstab(space));
 }
 
 /**
- * Transpose-free QMR, preconditioned on the left. Like `bicgstab`, with a residual that falls more evenly.
+ * Transpose-free QMR. Like `bicgstab`, with a residual that falls more evenly.
  *
  * @example
  * ```ts
@@ -185,5 +198,5 @@ export function bicgstab(options: KrylovOptions = {}): LinearSolver {
  */
 export function tfqmr(options: KrylovOptions = {}): LinearSolver {
   checkKrylovKeys(options);
-  return krylovSolver("tfqmr", options, "left", (space) => new Tfqmr(space));
+  return krylovSolver("tfqmr", options, SIDES, (space) => new Tfqmr(space));
 }

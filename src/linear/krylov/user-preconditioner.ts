@@ -1,13 +1,12 @@
 import { callbackFailure } from "../../core/failure.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { LinearEngine } from "../engine.js";
 import type { Linearization } from "../linearization.js";
 import { ASSUMED_SETUP_COST } from "../solver.js";
 import { SystemView } from "../system-view.js";
-import type { Preconditioner } from "./preconditioner.js";
+import type { BoundPreconditioner, Preconditioner } from "./preconditioner.js";
 
 /** A user's `Preconditioner`, in the form that the built-in ones have. */
-export class UserPreconditioner implements LinearEngine {
+export class UserPreconditioner implements BoundPreconditioner {
   readonly iterative = false;
   readonly keepsJacobian = false;
   readonly factorCost: number;
@@ -31,9 +30,9 @@ export class UserPreconditioner implements LinearEngine {
     return true;
   }
 
-  solve(r: Vector, z: Vector): boolean {
+  solve(r: Vector, z: Vector, side: "left" | "right" = "left"): boolean {
     try {
-      this.preconditioner.solve(this.view.lend(r), z.view, this.view.current(z));
+      this.preconditioner.solve(this.view.lend(r), z.view, this.view.current(z), side);
     } catch (cause) {
       throw callbackFailure("preconditioner's solve", cause);
     }
