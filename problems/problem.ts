@@ -26,6 +26,25 @@ export interface PublishedProblem extends Problem {
   readonly reference: readonly number[];
 }
 
+/** Writes f(t, y) into `out`. */
+export type Rhs = (t: number, y: Float64Array, out: Float64Array) => void;
+
+/** An initial value problem y′ = f(t, y). */
+export interface OdeProblem extends Pick<Problem, "name" | "description" | "source" | "tSpan" | "y0"> {
+  readonly rhs: Rhs;
+}
+
+/** Turns the f in `out` into the residual y′ − f. */
+export function subtractFrom(yp: Float64Array, out: Float64Array): void {
+  for (let i = 0; i < out.length; i++) out[i] = yp[i] - out[i];
+}
+
+/** A system of equations F(u) = 0. */
+export interface NonlinearProblem extends Pick<Problem, "name" | "description" | "source"> {
+  readonly u0: ArrayLike<number>;
+  readonly residual: (u: Float64Array, out: Float64Array) => void;
+}
+
 /** F(t, y, y′) in a new vector. */
 export function residualAt(
   residual: Residual,

@@ -23,3 +23,6 @@ export const testSet: readonly PublishedProblem[] = [
   transamp,
   vdpol,
 ];
+
+/** Those of them that are ordinary differential equations, and so have an `rhs` too. */
+export const odeTestSet = [e5, hires, rober, vdpol] as const;
