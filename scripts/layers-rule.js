@@ -12,6 +12,7 @@ const STACK = [
   ["model"],
   ["linear"],
   ["driver"],
+  ["multistep"],
   ["dae", "ode", "nonlinear"],
   ["sensitivity"],
 ];

@@ -53,3 +53,7 @@ export type {
   System,
 } from "./linear/types.js";
 export type { SparsityPattern } from "./linear/structure/pattern.js";
+export type { StepTuning } from "./multistep/tuning.js";
+export type { OdeOptions } from "./ode/options.js";
+export { solveOde, solveOdeAsync, type OdeSolution } from "./ode/solve.js";
+export { OdeSolver } from "./ode/solver.js";

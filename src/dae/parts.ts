@@ -1,44 +1,4 @@
-import type { LinearEngine } from "../linear/engine.js";
-import { Linearization } from "../linear/linearization.js";
-import { MatrixPolicy } from "../linear/policy.js";
-import { RowWatch } from "../linear/row-watch.js";
-import { bindSolver } from "../linear/solver.js";
-import { Constraints } from "../model/constraints.js";
-import type { Model } from "../model/model.js";
-import { Weights } from "../model/weights.js";
-import type { Vector } from "../wasm/workspace.js";
+import type { NewtonParts } from "../multistep/parts.js";
 import type { DaeSettings } from "./options.js";
 
-/** What the corrector and the search for initial conditions both work with. */
-export interface NewtonParts {
-  readonly model: Model;
-  readonly settings: DaeSettings;
-  readonly weights: Weights;
-  readonly constraints: Constraints | undefined;
-  readonly system: Linearization;
-  readonly engine: LinearEngine;
-  readonly policy: MatrixPolicy;
-  readonly watch: RowWatch;
-  /** The last Newton update, J⁻¹F. */
-  readonly update: Vector;
-}
-
-export function createParts(model: Model, settings: DaeSettings): NewtonParts {
-  const weights = new Weights(model, settings.tolerances);
-  const constraints = settings.constraints && new Constraints(model, settings.constraints);
-  const system = new Linearization(model, weights.all, settings.derivatives);
-  const update = model.workspace.vector(model.size);
-  const engine = bindSolver(settings.linearSolver, system);
-  const watch = new RowWatch(system, weights);
-  return {
-    model,
-    settings,
-    weights,
-    constraints,
-    system,
-    engine,
-    policy: new MatrixPolicy(system, engine, watch),
-    watch,
-    update,
-  };
-}
+export type DaeParts = NewtonParts<DaeSettings>;

@@ -235,7 +235,7 @@ export class Driver<Method extends Stepper = Stepper> {
     // On the interpolant, where a first step that overflows shows too.
     stepper.interpolate(t, 1, scratch);
     if (!reductions.isFinite(scratch.address))
-      throw new Failure("not-finite", "the first step is not finite.\nCheck the residual and firstStep.");
+      throw new Failure("not-finite", "the first step is not finite.\nCheck the equations and firstStep.");
     if (fresh) locator?.start();
     else locator?.resume(atBreakpoint);
     this.pending = undefined;
@@ -249,7 +249,7 @@ export class Driver<Method extends Stepper = Stepper> {
       `${settings.maxSteps} steps were not enough; the next would be ${stepper.stepSize.toPrecision(3)} long, ` +
         `limited by ${stepper.stepLimiter()}.\n` +
         "Raise maxSteps or loosen the tolerances. If the steps are much shorter than the solution needs, " +
-        "look for a switch in the residual that flips back and forth, and make it an event.",
+        "look for a switch in the equations that flips back and forth, and make it an event.",
     );
   }
 }

@@ -14,6 +14,8 @@ export interface Plan<Method extends Stepper = Stepper> {
   readonly y0: Float64Array;
   readonly yp0: Float64Array | undefined;
   readonly constraints: Float64Array | undefined;
+  /** Default: `Model` itself. */
+  readonly Model?: typeof Model;
   createStepper(model: Model): Method;
 }
 
@@ -48,7 +50,7 @@ export class Session<Method extends Stepper = Stepper> {
     this.workspace = new Workspace(this.kernels);
     // Refuses a hopeless size at once, rather than after gigabytes have been filled.
     this.workspace.heap.checkRoom(LEAST_BYTES_PER_UNKNOWN * plan.model.size);
-    this.stepper = plan.createStepper(new Model(this.workspace, this.counters, plan.model));
+    this.stepper = plan.createStepper(new (plan.Model ?? Model)(this.workspace, this.counters, plan.model));
     const driver = (this.driver = new Driver(this.stepper, plan.driver, plan.constraints));
     const start = driver.reset(plan.driver.start);
     copyIn(plan.y0, start.y.view);

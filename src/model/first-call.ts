@@ -7,23 +7,23 @@ const MARKER = -6.02214076e299;
 
 /** out = F, with a check for the usual mistakes in writing a residual, which would otherwise show as NaN. */
 export function checkResidual(model: Model, t: number, state: State, out: Vector): void {
-  const { size } = model;
+  const { size, callback } = model;
   model.stage(state, out);
   const returned = model.evaluateStaged(t, out);
   if (returned instanceof Promise) {
     // Its rejection, if any, would bury the error below.
     returned.catch(() => undefined);
-    throw new InputError("residual", "residual is async, but it must write into out before it returns.");
+    throw new InputError(callback, `${callback} is async, but it must write into out before it returns.`);
   }
   if (model.reductions.isFinite(out.address)) return;
 
   const unwritten = unwrittenEntries(model, t, state);
   if (unwritten.length === 0) return;
   throw new InputError(
-    "residual",
+    callback,
     returned !== undefined && unwritten.length === size
-      ? "residual returned its result, but it must write it into its fourth argument: out[0] = …"
-      : `residual never wrote out[${unwritten[0]}]${unwritten.length > 1 ? ` and ${unwritten.length - 1} more` : ""}. ` +
+      ? `${callback} returned its result, but it must write it into its ${callback === "rhs" ? "third" : "fourth"} argument: out[0] = …`
+      : `${callback} never wrote out[${unwritten[0]}]${unwritten.length > 1 ? ` and ${unwritten.length - 1} more` : ""}. ` +
           `It must assign all ${size} entries, one for each variable; out does not start at zero, so += is not enough.`,
   );
 }
@@ -34,5 +34,5 @@ export function unwrittenEntries(model: Model, t: number, state: State): number[
   model.stage(state, scratch);
   model.kernels.fill(model.size, MARKER, scratch.address);
   model.evaluateStaged(t, scratch);
-  return [...scratch.view.keys()].filter((i) => scratch.view[i] === MARKER);
+  return [...scratch.view.keys()].filter((i) => Math.abs(scratch.view[i]) === -MARKER);
 }

@@ -24,6 +24,8 @@ export interface ModelSettings {
 
 /** The user's equations, and what every part of one solve shares: memory, kernels, norms and counters. */
 export class Model {
+  /** The option that holds the equations. With "rhs", F = y′ − f, and a user's Jacobian is ∂f/∂y. */
+  readonly callback: "residual" | "rhs" = "residual";
   readonly size: number;
   readonly kernels: Kernels;
   readonly reductions: Reductions;
@@ -43,7 +45,7 @@ export class Model {
   constructor(
     readonly workspace: Workspace,
     readonly stats: Stats,
-    private readonly settings: ModelSettings,
+    readonly settings: ModelSettings,
   ) {
     this.size = settings.size;
     this.residual = settings.residual;

@@ -13,7 +13,7 @@ import { Model } from "../../model/model.js";
 import { Weights } from "../../model/weights.js";
 import { copyIn } from "../../wasm/transfer.js";
 import { Workspace } from "../../wasm/workspace.js";
-import { explainNotFinite } from "../diagnosis/step.js";
+import { explainNotFinite } from "../../multistep/diagnosis.js";
 import { readDaeOptions, type DaeOptions, type DaeSettings } from "../options.js";
 import { planDae } from "../plan.js";
 import { readJacobian, readProducts, type GivenEntries } from "./given.js";

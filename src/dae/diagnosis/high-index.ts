@@ -3,7 +3,7 @@ import { formatList } from "../../core/format.js";
 import { denseEngine } from "../../linear/direct/strided.js";
 import type { Linearization } from "../../linear/linearization.js";
 import { irregular, slopeResponse } from "../../linear/mass.js";
-import type { NewtonParts } from "../parts.js";
+import type { DaeParts } from "../parts.js";
 import { investigate } from "./singular.js";
 
 /** Up to this size the test has factors of its own, and so does not rest on a solver that has just failed. */
@@ -14,7 +14,7 @@ const LARGE_ALPHA = 1e9;
 const ALPHA_RATIO = 100;
 
 /** The time in which the solution is taken to change. */
-export function timeScale({ settings: { driver } }: NewtonParts): number {
+export function timeScale({ settings: { driver } }: DaeParts): number {
   return Math.min(1, Math.abs(driver.end - driver.start)) || 1;
 }
 
@@ -22,7 +22,7 @@ export function timeScale({ settings: { driver } }: NewtonParts): number {
  * The index of each variable at the system's point. A step passes a change in the past on to a variable of index k
  * through α·J⁻¹·∂F/∂y′, which grows like α^(k − 1). Unlike the pattern, this sees terms that cancel.
  */
-function measureIndices(parts: NewtonParts): Float64Array | undefined {
+function measureIndices(parts: DaeParts): Float64Array | undefined {
   const { model, system, policy } = parts;
   const { size } = model;
   const weights = system.weights.view;
@@ -55,7 +55,7 @@ function measureIndices(parts: NewtonParts): Float64Array | undefined {
 }
 
 /** Blames the index if the `culprit`, where one is known, has a high one, and the error test is not ready for it. */
-export function explainHighIndex(parts: NewtonParts, culprit?: number): Failure | undefined {
+export function explainHighIndex(parts: DaeParts, culprit?: number): Failure | undefined {
   const { model, weights } = parts;
   const indices = measureIndices(parts);
   if (!indices || (culprit !== undefined && !(indices[culprit] > 1))) return undefined;

@@ -1,6 +1,6 @@
-import { dominantIndex } from "../../model/weights.js";
-import type { History } from "../history.js";
-import type { NewtonParts } from "../parts.js";
+import { dominantError } from "../../multistep/diagnosis.js";
+import type { History } from "../../multistep/history.js";
+import type { DaeParts } from "../parts.js";
 import { explainHighIndex } from "./high-index.js";
 
 /** The pace of a solve is judged over this many steps. */
@@ -8,11 +8,6 @@ const WINDOW = 2048;
 
 /** A solve that needs more steps than this is crawling, whatever `maxSteps` allows. */
 const HOPELESS_STEPS = 1e7;
-
-/** The variable whose entry of `errors` weighs most in the error test. */
-export function dominantError({ model, weights }: NewtonParts, errors: Float64Array): number {
-  return dominantIndex(errors, new Float64Array(model.workspace.heap.buffer, weights.tested, model.size));
-}
 
 /** Variables of index 2 can hold the steps at the level of rounding without ever failing one. This notices. */
 export class Pace {
@@ -22,7 +17,7 @@ export class Pace {
   private lastTime: number;
 
   constructor(
-    private readonly parts: NewtonParts,
+    private readonly parts: DaeParts,
     private readonly history: History,
   ) {
     this.lastTime = parts.settings.driver.start;

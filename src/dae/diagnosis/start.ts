@@ -2,8 +2,8 @@ import { Failure } from "../../core/failure.js";
 import { formatNumber } from "../../core/format.js";
 import { irregular } from "../../linear/mass.js";
 import type { Search } from "../initial/newton.js";
-import type { NewtonParts } from "../parts.js";
-import { explainSingular } from "./step.js";
+import type { DaeParts } from "../parts.js";
+import { explainSingular } from "../../multistep/diagnosis.js";
 
 /**
  * Looks at where a search for initial conditions ended, and returns how to explain that, should nothing else
@@ -11,7 +11,7 @@ import { explainSingular } from "./step.js";
  * matrix says only that it ran off to where F is flat.
  */
 export function explainNoStart(
-  parts: NewtonParts,
+  parts: DaeParts,
   outcome: Search,
   moved: boolean,
   stepSize: number,
@@ -39,13 +39,13 @@ export function explainNoStart(
 }
 
 /** The equation that is furthest from zero, in units of how much a change by the tolerances moves it. */
-export function furthestEquation(parts: NewtonParts, alpha: number): number {
+export function furthestEquation(parts: DaeParts, alpha: number): number {
   const all = distances(parts, alpha);
   return all.reduce((worst, distance, i) => (distance > all[worst] ? i : worst), 0);
 }
 
 /** With `initial: "given"`, when no first step could be taken from the system's point. */
-export function explainGivenStart(parts: NewtonParts, alpha: number): Failure | undefined {
+export function explainGivenStart(parts: DaeParts, alpha: number): Failure | undefined {
   const { model, system } = parts;
   system.evaluate();
   const worst = furthestEquation(parts, alpha);
@@ -57,7 +57,7 @@ export function explainGivenStart(parts: NewtonParts, alpha: number): Failure | 
   );
 }
 
-function distances({ model, system }: NewtonParts, alpha: number): Float64Array {
+function distances({ model, system }: DaeParts, alpha: number): Float64Array {
   const { scratch, staged } = model;
   model.stage(system, scratch);
   for (let i = 0; i < model.size; i++) {

@@ -1,5 +1,5 @@
 import { Failure } from "../../core/failure.js";
-import type { NewtonParts } from "../parts.js";
+import type { DaeParts } from "../parts.js";
 import type { DampedNewton } from "./newton.js";
 
 /** Newton's method takes 1/m off a variable at a root at zero of multiplicity m, and next to nothing elsewhere. */
@@ -13,7 +13,7 @@ const NEGLIGIBLE = 1e-60;
  * After a search has converged: a variable whose root is the zero that its constraint forbids, or −1. The
  * tolerances cannot tell that from a root that is merely tiny, so the iteration goes on until they part.
  */
-export function variableOnBound(parts: NewtonParts, newton: DampedNewton, stepSize: number): number {
+export function variableOnBound(parts: DaeParts, newton: DampedNewton, stepSize: number): number {
   const { system, weights, update, settings, engine } = parts;
   const y = system.y.view;
   const scales = weights.all.view;
@@ -38,7 +38,7 @@ export function variableOnBound(parts: NewtonParts, newton: DampedNewton, stepSi
   return found;
 }
 
-export function explainBound({ model }: NewtonParts, variable: number): Failure {
+export function explainBound({ model }: DaeParts, variable: number): Failure {
   return new Failure(
     "no-consistent-start",
     `the only start found has ${model.variable(variable)} at zero, which its constraint forbids.\n` +

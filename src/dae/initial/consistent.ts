@@ -4,7 +4,7 @@ import type { State } from "../../model/model.js";
 import { dominantIndex } from "../../model/weights.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { explainNoStart } from "../diagnosis/start.js";
-import type { NewtonParts } from "../parts.js";
+import type { DaeParts } from "../parts.js";
 import { explainBound, variableOnBound } from "./bounds.js";
 import type { Mass } from "./mass.js";
 import { DampedNewton, type Search } from "./newton.js";
@@ -34,7 +34,7 @@ export class ConsistentSearch {
 
   /** `suggestStep` gives the step size that suits the system's y′. */
   constructor(
-    private readonly parts: NewtonParts,
+    private readonly parts: DaeParts,
     private readonly workspace: Workspace,
     private readonly mass: Mass,
     private readonly suggestStep: () => number,

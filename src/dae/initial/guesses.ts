@@ -1,6 +1,6 @@
 import { Failure } from "../../core/failure.js";
 import { irregular } from "../../linear/mass.js";
-import type { NewtonParts } from "../parts.js";
+import type { DaeParts } from "../parts.js";
 
 /**
  * What other guesses put in place of a zero, or add to any other value as a share of it. The last changes signs,
@@ -17,7 +17,7 @@ const MAX_ITERATIONS = 100;
  * is unknown too. `findUnknowns` is called only where F is finite. Throws the first failure.
  */
 export function searchAround(
-  { model, system, weights, settings }: NewtonParts,
+  { model, system, weights, settings }: DaeParts,
   findUnknowns: () => readonly number[],
   slopes: boolean,
   search: () => void,

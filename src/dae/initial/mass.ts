@@ -1,7 +1,7 @@
 import { refuse } from "../../core/input.js";
 import { irregular, probeDiagonalMass, slopeResponse, VAST } from "../../linear/mass.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
-import type { NewtonParts } from "../parts.js";
+import type { DaeParts } from "../parts.js";
 import { lackingSlopes } from "./algebraic.js";
 
 /** The responses of a linear F to two vast changes in y′ are in proportion to within this. */
@@ -20,7 +20,7 @@ export class Mass {
 
   /** The system's residual must be up to date. */
   constructor(
-    private readonly parts: NewtonParts,
+    private readonly parts: DaeParts,
     workspace: Workspace,
   ) {
     const { system, model, settings, update } = parts;

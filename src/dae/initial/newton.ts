@@ -1,7 +1,7 @@
 import type { State } from "../../model/model.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
-import type { NewtonParts } from "../parts.js";
-import { roundingFloor } from "../rounding.js";
+import type { DaeParts } from "../parts.js";
+import { roundingFloor } from "../../multistep/rounding.js";
 
 /** The share of the promised decrease that a step must deliver (the initial-conditions paper, section 4). */
 const ARMIJO = 1e-4;
@@ -72,7 +72,7 @@ export class DampedNewton {
 
   /** If F is `linearInSlopes`, a change of y′ does not age the Jacobian. */
   constructor(
-    private readonly parts: NewtonParts,
+    private readonly parts: DaeParts,
     workspace: Workspace,
     algebraic: readonly number[],
     private readonly linearInSlopes: boolean,

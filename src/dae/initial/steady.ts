@@ -1,6 +1,6 @@
 import type { Workspace } from "../../wasm/workspace.js";
 import { explainNoStart } from "../diagnosis/start.js";
-import type { NewtonParts } from "../parts.js";
+import type { DaeParts } from "../parts.js";
 import { explainBound, variableOnBound } from "./bounds.js";
 import { DampedNewton } from "./newton.js";
 
@@ -23,7 +23,7 @@ const FINISH_COST = 10;
 const CLEARANCE = 100;
 
 /** Keeps y′ and finds y: by Newton's method, or else by following the system until it comes to rest. */
-export function findSteadyState(parts: NewtonParts, workspace: Workspace): void {
+export function findSteadyState(parts: DaeParts, workspace: Workspace): void {
   const { model, system, weights, settings } = parts;
   const newton = new DampedNewton(parts, workspace, [], true);
   const guess = model.createState(workspace);

@@ -69,7 +69,7 @@ export class DirectEngine implements LinearEngine {
   #estimateCosts(): void {
     const { layout, factors, residualCost } = this;
     const iterationCost = residualCost + CALL_COST + factors.solveCost;
-    const evaluations = !this.keepsJacobian
+    const evaluations = this.system.derivatives.jacobian
       ? 2
       : this.jacobian.updated
         ? UPDATE_COST
@@ -92,7 +92,11 @@ export class DirectEngine implements LinearEngine {
 
   setup(evaluate: boolean): boolean {
     if (!evaluate && this.evaluated && this.keepsJacobian) return this.#factor();
-    for (let coarseness = 0; coarseness <= (this.keepsJacobian ? COARSER_TRIES : 0); coarseness++) {
+    for (
+      let coarseness = 0;
+      coarseness <= (this.system.derivatives.jacobian ? 0 : COARSER_TRIES);
+      coarseness++
+    ) {
       this.system.model.stats.jacobianEvaluations++;
       this.evaluated = this.jacobian.evaluate(coarseness);
       if (!this.evaluated) return false;

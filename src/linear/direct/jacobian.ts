@@ -56,12 +56,20 @@ function sumRows(system: Linearization, layout: Layout, values: Address, sums: A
   kernels.multiplyMatrix(layout.address, values, 1, scratch.address, sums);
 }
 
+/** The ∂F/∂y′ of an ODE. */
+function unitDiagonal({ model }: Linearization, workspace: Workspace): Address {
+  if (model.callback !== "rhs") return 0;
+  const ones = workspace.doubles(model.size);
+  model.kernels.fill(model.size, 1, ones);
+  return ones;
+}
+
 class GivenJacobian implements Jacobian {
-  readonly separate = false;
+  readonly separate: boolean;
   readonly updated = false;
   readonly state: Address;
   readonly mass = 0;
-  readonly massDiagonal = 0;
+  readonly massDiagonal: Address;
   readonly stateSums: Address;
   readonly massSums: Address;
   private readonly matrix: StoredMatrix;
@@ -78,6 +86,8 @@ class GivenJacobian implements Jacobian {
     this.matrix = new StoredMatrix(values.view, layout, size, approximate);
     this.stateSums = workspace.doubles(size);
     this.massSums = workspace.doubles(size);
+    this.massDiagonal = unitDiagonal(system, workspace);
+    this.separate = this.massDiagonal !== 0;
   }
 
   evaluate(): boolean {
@@ -85,6 +95,10 @@ class GivenJacobian implements Jacobian {
     const { model } = system;
     model.kernels.fill(layout.length, 0, this.state);
     callJacobian(system, this.matrix);
+    if (this.separate) {
+      model.kernels.scale(layout.length, -1, this.state, this.state);
+      model.kernels.invert(model.size, system.weights.address, this.massSums);
+    }
     sumRows(system, layout, this.state, this.stateSums);
     return model.kernels.maxAbsolute(model.size, this.stateSums) < Infinity;
   }
@@ -106,7 +120,7 @@ class SplitJacobian implements Jacobian {
   updated = false;
   readonly state: Address;
   mass: Address = 0;
-  massDiagonal: Address = 0;
+  massDiagonal: Address;
   readonly stateSums: Address;
   readonly massSums: Address;
   /** The simplest form of ∂F/∂y′ not yet ruled out. */
@@ -129,6 +143,7 @@ class SplitJacobian implements Jacobian {
     this.state = workspace.doubles(layout.length);
     this.stateSums = workspace.doubles(size);
     this.massSums = workspace.doubles(size);
+    this.massDiagonal = unitDiagonal(system, workspace);
     this.diagonal = workspace.vector(size);
     this.change = workspace.vector(size);
     if (!approximate && size >= LEAST_UPDATED_SIZE && layout.groups.starts.length > LEAST_UPDATED_GROUPS)
@@ -144,6 +159,11 @@ class SplitJacobian implements Jacobian {
     this.whole = this.updated || differences.byState(this.state);
     if (!this.whole) return false;
     sumRows(system, this.layout, this.state, this.stateSums);
+    const { kernels, size, callback } = system.model;
+    if (callback === "rhs") {
+      kernels.invert(size, system.weights.address, this.massSums);
+      return true;
+    }
     const known = this.mass !== 0 || this.massDiagonal !== 0;
     return (known && this.form !== "nonlinear" && this.#confirmMass()) || this.#evaluateMass(coarseness);
   }

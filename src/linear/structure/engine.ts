@@ -47,7 +47,7 @@ class PatternEngine implements LinearEngine {
     private readonly exact: boolean,
     private readonly buildFull: ((workspace: Workspace) => DirectEngine) | undefined,
   ) {
-    this.keepsJacobian = !system.derivatives.jacobian;
+    this.keepsJacobian = !system.derivatives.jacobian || system.model.callback === "rhs";
   }
 
   get factorCost(): number {
@@ -64,7 +64,7 @@ class PatternEngine implements LinearEngine {
 
   setup(evaluate: boolean): boolean {
     const inner = this.inner ?? this.#adopt(this.given ?? this.#search(true));
-    if (!this.keepsJacobian) return this.#setupGiven(inner);
+    if (this.system.derivatives.jacobian) return this.#setupGiven(inner, evaluate);
     const ready = inner.setup(evaluate);
     const { pattern } = this;
     if (!this.exact || !pattern || (ready && (!evaluate || inner.matchesResidual()))) return ready;
@@ -86,9 +86,9 @@ class PatternEngine implements LinearEngine {
   }
 
   /** A user's `jacobian` may write an entry that it has not written before. */
-  #setupGiven(inner: DirectEngine): boolean {
+  #setupGiven(inner: DirectEngine, evaluate: boolean): boolean {
     try {
-      return inner.setup(true);
+      return inner.setup(evaluate);
     } catch (error) {
       if (this.given || !(error instanceof OutsideLayout)) throw error;
       return this.#adopt(this.#search(false)).setup(true);
@@ -138,7 +138,7 @@ class PatternEngine implements LinearEngine {
 
   /** The entries that the user's `jacobian` sets, unless it writes to the storage directly. */
   #record(): Entries | undefined {
-    if (this.keepsJacobian) return undefined;
+    if (!this.system.derivatives.jacobian) return undefined;
     const matrix = new RecordingMatrix(this.system.model.size);
     callJacobian(this.system, matrix);
     return matrix.exposed && !this.pattern ? undefined : matrix;

@@ -1,4 +1,5 @@
-import { Slot } from "../wasm/kernels/frame.js";
+import { Slot } from "../../wasm/kernels/frame.js";
+import type { Control } from "../formula.js";
 
 /** Steps aim at this local error. Aiming well below the limit of 1 is repaid by few failures and even steps. */
 const TARGET_ERROR = 0.1;
@@ -52,7 +53,7 @@ const CEILING_SHARE = 0.5;
 const CEILING_ACCELERATION = 0.002;
 
 /** Chooses the size and order of steps from the error estimates at neighbouring orders. */
-export class StepControl {
+export class BdfControl implements Control {
   /** With its sign. */
   stepSize = 0;
   order = 1;

@@ -1,27 +1,47 @@
-import { Failure } from "../../core/failure.js";
-import { formatNumber } from "../../core/format.js";
-import { shortestStep } from "../../driver/time.js";
-import { unwrittenEntries } from "../../model/first-call.js";
-import type { Correction } from "../corrector.js";
-import type { History } from "../history.js";
-import type { NewtonParts } from "../parts.js";
+import { Failure } from "../core/failure.js";
+import { formatNumber } from "../core/format.js";
+import { shortestStep } from "../driver/time.js";
+import { unwrittenEntries } from "../model/first-call.js";
+import { dominantIndex } from "../model/weights.js";
+import type { Correction } from "./corrector.js";
+import type { History } from "./history.js";
+import type { NewtonParts } from "./parts.js";
 
 /** A variable blows up if it doubles within this many roundings of t, or is past this size. */
 const BLOW_UP_ROUNDINGS = 1e5;
 const BLOW_UP_SIZE = 1e100;
 
-/** The variable, if any, that is running off to infinity at the system's point. */
-export function explainBlowUp({ model, system, settings }: NewtonParts): string | undefined {
+/** The variable whose entry of `errors` weighs most in the error test. */
+export function dominantError({ model, weights }: NewtonParts, errors: Float64Array): number {
+  return dominantIndex(errors, new Float64Array(model.workspace.heap.buffer, weights.tested, model.size));
+}
+
+/** The variable that was furthest off in a step that failed. */
+export function findCulprit(parts: NewtonParts, history: History, correction: Correction): number {
+  return correction === "converged"
+    ? dominantError(parts, history.correction.view)
+    : dominantIndex(parts.update.view, parts.weights.all.view);
+}
+
+/** Moves the system back to the last accepted step, and blames what was `seen` on a blow-up if there is one. */
+export function blameBlowUp(
+  { model, system, settings }: NewtonParts,
+  history: History,
+  seen: Failure,
+): Failure {
+  history.interpolate((system.t = history.t), 0, system.y.address);
+  history.interpolate(history.t, 1, system.yp.address);
   const instant = Math.sign(system.stepSize) * BLOW_UP_ROUNDINGS * shortestStep(system.t);
   const index = system.y.view.findIndex(
     (y, i) =>
       Math.abs(y) > 10 * (Math.abs(settings.y0[i]) || 1) &&
       (instant * system.yp.view[i]) / y > (Math.abs(y) > BLOW_UP_SIZE ? 0 : 1),
   );
-  if (index < 0) return undefined;
-  return (
+  if (index < 0) return seen;
+  return new Failure(
+    seen.code,
     `the solution blows up: ${model.variable(index)} has reached ${formatNumber(system.y.view[index])}.\n` +
-    "End the solve before that, or correct the equations."
+      "End the solve before that, or correct the equations.",
   );
 }
 
@@ -81,7 +101,10 @@ export function explainNotFinite(
   const value = system.residual.view[index];
   const equation = model.equation(index);
   if (unwrittenEntries(model, system.t, system).includes(index)) {
-    return new Failure("not-finite", `the residual did not write ${equation}.\nAssign it on every branch.`);
+    return new Failure(
+      "not-finite",
+      `the ${model.callback} did not write ${equation}.\nAssign it on every branch.`,
+    );
   }
   return new Failure(
     "not-finite",

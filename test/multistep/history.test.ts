@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { emptyStats } from "../../src/core/stats.js";
-import { History, MAX_ORDER } from "../../src/dae/history.js";
 import { Linearization } from "../../src/linear/linearization.js";
 import { Model } from "../../src/model/model.js";
 import { Weights } from "../../src/model/weights.js";
+import { BdfHistory } from "../../src/multistep/bdf/history.js";
 import { Slot } from "../../src/wasm/kernels/frame.js";
 import { IMPLEMENTATIONS, SEEDED, withWorkspace } from "../kernels/support.js";
 
@@ -45,7 +45,7 @@ describe.each(IMPLEMENTATIONS)("on the %s kernels", (_name, kernels) => {
           });
           const weights = new Weights(model, { rtol: 0, atol: 1, errorWeights: undefined });
           const state = new Linearization(model, weights.all, { jacobian: undefined });
-          const history = new History(state, weights, workspace.vector(SIZE), MAX_ORDER);
+          const history = new BdfHistory(state, weights, workspace.vector(SIZE), 5);
           state.y.view.set(exact(-direction, 0));
           state.yp.view.set(exact(-direction, 1));
           history.restart(-direction, direction * steps[0]);

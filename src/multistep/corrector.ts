@@ -15,11 +15,7 @@ const NOISE_ROUNDINGS = 100;
 /** A first update this far below Newton's tolerance is accepted at an unknown rate (IDA guide, section 2.1). */
 const NEGLIGIBLE = 1e-4;
 
-/**
- * What Newton leaves is noise, which the predictor of order k multiplies by up to 2^(k + 1), until the error
- * estimates see nothing else. So for a few iterations it aims at these shares of its tolerance, by order.
- */
-const QUIET_SHARES = [0, 0.5, 0.34, 0.22, 0.15, 0.1];
+/** For this many iterations Newton aims at the formula's quiet share of its tolerance. */
 const QUIET_ITERATIONS = 3;
 
 export type Correction =
@@ -34,6 +30,7 @@ export class Corrector {
   private readonly tolerance: number;
   private readonly maxIterations: number;
   private readonly patience: number;
+  protected readonly quietShares: readonly number[];
   private readonly inexact: InexactSolves | undefined;
   private readonly crawl: CrawlGuard;
 
@@ -44,6 +41,7 @@ export class Corrector {
     const { newtonTolerance, maxNewtonIterations } = parts.settings.tuning;
     this.crawl = new CrawlGuard(parts);
     this.tolerance = newtonTolerance;
+    this.quietShares = parts.settings.formula.quietShares;
     this.inexact = parts.engine.inexact;
     this.maxIterations = maxNewtonIterations;
     this.patience = Math.min(QUIET_ITERATIONS, maxNewtonIterations);
@@ -68,7 +66,7 @@ export class Corrector {
   private iterate(refresh: Refresh): Correction {
     const { history, tolerance } = this;
     const { model, system, engine, policy, update, watch } = this.parts;
-    const quietShare = (system.quietShare = QUIET_SHARES[history.order]);
+    const quietShare = (system.quietShare = this.quietShares[history.order]);
     model.evaluateStaged(system.t, system.residual);
     if (refresh !== "none") {
       if (refresh === "evaluate" && !model.reductions.isFinite(system.residual.address)) return "not-finite";

@@ -6,13 +6,35 @@ import { Field, Slot } from "../wasm/kernels/frame.js";
 import type { Address } from "../wasm/kernels/index.js";
 import { padded, type Vector } from "../wasm/workspace.js";
 
-export const MAX_ORDER = 5;
+/** What a history moves. A second history, on other vectors, keeps in lockstep if given the same steps and orders. */
+export type Point = Pick<Linearization, "model" | "t" | "stepSize" | "alpha" | "y" | "yp" | "residual">;
+
+/** Writes what each difference contributes to a derivative of the interpolant, `elapsed` after its newest point. */
+export type Basis = (
+  elapsed: number,
+  derivative: number,
+  order: number,
+  spans: Float64Array,
+  from: number,
+  factors: Float64Array,
+  at: number,
+) => void;
+
+/** What sets one formula's history apart. Its frame starts as `Field` and `Slot` say, up to `Slot.ErrorConstant`. */
+export interface HistoryShape {
+  /** The doubles in the frame. */
+  readonly length: number;
+  /** Where the frame has the spans tₙ − tₙ₋ⱼ₋₁, how many, and with their reciprocals right after them. */
+  readonly spans: number;
+  readonly spanCount: number;
+  readonly basis: Basis;
+}
 
 /**
- * The past of a fixed-leading-coefficient BDF method, as modified divided differences
- * φⱼ = (tₙ − tₙ₋₁)⋯(tₙ − tₙ₋ⱼ)·y[tₙ, …, tₙ₋ⱼ] (Brenan, Campbell and Petzold, section 5.2).
+ * The past of a multistep formula of the form y′ = predicted y′ + α·(y − predicted y): the last y, and differences
+ * that only `accept` changes. A step is `predict`, a corrector that fills `correction`, `estimateErrors`, `accept`.
  */
-export class History {
+export abstract class History {
   t = 0;
   /** The order of the step being tried. */
   order = 1;
@@ -25,22 +47,23 @@ export class History {
   /** The frame of the kernels, and after it the factors of an interpolation. */
   readonly frame: Address;
   readonly slots: Float64Array;
-  private readonly model: Model;
-  private readonly stride: number;
+  protected readonly model: Model;
+  protected readonly stride: number;
   private lastErrorConstant = 0;
 
   /** A step moves the point of `system`, by the Newton updates that are left in `update`. */
   constructor(
-    private readonly system: Linearization,
+    protected readonly system: Point,
     private readonly weights: Weights,
     private readonly update: Vector,
     private readonly maxOrder: number,
+    private readonly shape: HistoryShape,
   ) {
     const { workspace, size } = (this.model = system.model);
     // The extra line keeps the differences of a power-of-two system out of each other's cache sets.
     this.stride = 8 * (padded(size) + (size % 512 === 0 ? 8 : 0));
     this.correction = workspace.vector(size);
-    const { address, view } = workspace.vector(Slot.Length + MAX_ORDER + 1);
+    const { address, view } = workspace.vector(shape.length + maxOrder + 1);
     this.frame = address;
     this.slots = view;
   }
@@ -51,11 +74,12 @@ export class History {
     // Taken only now, this memory can be what the search for the first start has just freed.
     this.differences ||= workspace.doubles((this.stride / 8) * (this.maxOrder + 2));
     kernels.copy(size, this.system.y.address, this.differences);
-    kernels.scale(size, stepSize, this.system.yp.address, this.differences + this.stride);
+    kernels.copy(size, this.system.yp.address, this.differences + this.stride);
     this.t = t;
     this.lastOrder = 1;
     this.describe();
-    this.space(stepSize);
+    this.space(1);
+    this.respace(stepSize);
   }
 
   private describe(): void {
@@ -80,37 +104,32 @@ export class History {
   }
 
   /** Before the first step only: puts the imagined past at another spacing. */
-  respace(stepSize: number): void {
-    const slope = this.differences + this.stride;
-    this.model.kernels.scale(this.model.size, stepSize / this.slots[Slot.Spans], slope, slope);
-    this.space(stepSize);
-  }
+  abstract respace(stepSize: number): void;
 
-  private space(stepSize: number): void {
-    for (let j = 0; j <= MAX_ORDER + 1; j++) {
-      this.slots[Slot.Spans + j] = (j + 1) * stepSize;
-      this.slots[Slot.Inverses + j] = 1 / ((j + 1) * stepSize);
+  protected space(stepSize: number): void {
+    const { spans, spanCount } = this.shape;
+    for (let j = 0; j < spanCount; j++) {
+      this.slots[spans + j] = (j + 1) * stepSize;
+      this.slots[spans + spanCount + j] = 1 / ((j + 1) * stepSize);
     }
   }
 
   /** Extrapolates over the system's step at `order`, sets its α, and stages the result. Renews plain weights. */
-  predict(): void {
-    const { model, system, weights } = this;
-    const squares = model.kernels.beginStep(this.frame, this.order, system.stepSize);
-    system.alpha = this.slots[Slot.Alpha];
-    if (weights.plain) weights.rounding = Number.EPSILON * model.reductions.rootMean(squares);
-  }
+  abstract predict(): void;
 
   /** Fills the frame's squared errors from the correction, and returns whether the step passes the error test. */
-  estimateErrors(): boolean {
-    const { model, slots } = this;
-    model.kernels.measureStep(this.frame);
-    model.reductions.sumEach(slots, Slot.Squares, Slot.TestedSquare + 1 - Slot.Squares);
-    return slots[Slot.TestedSquare] <= 1;
+  abstract estimateErrors(): boolean;
+
+  abstract accept(): void;
+
+  /** After the kernel that predicts, which returned `squares`. */
+  protected predicted(squares: number): void {
+    const { weights } = this;
+    this.system.alpha = this.slots[Slot.Alpha];
+    if (weights.plain) weights.rounding = Number.EPSILON * this.model.reductions.rootMean(squares);
   }
 
-  accept(): void {
-    this.model.kernels.acceptStep(this.frame);
+  protected accepted(): void {
     this.t = this.system.t;
     this.lastOrder = this.order;
     this.lastErrorConstant = this.slots[Slot.ErrorConstant];
@@ -119,8 +138,9 @@ export class History {
   interpolate(t: number, derivative: number, out: Address): void {
     const { kernels, size } = this.model;
     const { slots, lastOrder } = this;
-    interpolationFactors(t - this.t, derivative, lastOrder, slots, Slot.Spans, slots, Slot.Length);
-    kernels.combine(size, lastOrder + 1, this.differences, this.stride, this.frame + 8 * Slot.Length, out);
+    const { basis, spans, length } = this.shape;
+    basis(t - this.t, derivative, lastOrder, slots, spans, slots, length);
+    kernels.combine(size, lastOrder + 1, this.differences, this.stride, this.frame + 8 * length, out);
   }
 
   localErrors(): Float64Array {
@@ -131,19 +151,20 @@ export class History {
 
   segment(): Segment {
     const { size, workspace } = this.model;
+    const { basis, spans } = this.shape;
     const count = this.lastOrder + 1;
     const stored = new Float64Array(count * size + this.lastOrder);
     for (let j = 0; j < count; j++) {
       const start = (this.differences + j * this.stride) / 8;
       stored.set(workspace.heap.doubles.subarray(start, start + size), j * size);
     }
-    stored.set(this.slots.subarray(Slot.Spans, Slot.Spans + this.lastOrder), count * size);
-    return new StoredStep(this.t, size, this.lastOrder, stored);
+    stored.set(this.slots.subarray(spans, spans + this.lastOrder), count * size);
+    return new StoredStep(basis, this.t, size, this.lastOrder, stored);
   }
 }
 
-/** What each difference contributes to a derivative of the interpolant, `elapsed` after its newest point. */
-function interpolationFactors(
+/** The `Basis` of modified divided differences. */
+export function newtonBasis(
   elapsed: number,
   derivative: number,
   order: number,
@@ -168,6 +189,7 @@ function interpolationFactors(
 class StoredStep implements Segment {
   /** `stored` holds the differences, then the spans. */
   constructor(
+    private readonly basis: Basis,
     private readonly end: number,
     private readonly size: number,
     private readonly order: number,
@@ -181,7 +203,7 @@ class StoredStep implements Segment {
   evaluate(t: number, derivative: number): Float64Array {
     const { size, order, stored } = this;
     const factors = new Float64Array(order + 1);
-    interpolationFactors(t - this.end, derivative, order, stored, (order + 1) * size, factors, 0);
+    this.basis(t - this.end, derivative, order, stored, (order + 1) * size, factors, 0);
     const out = new Float64Array(size);
     for (let j = order; j >= 0; j--) {
       for (let i = 0; i < size; i++) out[i] += factors[j] * stored[j * size + i];

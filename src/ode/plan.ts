@@ -1,0 +1,16 @@
+import type { Plan } from "../driver/session.js";
+import { OdeModel } from "./model.js";
+import { readOdeOptions, type OdeOptions } from "./options.js";
+import { OdeStepper } from "./stepper.js";
+
+/** Checks the options. Only a solver that is stepped by hand may be `endless`. */
+export function planOde(
+  options: OdeOptions,
+  endless: boolean,
+  moreKeys?: readonly string[],
+): Plan<OdeStepper> {
+  const settings = readOdeOptions(options, endless, moreKeys);
+  const { model, driver, y0, constraints } = settings;
+  const createStepper: Plan<OdeStepper>["createStepper"] = (model) => new OdeStepper(model, settings);
+  return { model, driver, y0, yp0: undefined, constraints, Model: OdeModel, createStepper };
+}

@@ -1,0 +1,49 @@
+import { Failure } from "../core/failure.js";
+import type { Model, State } from "../model/model.js";
+import type { Correction } from "../multistep/corrector.js";
+import { blameBlowUp, describeStepFailure, explainNotFinite, findCulprit } from "../multistep/diagnosis.js";
+import { Start } from "../multistep/start.js";
+import { MultistepStepper } from "../multistep/stepper.js";
+import type { OdeSettings } from "./options.js";
+
+/** An ODE starts from y′ = f. */
+class ExplicitStart extends Start<OdeSettings> {
+  protected complete(): void {
+    const { model, system } = this.parts;
+    const { yp, residual } = system;
+    if (!model.reductions.isFinite(residual.address)) throw explainNotFinite(this.parts, true);
+    model.kernels.linearSum(model.size, 1, yp.address, -1, residual.address, yp.address);
+    model.kernels.fill(model.size, 0, residual.address);
+  }
+}
+
+/** Steps y′ = f(t, y). */
+export class OdeStepper extends MultistepStepper<OdeSettings> {
+  private readonly starter: ExplicitStart;
+
+  constructor(model: Model, settings: OdeSettings) {
+    super(model, settings);
+    this.starter = new ExplicitStart(this.parts);
+  }
+
+  protected start(t: number, state: State, limit: number): number {
+    const { model, system, constraints } = this.parts;
+    // An event may have left a variable just beyond its bound.
+    constraints?.project(state.y.address, system.y.address);
+    // An old y′ would round f.
+    model.kernels.fill(model.size, 0, system.yp.address);
+    return this.starter.makeConsistent(t, limit);
+  }
+
+  protected explainFailure(correction: Correction, shortest: boolean): Failure {
+    const { parts, history } = this;
+    const seen =
+      correction === "singular"
+        ? new Failure(
+            "singular-system",
+            "∂f/∂y is not finite, or too large for any step.\nCheck jacobian, and that rhs is smooth here.",
+          )
+        : describeStepFailure(parts, history, correction, findCulprit(parts, history, correction), shortest);
+    return correction === "constrained" ? seen : blameBlowUp(parts, history, seen);
+  }
+}
