@@ -1,6 +1,7 @@
 import type { Vector } from "../../wasm/workspace.js";
 import type { GainProbe } from "./gain-probe.js";
 import type { Progress } from "./method.js";
+import type { BuiltInPreconditioner } from "./preconditioner.js";
 import type { KrylovSpace } from "./space.js";
 
 /** Up to this size an iteration costs next to nothing, so each solve goes on to this share of its residual. */
@@ -53,7 +54,7 @@ export class Caution {
   constructor(
     private readonly space: KrylovSpace,
     private readonly probe: GainProbe,
-    private readonly thorough: boolean,
+    private readonly builtIn: BuiltInPreconditioner | undefined,
   ) {
     this.size = space.reductions.wholeSize;
     this.suspicious = this.size <= SMALL_SYSTEM;
@@ -67,8 +68,8 @@ export class Caution {
   /** Probes if that is due, which overwrites `scratch` and the method's vectors. */
   prepare(alpha: number, scratch: Vector, maxIterations: number): void {
     const { probe } = this;
-    // On the right, a preconditioner in other units than J has a gain that no margin can be added to.
-    if (this.space.right && this.size > SMALL_SYSTEM) return;
+    // On the right, a user's preconditioner may be in other units than J, with a gain that no margin can be added to.
+    if (this.space.right && !this.builtIn && this.size > SMALL_SYSTEM) return;
     if (this.renewed) this.defect = probe.defect(scratch) * Math.abs(alpha);
     this.renewed = false;
     this.wary = this.suspicious && !(this.defect < COMPLETE * Math.abs(alpha));
@@ -103,7 +104,7 @@ export class Caution {
   }
 
   private unexplained(gain: number): boolean {
-    return gain > Math.max(HARMLESS_GAIN, this.thorough ? GAIN_PER_UNKNOWN * this.size : 0);
+    return gain > Math.max(HARMLESS_GAIN, this.builtIn?.thorough ? GAIN_PER_UNKNOWN * this.size : 0);
   }
 
   /** The gain grows at most as 1/α does. */

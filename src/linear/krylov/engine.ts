@@ -76,7 +76,11 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     this.operator = new JacobianOperator(system, given ? settings.side : "none", this.preconditioner);
     this.space = new KrylovSpace(workspace, size, reductions, this.operator);
     this.method = settings.createMethod(this.space);
-    this.caution = new Caution(this.space, new GainProbe(this.space, this.method), builtIn && given.thorough);
+    this.caution = new Caution(
+      this.space,
+      new GainProbe(this.space, this.method),
+      builtIn ? given : undefined,
+    );
     // Our own preconditioners are made from J, so on the left they bring each residual to the units of y.
     this.scaling = builtIn && this.space.left ? undefined : new RowScaling(this.space, this.operator);
   }
