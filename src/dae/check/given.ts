@@ -1,5 +1,6 @@
 import { callbackFailure } from "../../core/failure.js";
 import type { Linearization } from "../../linear/linearization.js";
+import { irregular } from "../../linear/mass.js";
 import { RecordingMatrix } from "../../linear/matrix.js";
 import { bindSolver } from "../../linear/solver.js";
 import type { LinearSolver, Matrix, MatrixLayout } from "../../linear/types.js";
@@ -86,10 +87,10 @@ export function readProducts(system: Linearization, alpha: number, { pattern, gr
   const { model, derivatives, t, y, yp } = system;
   const { size, columnStarts, rowIndices } = pattern;
   const entries: GivenEntries = new Map();
-  const multiply = (columns: Int32Array): Float64Array => {
+  const multiply = (columns: Int32Array, weight = (_: number): number => 1): Float64Array => {
     const v = new Float64Array(size);
     const out = v.map(() => NaN);
-    for (const j of columns) v[j] = 1;
+    for (const j of columns) v[j] = weight(j);
     try {
       derivatives.jacobianTimes?.(t, y.view.slice(), yp.view.slice(), alpha, v, out, model.params.view);
     } catch (cause) {
@@ -99,15 +100,26 @@ export function readProducts(system: Linearization, alpha: number, { pattern, gr
   };
   for (let group of groups) {
     const product = multiply(group);
+    const uneven = multiply(group, irregular);
+    let shared: { row: number; column: number } | undefined;
     for (const j of group) {
       for (let k = columnStarts[j]; k < columnStarts[j + 1]; k++) {
-        entries.set(rowIndices[k] + j * size, product[rowIndices[k]]);
-        product[rowIndices[k]] = 0;
+        const row = rowIndices[k];
+        let value = product[row];
+        // An entry that F lacks may share the row, and then the product does not scale as this column does.
+        if (!shared && Math.abs(uneven[row] - irregular(j) * value) > 1e-6 * Math.abs(value)) {
+          value = multiply(Int32Array.of(j))[row];
+          shared = { row, column: j };
+        }
+        entries.set(row + j * size, value);
+        product[row] -= value;
       }
     }
     // What is left comes from entries that F lacks. Halving finds the column of the first.
     const row = product.findIndex((value) => value !== 0);
     if (row < 0) continue;
+    if (row === shared?.row) group = group.filter((j) => j !== shared.column);
+    if (group.length === 0) continue;
     while (group.length > 1) {
       const half = group.subarray(0, group.length >> 1);
       group = multiply(half)[row] !== 0 ? half : group.subarray(half.length);
