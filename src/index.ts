@@ -53,6 +53,13 @@ export type {
   System,
 } from "./linear/types.js";
 export type { SparsityPattern } from "./linear/structure/pattern.js";
+export { solveNonlinear } from "./nonlinear/solve.js";
+export type {
+  NonlinearOptions,
+  NonlinearSolution,
+  NonlinearStats,
+  NonlinearTuning,
+} from "./nonlinear/types.js";
 export type { StepTuning } from "./multistep/tuning.js";
 export type { OdeOptions } from "./ode/options.js";
 export { solveOde, solveOdeAsync, type OdeSolution } from "./ode/solve.js";

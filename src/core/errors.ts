@@ -12,12 +12,14 @@ export type SolverErrorCode =
   | "invalid-weights"
   | "newton-failed"
   | "no-consistent-start"
+  | "no-root-found"
   | "not-finite"
   | "out-of-memory"
   | "output-too-large"
   | "singular-system"
   | "step-too-small"
   | "tolerance-too-tight"
+  | "too-many-iterations"
   | "too-many-steps"
   | "unsupported-runtime";
 

@@ -1,5 +1,6 @@
 import type { SolverErrorCode } from "../core/errors.js";
 import { Failure } from "../core/failure.js";
+import type { Vec } from "../core/types.js";
 import type { DaeSolution } from "./types.js";
 
 /**
@@ -21,17 +22,19 @@ export class SolverError extends Error {
   override readonly name = "SolverError";
   /** The solution so far. Its `status` is "terminated"; it has no rows if the solve never started. */
   declare readonly partial: DaeSolution;
+  /** From `solveNonlinear` only: the point that the search reached. */
+  declare readonly u?: Vec;
 
   constructor(
     /** Why the solve stopped. */
     readonly code: SolverErrorCode,
-    /** The time reached. */
+    /** The time reached; NaN from `solveNonlinear`. */
     readonly t: number,
     message: string,
     partial: DaeSolution,
     options?: { cause?: unknown },
   ) {
-    super(`[${code}] at t = ${t}: ${message}`, options);
+    super(`[${code}] ${Number.isNaN(t) ? "" : `at t = ${t}: `}${message}`, options);
     // Not enumerable, or an uncaught error would print every row.
     Object.defineProperty(this, "partial", { value: partial });
   }

@@ -10,6 +10,19 @@ export interface Derivatives {
     ((t: number, y: Vec, yp: Vec, alpha: number, v: Vec, out: Vec, p: Vec) => void) | undefined;
 }
 
+/** What the search for a root of F(y) = 0 shares with its linear solver. There α is 0, and F lacks y′. */
+export interface RootSearch {
+  /** The search reduces the norm of F times these. Unless they are fixed, a Krylov solver's `setup` measures them. */
+  readonly rowScales: Vector;
+  readonly fixedScales: boolean;
+  /** The relative error in F, and the weighted norm of a y of typical size. */
+  readonly residualError: number;
+  readonly typicalNorm: number;
+  /** From a Krylov solver: the share of the residual that it left, and the largest ‖x‖/‖J·x‖ of late. */
+  reduction: number;
+  gain: number;
+}
+
 /** The system J = ∂F/∂y + α·∂F/∂y′ at a point. A method moves the point; a linear solver reads it. */
 export class Linearization implements State {
   t = 0;
@@ -22,6 +35,7 @@ export class Linearization implements State {
   quietShare = 1;
   /** In a search from far away, the share of the update that the error may be instead; 0 in a step. */
   forcing = 0;
+  declare search?: RootSearch;
   readonly y: Vector;
   readonly yp: Vector;
   /** F at the point. */

@@ -6,7 +6,13 @@ import type { Model, State } from "./model.js";
 const MARKER = -6.02214076e299;
 
 /** out = F, with a check for the usual mistakes in writing a residual, which would otherwise show as NaN. */
-export function checkResidual(model: Model, t: number, state: State, out: Vector): void {
+export function checkResidual(
+  model: Model,
+  t: number,
+  state: State,
+  out: Vector,
+  place = model.callback === "rhs" ? "third" : "fourth",
+): void {
   const { size, callback } = model;
   model.stage(state, out);
   const returned = model.evaluateStaged(t, out);
@@ -22,7 +28,7 @@ export function checkResidual(model: Model, t: number, state: State, out: Vector
   throw new InputError(
     callback,
     returned !== undefined && unwritten.length === size
-      ? `${callback} returned its result, but it must write it into its ${callback === "rhs" ? "third" : "fourth"} argument: out[0] = …`
+      ? `${callback} returned its result, but it must write it into its ${place} argument: out[0] = …`
       : `${callback} never wrote out[${unwritten[0]}]${unwritten.length > 1 ? ` and ${unwritten.length - 1} more` : ""}. ` +
           `It must assign all ${size} entries, one for each variable; out does not start at zero, so += is not enough.`,
   );

@@ -164,6 +164,7 @@ class SplitJacobian implements Jacobian {
       kernels.invert(size, system.weights.address, this.massSums);
       return true;
     }
+    if (system.search) return true;
     const known = this.mass !== 0 || this.massDiagonal !== 0;
     return (known && this.form !== "nonlinear" && this.#confirmMass()) || this.#evaluateMass(coarseness);
   }

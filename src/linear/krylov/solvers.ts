@@ -15,6 +15,7 @@ import { BuiltInSolver } from "../solver.js";
 import type { LinearSolver } from "../types.js";
 import { Bicgstab } from "./bicgstab.js";
 import { KrylovEngine } from "./engine.js";
+import { ForcedEngine } from "./forced-engine.js";
 import { Gmres } from "./gmres.js";
 import type { KrylovMethod } from "./method.js";
 import type { Side } from "./operator.js";
@@ -90,7 +91,12 @@ function krylovSolver(
     incrementFactor: readNumber("incrementFactor", options.incrementFactor, POSITIVE, 1),
     createMethod: (space: KrylovSpace) => createMethod(space, maxKrylov),
   };
-  return new BuiltInSolver(name, (system) => new KrylovEngine(system, settings), true);
+  return new BuiltInSolver(
+    name,
+    (system) =>
+      system.search ? new ForcedEngine(system, system.search, settings) : new KrylovEngine(system, settings),
+    true,
+  );
 }
 
 function checkKrylovKeys(options: KrylovOptions, ...more: string[]): void {
