@@ -3,7 +3,7 @@ import type { Model, State } from "../model/model.js";
 import type { Correction } from "../multistep/corrector.js";
 import { MultistepStepper } from "../multistep/stepper.js";
 import { Pace } from "./diagnosis/pace.js";
-import { refuseUnused } from "./diagnosis/singular.js";
+import { refuseUnused } from "../linear/diagnosis/singular.js";
 import { explainStartFailure, explainStepFailure } from "./diagnosis/verdict.js";
 import { Initializer } from "./initial/initializer.js";
 import type { DaeSettings } from "./options.js";

@@ -1,6 +1,6 @@
 import { Failure } from "../core/failure.js";
 import { formatNumber } from "../core/format.js";
-import { explainDefect } from "../dae/diagnosis/singular.js";
+import { explainDefect } from "../linear/diagnosis/singular.js";
 import { irregular } from "../linear/mass.js";
 import { checkResidual } from "../model/first-call.js";
 import { copyOut } from "../wasm/transfer.js";

@@ -4,7 +4,7 @@ import { denseEngine } from "../../linear/direct/strided.js";
 import type { Linearization } from "../../linear/linearization.js";
 import { irregular, slopeResponse } from "../../linear/mass.js";
 import type { DaeParts } from "../parts.js";
-import { investigate } from "./singular.js";
+import { investigate } from "../../linear/diagnosis/singular.js";
 
 /** Up to this size the test has factors of its own, and so does not rest on a solver that has just failed. */
 const OWN_FACTORS = 1000;

@@ -5,7 +5,7 @@ import { blameBlowUp, describeStepFailure, findCulprit } from "../../multistep/d
 import type { History } from "../../multistep/history.js";
 import type { DaeParts } from "../parts.js";
 import { explainHighIndex, timeScale } from "./high-index.js";
-import { explainDefect, investigate } from "./singular.js";
+import { explainDefect, investigate } from "../../linear/diagnosis/singular.js";
 import { explainGivenStart } from "./start.js";
 
 /** A given y′ is judged by how far it would move y in this share of the time scale. */

@@ -1,5 +1,5 @@
 import { Failure } from "../../core/failure.js";
-import type { Linearization } from "../../linear/linearization.js";
+import type { Linearization } from "../linearization.js";
 import type { Model } from "../../model/model.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { findDependence } from "./dependence.js";

@@ -1,10 +1,10 @@
 import { formatList } from "../../core/format.js";
-import type { Linearization } from "../../linear/linearization.js";
-import { matchRows } from "../../linear/lu/sparse/matching.js";
-import { irregular } from "../../linear/mass.js";
-import { detectEntries } from "../../linear/structure/detect.js";
-import { compress, type Entries } from "../../linear/structure/pattern.js";
-import { Probe } from "../../linear/structure/probe.js";
+import type { Linearization } from "../linearization.js";
+import { matchRows } from "../lu/sparse/matching.js";
+import { irregular } from "../mass.js";
+import { detectEntries } from "../structure/detect.js";
+import { compress, type Entries } from "../structure/pattern.js";
+import { Probe } from "../structure/probe.js";
 import type { Workspace } from "../../wasm/workspace.js";
 
 /** A pattern with more entries than this is not looked at. */
