@@ -1,7 +1,9 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
-import { achievedError, compare } from "../bench/native/curves.js";
+import { achievedError, compare, compareInJumps } from "../bench/native/curves.js";
 import { idaCases } from "../bench/native/ida-cases.js";
-import { Peer, Refusal } from "../bench/native/peer.js";
+import { byPeer, ratioTable } from "../bench/native/tables.js";
+import { Peer, PEER_SOLVERS, Refusal } from "../bench/native/peer.js";
 import * as library from "../src/index.js";
 
 describe("the work behind the benchmark's times", () => {
@@ -54,6 +56,39 @@ describe("the comparison at equal error", () => {
       12,
     );
   });
+});
+
+describe("the comparison of errors that fall in jumps", () => {
+  const levels = { least: 1e-8, most: 1e-4 };
+  const curve = (...points: [number, number][]) => points.map(([error, seconds]) => ({ error, seconds }));
+
+  test("charges each level the quickest solve that reaches it", () => {
+    const ours = curve([1e-2, 0.1], [1e-6, 1], [1e-6, 3], [0, 8]);
+    const { loose, tight, ratio } = compareInJumps(ours, curve([1e-15, 2]), levels);
+    expect(loose).toBeCloseTo(0.5, 12);
+    expect(tight).toBeCloseTo(4, 12);
+    expect(ratio).toBeCloseTo(Math.SQRT2, 12);
+  });
+
+  test("gives nothing when a side misses a level", () => {
+    expect(compareInJumps(curve([1e-7, 1]), curve([1e-15, 2]), levels)).toBeUndefined();
+  });
+});
+
+test("each peer has its own table, and only IDA's a target for the mean", () => {
+  const comparison = { ratio: 0.9, loose: 0.9, tight: 0.9, ourSeconds: 0.9, peerSeconds: 1 };
+  const groups = byPeer(["kinsol", "ida"].map((solver) => ({ name: solver, solver, size: 1, comparison })));
+  expect(groups.map((group) => ratioTable(group).map((row) => row.at(-1)))).toEqual([
+    ["Target", "≤ 1.0 met", "≤ 0.7 MISSED"],
+    ["Target", "≤ 1.0 met", ""],
+  ]);
+});
+
+test.each(PEER_SOLVERS)("the manual has a place for the figures against %s", (solver) => {
+  const page = readFileSync("docs/performance.md", "utf8");
+  for (const name of [solver, `${solver}-counters`]) {
+    expect(page).toMatch(new RegExp(`<!-- ${name} -->[^]*<!-- /${name} -->`));
+  }
 });
 
 test("without a peer the benchmark says so", () => {

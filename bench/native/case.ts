@@ -1,5 +1,6 @@
-import type { Problem } from "../../problems/problem.js";
+import type { OdeProblem, Problem } from "../../problems/problem.js";
 import type * as analemma from "../../src/index.js";
+import type { ErrorRange } from "./curves.js";
 import type { Pattern } from "./patterns.js";
 import type { PeerSolver, Settings } from "./peer.js";
 
@@ -24,12 +25,17 @@ export interface Tolerances {
   readonly atol: number;
 }
 
+export interface Exact {
+  readonly exact?: (t: number) => Float64Array;
+}
+
 /** One problem with one linear solver, as each side is to solve it. */
 export interface Case {
   /** Selects it on the command line. */
   readonly name: string;
   readonly linearSolver: string;
-  readonly problem: Problem & { readonly exact?: (t: number) => Float64Array };
+  /** One without a `residual` is solved from the `rhs` of its model in C. */
+  readonly problem: (Problem | OdeProblem) & Exact;
   readonly pattern?: Pattern;
   /** Where the solution is wanted, and its error measured. */
   readonly times: readonly number[];
@@ -37,8 +43,10 @@ export interface Case {
   readonly rtols: readonly number[];
   /** atol over rtol: the size below which a variable's error counts as absolute. */
   readonly floor: number;
+  /** Where the error falls in jumps, as under Newton's method: the range of errors to compare over. */
+  readonly levels?: ErrorRange;
   /** Our whole call. The rows of `y`, end to end, match the driver's `values`. */
-  solve(library: Package, tolerances: Tolerances): { y: readonly Float64Array[]; stats: Counters };
+  solve(library: Package, tolerances: Tolerances): { y: readonly Float64Array[]; stats: Partial<Counters> };
   readonly peer: {
     readonly solver: PeerSolver;
     /** The size argument of the model in c/models.c that has the problem's name. */

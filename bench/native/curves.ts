@@ -41,15 +41,18 @@ export interface Comparison {
 /** How many errors the curves are read at. */
 const LEVELS = 40;
 
-/** Nothing where the curves have no range of errors in common. */
-export function compare(ours: readonly Sample[], peer: readonly Sample[]): Comparison | undefined {
-  if (ours.length < 2 || peer.length < 2) return undefined;
-  const curves = [ours, peer].map((curve) => [...curve].sort((a, b) => a.error - b.error));
-  const least = Math.max(...curves.map((curve) => curve[0].error));
-  const most = Math.min(...curves.map((curve) => curve[curve.length - 1].error));
-  if (!(least < most)) return undefined;
+export interface ErrorRange {
+  readonly least: number;
+  readonly most: number;
+}
+
+function compareOver(
+  { least, most }: ErrorRange,
+  curves: readonly (readonly Sample[])[],
+  read: (curve: readonly Sample[], error: number) => number,
+): Comparison {
   const errors = Array.from({ length: LEVELS }, (_, k) => least * (most / least) ** ((k + 0.5) / LEVELS));
-  const [ourTimes, peerTimes] = curves.map((curve) => errors.map((error) => secondsAt(curve, error)));
+  const [ourTimes, peerTimes] = curves.map((curve) => errors.map((error) => read(curve, error)));
   const ratios = ourTimes.map((seconds, k) => seconds / peerTimes[k]);
   return {
     ratio: geometricMean(ratios),
@@ -58,4 +61,30 @@ export function compare(ours: readonly Sample[], peer: readonly Sample[]): Compa
     ourSeconds: geometricMean(ourTimes),
     peerSeconds: geometricMean(peerTimes),
   };
+}
+
+/** Nothing where the curves have no range of errors in common. */
+export function compare(ours: readonly Sample[], peer: readonly Sample[]): Comparison | undefined {
+  if (ours.length < 2 || peer.length < 2) return undefined;
+  const curves = [ours, peer].map((curve) => [...curve].sort((a, b) => a.error - b.error));
+  const least = Math.max(...curves.map((curve) => curve[0].error));
+  const most = Math.min(...curves.map((curve) => curve[curve.length - 1].error));
+  return least < most ? compareOver({ least, most }, curves, secondsAt) : undefined;
+}
+
+function leastSecondsWithin(curve: readonly Sample[], error: number): number {
+  return Math.min(...curve.filter((sample) => sample.error <= error).map(({ seconds }) => seconds));
+}
+
+/**
+ * For errors that fall in jumps, where no solve lies between two samples: each level costs a side its quickest
+ * solve that is at least that accurate. Nothing where a side misses a level.
+ */
+export function compareInJumps(
+  ours: readonly Sample[],
+  peer: readonly Sample[],
+  levels: ErrorRange,
+): Comparison | undefined {
+  const reached = [ours, peer].every((curve) => curve.some(({ error }) => error <= levels.least));
+  return reached ? compareOver(levels, [ours, peer], leastSecondsWithin) : undefined;
 }

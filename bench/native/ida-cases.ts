@@ -3,44 +3,23 @@ import { circuit } from "../../problems/circuit.js";
 import { foodWeb } from "../../problems/food-web.js";
 import { heat } from "../../problems/heat.js";
 import { meanField } from "../../problems/mean-field.js";
+import type { Problem } from "../../problems/problem.js";
 import { robertson } from "../../problems/robertson.js";
 import { chemakzo, hires, transamp } from "../../problems/test-set/index.js";
-import type { LinearSolver } from "../../src/index.js";
-import type { Case, Package } from "./case.js";
+import type { Case, Exact } from "./case.js";
+import {
+  band,
+  dense,
+  evenly,
+  gmresWithIlu,
+  growing,
+  KRYLOV,
+  type Linear,
+  sparse,
+  tolerances,
+} from "./choices.js";
 import { compressed, meshPattern, type Pattern } from "./patterns.js";
 import type { Settings } from "./peer.js";
-
-/** One linear solver, as each side is told of it. */
-interface Linear {
-  readonly label: string;
-  readonly pattern?: Pattern;
-  readonly settings: Settings;
-  ours(library: Package): LinearSolver;
-}
-
-const dense: Linear = { label: "dense", settings: { linear: "dense" }, ours: (library) => library.dense() };
-
-const band = (halfBandwidth: number): Linear => ({
-  label: "band",
-  settings: { linear: "band", halfBandwidth },
-  ours: (library) => library.band({ lower: halfBandwidth, upper: halfBandwidth }),
-});
-
-const sparse = (pattern: Pattern): Linear => ({
-  label: "sparse",
-  pattern,
-  settings: { linear: "sparse" },
-  ours: (library) => library.sparse({ pattern }),
-});
-
-const KRYLOV = { maxKrylov: 10, maxRestarts: 5 };
-
-const gmresWithIlu = (pattern: Pattern): Linear => ({
-  label: "GMRES, ILU(0)",
-  pattern,
-  settings: { linear: "gmres", preconditioner: "ilu", ...KRYLOV },
-  ours: (library) => library.gmres({ preconditioner: library.ilu({ pattern }), ...KRYLOV }),
-});
 
 const gmresWithBlocks = ({ reaction }: ReturnType<typeof foodWeb>, pattern: Pattern): Linear => ({
   label: "GMRES, reaction blocks",
@@ -49,19 +28,6 @@ const gmresWithBlocks = ({ reaction }: ReturnType<typeof foodWeb>, pattern: Patt
   ours: (library) =>
     library.gmres({ preconditioner: library.reactionTransport({ reaction, blockSize: 2 }), ...KRYLOV }),
 });
-
-/** `count` tolerances from 10^−`from` to 10^−`to`. */
-const tolerances = (from: number, to: number, count: number): number[] =>
-  Array.from({ length: count }, (_, k) =>
-    Number((10 ** -(from + ((to - from) * k) / (count - 1))).toPrecision(2)),
-  );
-
-const evenly = (end: number, count = 7): number[] =>
-  Array.from({ length: count }, (_, k) => (k + 1 === count ? end : (end * (k + 1)) / count));
-
-/** Times that end at `end`, each `factor` times the one before. */
-const growing = (end: number, factor: number, count = 7): number[] =>
-  Array.from({ length: count }, (_, k) => end / factor ** (count - 1 - k));
 
 interface Choices extends Pick<Case, "times" | "rtols" | "floor"> {
   readonly argument?: number;
@@ -72,7 +38,7 @@ interface Choices extends Pick<Case, "times" | "rtols" | "floor"> {
   readonly reference?: Case["peer"]["reference"];
 }
 
-function daeCase(name: string, problem: Case["problem"], linear: Linear, choices: Choices): Case {
+function daeCase(name: string, problem: Problem & Exact, linear: Linear, choices: Choices): Case {
   const { times, rtols, floor, argument, findStart = false, ida, reference } = choices;
   const { residual, y0, yp0, tSpan, algebraic } = problem;
   const start = findStart ? { algebraic } : { initial: "given" as const };

@@ -4,8 +4,8 @@ import { cpus } from "node:os";
 import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import type { Package } from "./case.js";
+import { allCases } from "./cases.js";
 import { raceLu } from "./dense-lu.js";
-import { idaCases } from "./ida-cases.js";
 import { RESULTS, rewritePage } from "./page.js";
 import { Peer, type PeerSolver, Refusal, type Settings } from "./peer.js";
 import { plot } from "./plot.js";
@@ -14,7 +14,7 @@ import { raceStart } from "./start.js";
 import * as tables from "./tables.js";
 
 const USAGE =
-  "Usage: npm run bench:native -- [part of a problem's name | lu | start]… " +
+  "Usage: npm run bench:native -- [part of a problem's name | ida | lu | start]… " +
   "[--quick] [--curves] [--alone] [--peer key=value]… [--docs] [--from results.json]";
 
 const FULL: Effort = { seconds: 3, leastRounds: 2, thinAbove: Infinity };
@@ -50,8 +50,8 @@ function peerFor(solver: PeerSolver): Peer {
 
 async function measure({ words, quick, alone, overrides }: Arguments): Promise<tables.Results> {
   const peer = await peerFor("ida").describe();
-  const cases = idaCases();
-  const names = [...cases.map(({ name }) => name), "lu", "start"];
+  const cases = allCases();
+  const names = [...cases.map(({ name }) => name), "ida", "lu", "start"];
   const unknown = words.find((word) => !names.some((name) => name.includes(word)));
   if (unknown) throw new Refusal(`"${unknown}" is not part of any of ${names.join(", ")}.\n${USAGE}`);
   const wanted = (name: string) => words.length === 0 || words.some((word) => name.includes(word));
@@ -63,7 +63,7 @@ async function measure({ words, quick, alone, overrides }: Arguments): Promise<t
   console.log(tables.describeRun({ machine, peer }));
 
   const library = (await import(pathToFileURL("dist/index.js").href)) as Package;
-  const selected = cases.filter(({ name }) => wanted(name));
+  const selected = cases.filter((entry) => wanted(entry.name) || words.includes(entry.peer.solver));
   // Call sites that have seen many residuals and linear solvers are slower, and the ratios must hold with them.
   if (!alone && selected.length > 0) for (const entry of cases) warmUp(library, entry);
   const races: Race[] = [];
@@ -79,10 +79,10 @@ async function measure({ words, quick, alone, overrides }: Arguments): Promise<t
 
 function print({ races, lu, start }: tables.Results, curves: boolean): void {
   const show = (title: string, table: tables.Table) => console.log(`\n${title}\n${tables.plainText(table)}`);
-  if (races.length > 0) {
-    show(`Work at ${curves ? "each" : "the middle"} tolerance`, tables.counterTable(races, curves));
-    show("Time at equal achieved error", tables.ratioTable(races));
-    for (const failure of tables.failuresOf(races)) console.log(failure);
+  for (const group of tables.byPeer(races)) {
+    show(`Work at ${curves ? "each" : "the middle"} tolerance`, tables.counterTable(group, curves));
+    show("Time at equal achieved error", tables.ratioTable(group));
+    for (const failure of tables.failuresOf(group.races)) console.log(failure);
   }
   if (lu) show("Dense LU", tables.luTable(lu));
   if (start) show("Process start", tables.startTable(start));
@@ -92,8 +92,8 @@ function save(results: tables.Results): void {
   const stem = `${RESULTS}/native-${results.date.replace(/[:.]/g, "-")}`;
   mkdirSync(RESULTS, { recursive: true });
   writeFileSync(`${stem}.json`, `${JSON.stringify(results, null, 2)}\n`);
-  writeFileSync(`${stem}.svg`, plot(results.races));
-  console.log(`\nWritten to ${stem}.json and .svg`);
+  for (const group of tables.byPeer(results.races)) writeFileSync(`${stem}-${group.solver}.svg`, plot(group));
+  console.log(`\nWritten to ${stem}.json, with a plot for each peer beside it`);
 }
 
 try {

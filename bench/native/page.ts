@@ -9,7 +9,6 @@ import * as tables from "./tables.js";
 
 export const RESULTS = "bench/results";
 const PAGE = "docs/performance.md";
-const PLOT = "docs/work-precision.svg";
 
 interface KernelResults {
   readonly machine: Readonly<Record<string, string>>;
@@ -45,18 +44,30 @@ function kernelTables({ machine, sections }: KernelResults): string {
   return [`Measured on ${Object.values(machine).join(", ")}.`, ...parts].join("\n\n");
 }
 
+const plotName = ({ solver }: tables.Group): string => `work-precision-${solver}.svg`;
+
+/** The blocks `ida` and `ida-counters`, or those of another peer. */
+function peerBlocks(results: tables.Results, group: tables.Group): [string, string][] {
+  const failures = tables.failuresOf(group.races).map((failure) => `- ${failure}`);
+  const ratios = [
+    `Measured on ${tables.describeRun(results)}.`,
+    tables.markdown(tables.ratioTable(group)),
+    failures.length > 0 ? failures.join("\n") : "Both sides finish every solve.",
+    `![Time against achieved error for each problem, for analemma and for ${group.title}](${plotName(group)})`,
+  ];
+  return [
+    [group.solver, ratios.join("\n\n")],
+    [`${group.solver}-counters`, tables.markdown(tables.counterTable(group))],
+  ];
+}
+
 export async function rewritePage(results: tables.Results): Promise<void> {
   const { races, lu, start, peer } = results;
   const kernels = latestKernelResults();
   if (!kernels) console.log("There is no full run of `npm run bench`, so its tables stay as they are.");
-  const failures = tables.failuresOf(races).map((failure) => `- ${failure}`);
+  const groups = tables.byPeer(races);
   const blocks = {
-    native: [
-      `Measured on ${tables.describeRun(results)}.`,
-      tables.markdown(tables.ratioTable(races)),
-      failures.length > 0 ? failures.join("\n") : "Both sides finish every solve.",
-    ].join("\n\n"),
-    counters: tables.markdown(tables.counterTable(races)),
+    ...Object.fromEntries(groups.flatMap((group) => peerBlocks(results, group))),
     lu:
       lu &&
       `${tables.markdown(tables.luTable(lu))}\n\n${peer.openBlas && `The library is \`${peer.openBlas}\`.`}`,
@@ -70,6 +81,6 @@ export async function rewritePage(results: tables.Results): Promise<void> {
     if (block) page = page.replace(between, () => `\n\n${block}\n\n`);
   }
   writeFileSync(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
-  writeFileSync(PLOT, plot(races));
-  console.log(`Rewrote ${PAGE} and ${PLOT}`);
+  for (const group of groups) writeFileSync(`docs/${plotName(group)}`, plot(group));
+  console.log(`Rewrote ${PAGE} and its plots`);
 }

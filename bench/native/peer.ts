@@ -15,10 +15,14 @@ import { createInterface } from "node:readline";
 
 export const BUILD = "build/native";
 const SOURCES = "bench/native/c";
-const SHARED_SOURCES = ["main.c", "models.c", "sparse.c", "machine.c"];
+const SHARED_SOURCES = ["main.c", "models.c", "linear.c", "sparse.c", "machine.c"];
 
-/** A solver of SUNDIALS: the name of its library, and of the file in `SOURCES` that calls it. */
-export type PeerSolver = "ida";
+/**
+ * The solvers of SUNDIALS. Each is the name of its library, of the file in `SOURCES` that calls it, and of its
+ * blocks in the manual.
+ */
+export const PEER_SOLVERS = ["ida", "cvode", "kinsol"] as const;
+export type PeerSolver = (typeof PEER_SOLVERS)[number];
 export type Settings = Readonly<Record<string, string | number>>;
 
 /** A reason not to run, for the user to read. */

@@ -1,6 +1,7 @@
 // Work-precision plots as one SVG. It has no background, and its colours stand out from light and dark pages.
 import type { Sample } from "./curves.js";
 import type { Race } from "./race.js";
+import type { Group } from "./tables.js";
 
 const COLOURS = { ours: "#2f81f7", peer: "#d9730d", ink: "#7d8590" };
 const PANEL = { width: 290, height: 215, left: 52, right: 14, top: 26, bottom: 32 };
@@ -47,15 +48,26 @@ function curve(points: readonly (readonly [number, number])[], side: "ours" | "p
 function panel({ name, ours, peer, comparison }: Race): string {
   const { width, height, left, top } = PANEL;
   const [right, bottom] = [width - PANEL.right, height - PANEL.bottom];
-  const all = (key: "error" | "seconds") => [...ours, ...peer].map((sample) => sample[key]);
-  const x = axis(all("error"), left, right, [1]);
-  const y = axis(all("seconds"), bottom, top, [1, 2, 5]);
+  const shown = (error: number) => Math.max(error, Number.EPSILON);
+  const samples = [...ours, ...peer];
+  const x = axis(
+    samples.map(({ error }) => shown(error)),
+    left,
+    right,
+    [1],
+  );
+  const y = axis(
+    samples.map(({ seconds }) => seconds),
+    bottom,
+    top,
+    [1, 2, 5],
+  );
   const grid = [
     ...x.ticks.map((tick) => `M${x.place(tick)} ${top}V${bottom}`),
     ...y.ticks.map((tick) => `M${left} ${y.place(tick)}H${right}`),
   ];
-  const points = (samples: readonly Sample[]) =>
-    samples.map(({ error, seconds }) => [x.place(error), y.place(seconds)] as const);
+  const points = (side: readonly Sample[]) =>
+    side.map(({ error, seconds }) => [x.place(shown(error)), y.place(seconds)] as const);
   const title = comparison ? `${name}: ${comparison.ratio.toFixed(2)}` : name;
   return [
     `<path d="${grid.join("")}" stroke="${COLOURS.ink}" stroke-opacity="0.25"/>`,
@@ -68,7 +80,7 @@ function panel({ name, ours, peer, comparison }: Race): string {
   ].join("\n");
 }
 
-export function plot(races: readonly Race[]): string {
+export function plot({ title, races }: Group): string {
   const width = COLUMNS * PANEL.width;
   const height = LEGEND_HEIGHT + Math.ceil(races.length / COLUMNS) * PANEL.height;
   const key = (x: number, side: "ours" | "peer", label: string) =>
@@ -82,14 +94,14 @@ export function plot(races: readonly Race[]): string {
   });
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" width="${width}" font-family="sans-serif" font-size="11" fill="${COLOURS.ink}">`,
-    "<title>Time against achieved error, for analemma and IDA</title>",
+    `<title>Time against achieved error, for analemma and ${title}</title>`,
     key(PANEL.left, "ours", "analemma"),
-    key(PANEL.left + 120, "peer", "IDA"),
+    key(PANEL.left + 120, "peer", title),
     text(
       width - PANEL.right,
       18,
       "end",
-      "Time against achieved error; lower is faster. Titles give our time over IDA's.",
+      `Time against achieved error; lower is faster. Titles give our time over ${title}'s.`,
     ),
     ...panels,
     "</svg>\n",

@@ -1,15 +1,15 @@
 // Measures both work-precision curves of one case.
 import { createHash } from "node:crypto";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { residualAt } from "../../problems/problem.js";
 import { scattered } from "../data.js";
 import { type Case, COUNTERS, type Counters, type Package, type Tolerances } from "./case.js";
 import { timed } from "./clock.js";
-import { achievedError, compare, type Comparison, type Sample } from "./curves.js";
-import { BUILD, type Peer, readDoubles, type Settings } from "./peer.js";
+import { achievedError, compare, compareInJumps, type Comparison, type Sample } from "./curves.js";
+import { BUILD, type Peer, type PeerSolver, readDoubles, type Settings } from "./peer.js";
 
 export interface Race {
   readonly name: string;
+  readonly solver: PeerSolver;
   readonly size: number;
   readonly linearSolver: string;
   readonly peerSettings: Settings;
@@ -51,9 +51,11 @@ function joined(rows: readonly Float64Array[]): Float64Array {
 /** Hands the driver the problem, and checks its residual at a point off the solution. */
 async function load(peer: Peer, entry: Case): Promise<void> {
   const { problem, pattern, times } = entry;
-  const [y0, yp0] = [problem.y0, problem.yp0].map((vector) => Float64Array.from(vector));
+  const implicit = "residual" in problem;
+  const y0 = Float64Array.from(problem.y0);
+  const yp0 = implicit ? Float64Array.from(problem.yp0) : new Float64Array(y0.length);
   const differential = new Float64Array(y0.length).fill(1);
-  for (const i of problem.algebraic) differential[i] = 0;
+  if (implicit) for (const i of problem.algebraic) differential[i] = 0;
   const [y, yp] = [y0, yp0].map((start) => start.map((value, i) => value + 0.1 * (1.5 + scattered(i))));
   const probeTime = times[0];
   const structure = pattern ? [pattern.columnStarts, pattern.rowIndices] : [];
@@ -61,6 +63,7 @@ async function load(peer: Peer, entry: Case): Promise<void> {
   await peer.ask({
     do: "load",
     model: problem.name.replaceAll(" ", "-"),
+    form: implicit ? "residual" : "rhs",
     argument: entry.peer.argument ?? 0,
     size: y0.length,
     times: times.length,
@@ -69,7 +72,9 @@ async function load(peer: Peer, entry: Case): Promise<void> {
     t0: problem.tSpan[0],
     probeTime,
   });
-  const expected = residualAt(problem.residual, probeTime, y, yp);
+  const expected = new Float64Array(y.length);
+  if (implicit) problem.residual(probeTime, y, yp, expected);
+  else problem.rhs(probeTime, y, expected);
   const typical = expected.map(Math.abs).sort()[expected.length >> 1];
   const difference = achievedError(peer.values(), expected, typical);
   if (!(difference < RESIDUAL_AGREEMENT)) {
@@ -84,7 +89,7 @@ async function referenceFor(peer: Peer, entry: Case): Promise<Float64Array> {
   if (!native.reference) throw new Error(`${entry.name} has neither an exact solution nor a reference.`);
   const request = { ...native.settings, ...tolerancesAt(entry, native.reference.rtol), ...native.reference };
   const key = createHash("sha256")
-    .update(JSON.stringify([request, times, problem.y0, problem.yp0]))
+    .update(JSON.stringify([request, times, problem.y0, "yp0" in problem && problem.yp0]))
     .update(readFileSync("bench/native/c/models.c"));
   const file = `${BUILD}/${entry.name}-${key.digest("hex").slice(0, 12)}.bin`;
   if (!existsSync(file)) {
@@ -95,9 +100,10 @@ async function referenceFor(peer: Peer, entry: Case): Promise<Float64Array> {
   return readDoubles(file);
 }
 
-function countersOf(stats: Readonly<Record<keyof Counters, number>>): Counters {
+/** A counter that a method has no use for is zero. */
+function countersOf(stats: Partial<Counters>): Counters {
   const keys = Object.keys(COUNTERS) as (keyof Counters)[];
-  return Object.fromEntries(keys.map((key) => [key, stats[key]])) as Counters;
+  return Object.fromEntries(keys.map((key) => [key, stats[key] ?? 0])) as Counters;
 }
 
 /** One of the two solvers. `solve` throws where it fails. */
@@ -123,7 +129,7 @@ function peerSide(peer: Peer, entry: Case, settings: Settings): Side {
   return {
     name: entry.peer.solver.toUpperCase(),
     async solve(tolerances) {
-      const reply = await peer.ask<Counters & { flag: number; seconds: number }>({
+      const reply = await peer.ask<Partial<Counters> & { flag: number; seconds: number }>({
         do: "solve",
         ...settings,
         ...tolerances,
@@ -147,7 +153,8 @@ export async function race(
   const reference = await referenceFor(peer, entry);
   const peerSettings = { ...entry.peer.settings, ...overrides };
   const sides = [ourSide(library, entry), peerSide(peer, entry, peerSettings)];
-  const thin = warmUp(library, entry) > effort.thinAbove;
+  // Without some of its tolerances, a side would overshoot the levels between them.
+  const thin = warmUp(library, entry) > effort.thinAbove && !entry.levels;
   await sides[1].time(tolerancesAt(entry, entry.rtols[0]));
 
   const deadline = performance.now() + 1000 * effort.seconds;
@@ -178,9 +185,10 @@ export async function race(
     runs.filter((run) => run.side === side).map(({ sample, best }) => ({ ...sample, seconds: best })),
   );
   const { name, linearSolver, problem } = entry;
-  const comparison = compare(ours, theirs);
+  const comparison = entry.levels ? compareInJumps(ours, theirs, entry.levels) : compare(ours, theirs);
   return {
     name,
+    solver: entry.peer.solver,
     size: problem.y0.length,
     linearSolver,
     peerSettings,

@@ -3,7 +3,7 @@ import { formatSeconds } from "../table.js";
 import { COUNTERS, type Counters } from "./case.js";
 import { geometricMean, type Sample } from "./curves.js";
 import type { LuResult } from "./dense-lu.js";
-import type { PeerBuild } from "./peer.js";
+import { PEER_SOLVERS, type PeerBuild, type PeerSolver } from "./peer.js";
 import type { Race } from "./race.js";
 import type { StartResult } from "./start.js";
 
@@ -20,7 +20,23 @@ export interface Results {
 export type Table = readonly (readonly string[])[];
 
 /** The most that our time may be, over the other's. */
-const TARGETS = { each: 1, mean: 0.7, start: 2 };
+const TARGETS = { each: 1, start: 2 };
+const MEAN_TARGETS: Partial<Record<PeerSolver, number>> = { ida: 0.7 };
+
+/** The races against one solver. */
+export interface Group {
+  readonly solver: PeerSolver;
+  readonly title: string;
+  readonly races: readonly Race[];
+}
+
+export function byPeer(races: readonly Race[]): Group[] {
+  return PEER_SOLVERS.map((solver) => ({
+    solver,
+    title: solver.toUpperCase(),
+    races: races.filter((race) => race.solver === solver),
+  })).filter((group) => group.races.length > 0);
+}
 
 const verdict = (target: string, met: boolean): string => `${target} ${met ? "met" : "MISSED"}`;
 const atMost = (ratio: number, target: number): string => verdict(`≤ ${target.toFixed(1)}`, ratio <= target);
@@ -29,7 +45,7 @@ export function describeRun({ machine, peer }: Pick<Results, "machine" | "peer">
   return `${Object.values(machine).join(", ")}; SUNDIALS ${peer.version}, built with ${peer.compiler}`;
 }
 
-export function ratioTable(races: readonly Race[]): Table {
+export function ratioTable({ solver, title, races }: Group): Table {
   const rows = races.map(({ name, size, linearSolver, comparison }) => {
     const problem = [name, String(size), linearSolver];
     if (!comparison) return [...problem, "", "", "no common error", "", "", "MISSED"];
@@ -43,16 +59,20 @@ export function ratioTable(races: readonly Race[]): Table {
     ];
   });
   const mean = geometricMean(races.map(({ comparison }) => comparison?.ratio ?? NaN));
+  const target = MEAN_TARGETS[solver];
   return [
-    ["Problem", "n", "Linear solver", "Ours", "IDA", "Ours / IDA", "Loose", "Tight", "Target"],
+    ["Problem", "n", "Linear solver", "Ours", title, `Ours / ${title}`, "Loose", "Tight", "Target"],
     ...rows,
-    ["Geometric mean", "", "", "", "", mean.toFixed(2), "", "", atMost(mean, TARGETS.mean)],
+    ["Geometric mean", "", "", "", "", mean.toFixed(2), "", "", target ? atMost(mean, target) : ""],
   ];
 }
 
 /** Both sides' work, at every tolerance or at the middle one of those that both finish. */
-export function counterTable(races: readonly Race[], everyTolerance = false): Table {
-  const keys = Object.keys(COUNTERS) as (keyof Counters)[];
+export function counterTable({ title, races }: Group, everyTolerance = false): Table {
+  const samples = races.flatMap(({ ours, peer }) => [...ours, ...peer]);
+  const keys = (Object.keys(COUNTERS) as (keyof Counters)[]).filter((key) =>
+    samples.some(({ counters }) => counters[key] > 0),
+  );
   const cells = ({ error, seconds, counters }: Sample) => [
     error.toExponential(1),
     formatSeconds(seconds),
@@ -65,10 +85,10 @@ export function counterTable(races: readonly Race[], everyTolerance = false): Ta
     const middle = pairs.length >> 1;
     return (everyTolerance ? pairs : pairs.slice(middle, middle + 1)).flatMap(([our, its]) => [
       [name, our.rtol.toExponential(), "ours", ...cells(our)],
-      ["", "", "IDA", ...cells(its)],
+      ["", "", title, ...cells(its)],
     ]);
   });
-  return [["Problem", "rtol", "Side", "error", "time", ...Object.values(COUNTERS)], ...rows];
+  return [["Problem", "rtol", "Side", "error", "time", ...keys.map((key) => COUNTERS[key])], ...rows];
 }
 
 export function luTable(results: readonly LuResult[]): Table {

@@ -8,6 +8,9 @@
 
 #define NEW(type, count) ((type *)malloc(sizeof(type) * (size_t)(count)))
 
+/** As many as `solveDae` allows. */
+enum { MAX_STEPS = 1000000 };
+
 // A request is one line of `key=value` words. These read the present one.
 const char *word(const char *key, const char *fallback);
 double number(const char *key, double fallback);
@@ -19,8 +22,10 @@ double timed(void (*work)(void *), void *argument);
 
 typedef void Residual(const void *data, double t, const double *restrict y, const double *restrict yp,
                       double *restrict out);
+/** The f of y′ = f(t, y), or the F of F(y) = 0. */
+typedef void Rhs(const void *data, double t, const double *restrict y, double *restrict out);
 
-/** The equations of one file of problems/. */
+/** The equations of one file of problems/, in one form or both. */
 typedef struct {
   const char *name;
   Residual *residual;
@@ -28,6 +33,7 @@ typedef struct {
   void *(*create)(int argument);
   /** The terms that couple only the species at one mesh point. */
   void (*reaction)(const void *data, const double *restrict y, double *restrict out);
+  Rhs *rhs;
 } Model;
 
 const Model *findModel(const char *name);

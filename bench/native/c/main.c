@@ -86,7 +86,9 @@ static void load(Problem *problem) {
   fclose(file);
 
   // The harness compares this with its own residual.
-  problem->model->residual(problem->data, number("probeTime", 0), y, yp, problem->values);
+  const double t = number("probeTime", 0);
+  if (is("form", "rhs")) problem->model->rhs(problem->data, t, y, problem->values);
+  else problem->model->residual(problem->data, t, y, yp, problem->values);
   writeValues(problem->values, size);
   free(y);
   free(yp);

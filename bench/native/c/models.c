@@ -5,6 +5,7 @@
 #define RESIDUAL(name)                                                                                       \
   static void name(const void *data, double t, const double *restrict y, const double *restrict yp,          \
                    double *restrict out)
+#define RHS(name) static void name(const void *data, double t, const double *restrict y, double *restrict out)
 
 RESIDUAL(robertson) {
   out[0] = yp[0] + 0.04 * y[0] - 1e4 * y[1] * y[2];
@@ -54,16 +55,55 @@ RESIDUAL(transamp) {
   }
 }
 
-RESIDUAL(hires) {
+RHS(hiresRhs) {
   const double binding = 280 * y[5] * y[7];
-  out[0] = yp[0] - (-1.71 * y[0] + 0.43 * y[1] + 8.32 * y[2] + 0.0007);
-  out[1] = yp[1] - (1.71 * y[0] - 8.75 * y[1]);
-  out[2] = yp[2] - (-10.03 * y[2] + 0.43 * y[3] + 0.035 * y[4]);
-  out[3] = yp[3] - (8.32 * y[1] + 1.71 * y[2] - 1.12 * y[3]);
-  out[4] = yp[4] - (-1.745 * y[4] + 0.43 * y[5] + 0.43 * y[6]);
-  out[5] = yp[5] - (-binding + 0.69 * y[3] + 1.71 * y[4] - 0.43 * y[5] + 0.69 * y[6]);
-  out[6] = yp[6] - (binding - 1.81 * y[6]);
-  out[7] = yp[7] + (binding - 1.81 * y[6]);
+  out[0] = -1.71 * y[0] + 0.43 * y[1] + 8.32 * y[2] + 0.0007;
+  out[1] = 1.71 * y[0] - 8.75 * y[1];
+  out[2] = -10.03 * y[2] + 0.43 * y[3] + 0.035 * y[4];
+  out[3] = 8.32 * y[1] + 1.71 * y[2] - 1.12 * y[3];
+  out[4] = -1.745 * y[4] + 0.43 * y[5] + 0.43 * y[6];
+  out[5] = -binding + 0.69 * y[3] + 1.71 * y[4] - 0.43 * y[5] + 0.69 * y[6];
+  out[6] = binding - 1.81 * y[6];
+  out[7] = 1.81 * y[6] - binding;
+}
+
+// Inlined, or the wide loads of the subtraction would stall on the narrow stores before them.
+__attribute__((flatten)) RESIDUAL(hires) {
+  double slopes[8];
+  hiresRhs(data, t, y, slopes);
+  for (int i = 0; i < 8; i++) out[i] = yp[i] - slopes[i];
+}
+
+RHS(rober) {
+  const double initiation = 0.04 * y[0], conversion = 3e7 * y[1] * y[1], recovery = 1e4 * y[1] * y[2];
+  out[0] = recovery - initiation;
+  out[1] = initiation - recovery - conversion;
+  out[2] = conversion;
+}
+
+RHS(vdpol) {
+  out[0] = y[1];
+  out[1] = 1000 * (1 - y[0] * y[0]) * y[1] - y[0];
+}
+
+RHS(kepler) {
+  const double squaredDistance = y[0] * y[0] + y[1] * y[1];
+  const double pull = -1 / (squaredDistance * sqrt(squaredDistance));
+  out[0] = y[2];
+  out[1] = y[3];
+  out[2] = pull * y[0];
+  out[3] = pull * y[1];
+}
+
+RHS(arenstorf) {
+  const double moon = 0.012277471, earth = 1 - moon, fromEarth = y[0] + moon, fromMoon = y[0] - earth;
+  const double earthSquared = fromEarth * fromEarth + y[1] * y[1], moonSquared = fromMoon * fromMoon + y[1] * y[1];
+  const double earthPull = earth / (earthSquared * sqrt(earthSquared));
+  const double moonPull = moon / (moonSquared * sqrt(moonSquared));
+  out[0] = y[2];
+  out[1] = y[3];
+  out[2] = y[0] + 2 * y[3] - earthPull * fromEarth - moonPull * fromMoon;
+  out[3] = y[1] - 2 * y[2] - (earthPull + moonPull) * y[1];
 }
 
 /** The tables of the mean field and of the chain. */
@@ -150,6 +190,59 @@ RESIDUAL(heat) {
     out[end] = y[end];
   }
   for (int i = lastRow; i < lastRow + meshSize; i++) out[i] = y[i];
+}
+
+RHS(brusselator) {
+  const int meshSize = ((const Mesh *)data)->meshSize, rowLength = 2 * meshSize, last = meshSize - 1;
+  const double coupling = 0.1 * last * last;
+  for (int row = 0, i = 0; row <= last; row++) {
+    const int south = row == 0 ? rowLength : -rowLength, north = row == last ? -rowLength : rowLength;
+    for (int column = 0; column <= last; column++, i += 2) {
+      const int west = column == 0 ? 2 : -2, east = column == last ? -2 : 2, j = i + 1;
+      const double u = y[i], v = y[j], conversion = u * u * v;
+      out[i] = 1 + conversion - 4.4 * u + coupling * (y[i + west] + y[i + east] + y[i + south] + y[i + north] - 4 * u);
+      out[j] = 3.4 * u - conversion + coupling * (y[j + west] + y[j + east] + y[j + south] + y[j + north] - 4 * v);
+    }
+  }
+}
+
+RHS(bratu) {
+  const int meshSize = ((const Mesh *)data)->meshSize, size = meshSize * meshSize;
+  const double source = 6.0 / ((meshSize + 1) * (meshSize + 1));
+  for (int start = 0; start < size; start += meshSize) {
+    const int last = start + meshSize - 1;
+    double west = 0, here = y[start];
+    for (int i = start; i <= last; i++) {
+      const double east = i < last ? y[i + 1] : 0;
+      const double south = start > 0 ? y[i - meshSize] : 0, north = last + 1 < size ? y[i + meshSize] : 0;
+      out[i] = 4 * here - (west + east + south + north) - source * exp(here);
+      west = here;
+      here = east;
+    }
+  }
+}
+
+typedef struct {
+  int size;
+  double *reciprocals;
+} Directions;
+
+static void *createDirections(int size) {
+  Directions *directions = NEW(Directions, 1);
+  *directions = (Directions){size, NEW(double, 2 * size)};
+  for (int k = 0; k < 2 * size; k++) directions->reciprocals[k] = 1.0 / (k + 1);
+  return directions;
+}
+
+RHS(chandrasekhar) {
+  const Directions *directions = data;
+  const int size = directions->size;
+  const double weight = 0.9 / (2 * size), *reciprocals = directions->reciprocals;
+  for (int i = 0; i < size; i++) {
+    double sum = 0;
+    for (int j = 0; j < size; j++) sum += reciprocals[i + j] * y[j];
+    out[i] = y[i] - 1 / (1 - weight * (i + 0.5) * sum);
+  }
 }
 
 // The food web with one prey and one predator.
@@ -251,12 +344,19 @@ static const Model MODELS[] = {
     {"robertson", robertson},
     {"chemakzo", chemakzo},
     {"transamp", transamp},
-    {"hires", hires},
+    {"hires", hires, .rhs = hiresRhs},
     {"mean-field", meanField, createMeanField},
     {"chain", chain, createChain},
     {"heat", heat, createMesh},
     {"food-web", foodWeb, createWeb, webReaction},
     {"circuit", circuit, createCircuit},
+    {"rober", .rhs = rober},
+    {"vdpol", .rhs = vdpol},
+    {"kepler", .rhs = kepler},
+    {"arenstorf", .rhs = arenstorf},
+    {"brusselator", .create = createMesh, .rhs = brusselator},
+    {"bratu", .create = createMesh, .rhs = bratu},
+    {"chandrasekhar", .create = createDirections, .rhs = chandrasekhar},
 };
 
 const Model *findModel(const char *name) {

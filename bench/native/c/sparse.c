@@ -60,21 +60,22 @@ void colouredJacobian(const Problem *problem, Colouring *colouring, const Point 
   const int *columnStarts = problem->pattern.columnStarts, *rowIndices = problem->pattern.rowIndices;
   double *y = colouring->y, *yp = colouring->yp, *out = colouring->out;
   memcpy(y, point->y, sizeof(double) * problem->size);
-  memcpy(yp, point->yp, sizeof(double) * problem->size);
+  if (point->yp) memcpy(yp, point->yp, sizeof(double) * problem->size);
   for (int colour = 0; colour < colouring->count; colour++) {
     const int *first = colouring->columns + colouring->starts[colour];
     const int *end = colouring->columns + colouring->starts[colour + 1];
     for (const int *column = first; column < end; column++) {
       y[*column] += point->increments[*column];
-      yp[*column] += point->alpha * point->increments[*column];
+      if (point->yp) yp[*column] += point->alpha * point->increments[*column];
     }
-    problem->model->residual(problem->data, point->t, y, yp, out);
+    if (point->yp) problem->model->residual(problem->data, point->t, y, yp, out);
+    else problem->model->rhs(problem->data, point->t, y, out);
     for (const int *column = first; column < end; column++) {
       const double scale = 1 / point->increments[*column];
       for (int k = columnStarts[*column]; k < columnStarts[*column + 1]; k++)
         values[k] = scale * (out[rowIndices[k]] - point->residual[rowIndices[k]]);
       y[*column] = point->y[*column];
-      yp[*column] = point->yp[*column];
+      if (point->yp) yp[*column] = point->yp[*column];
     }
   }
 }

@@ -2,7 +2,10 @@
 #pragma once
 #include "driver.h"
 
-/** Where J = ∂F/∂y + alpha·∂F/∂y′ is wanted. `increments` has the change to make in each variable. */
+/**
+ * Where J = ∂F/∂y + alpha·∂F/∂y′ is wanted, or with a null `yp` the Jacobian of the model's `rhs`. `increments` has
+ * the change to make in each variable.
+ */
 typedef struct {
   double t, alpha;
   const double *y, *yp, *residual, *increments;
@@ -33,6 +36,7 @@ Ilu *createIlu(int size, const Colouring *rows);
 void freeIlu(Ilu *ilu);
 /** Returns 1 at a zero pivot. */
 int factorIlu(Ilu *ilu, const double *jacobian);
+/** `r` and `z` may be the same. */
 void solveIlu(const Ilu *ilu, const double *r, double *z);
 
 /** Inverts the 2 × 2 blocks of alpha·M − ∂R/∂y. `work` holds three vectors. Returns 1 if one is singular. */

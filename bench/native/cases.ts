@@ -1,0 +1,7 @@
+import type { Case } from "./case.js";
+import { cvodeCases } from "./cvode-cases.js";
+import { idaCases } from "./ida-cases.js";
+
+export function allCases(): Case[] {
+  return [...idaCases(), ...cvodeCases()];
+}
