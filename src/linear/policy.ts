@@ -12,6 +12,9 @@ const MAX_MISMATCH = 0.33;
 const BEST_RATE = 0.005;
 const AGEING = 1.4;
 
+/** The rate depends on the direction of the update, so a lower one is believed only by this factor at a time. */
+const RATE_MEMORY = 0.8;
+
 /** A rate above this has cost the iterations after the first. */
 const COSTLY_RATE = 0.02;
 
@@ -41,6 +44,7 @@ export class MatrixPolicy {
   private mismatchRate = 0;
   /** The part of the contraction rate that is due to an old Jacobian. */
   private staleRate = 1;
+  private measuredRate = 0;
   private measuredAlpha = 0;
   private evaluatedAlpha = 0;
   private lostToAlpha = 0;
@@ -105,7 +109,7 @@ export class MatrixPolicy {
     this.lostToAlpha = this.mismatch = this.mismatchRate = 0;
     this.updateScale = 1;
     if (refresh === "evaluate") {
-      this.lostToAge = 0;
+      this.lostToAge = this.measuredRate = 0;
       this.evaluatedAlpha = alpha;
       this.staleRate = 1;
     }
@@ -128,7 +132,11 @@ export class MatrixPolicy {
   record(iterations: number, rate: number): void {
     const { mismatchRate } = this;
     if (this.inexact) this.chargeLinearIterations(this.inexact);
-    this.staleRate = Math.max(BEST_RATE, rate - mismatchRate);
+    this.staleRate = this.measuredRate = Math.max(
+      BEST_RATE,
+      rate - mismatchRate,
+      RATE_MEMORY * this.measuredRate,
+    );
     this.measuredAlpha = this.system.alpha;
     if (this.iterative) return;
     if (rate > mismatchRate + COSTLY_RATE) this.lostToAge += iterations - 1;
