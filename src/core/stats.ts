@@ -32,6 +32,8 @@ export interface Stats {
   eventEvaluations: number;
   /** Times that a line search for initial conditions halved its step. */
   backtracks: number;
+  /** Times that `stabilityLimitDetection` lowered the order. */
+  stabilityReductions: number;
   /** The first step taken, with its sign; 0 before it. */
   firstStep: number;
   /** The last step taken, with its sign. */
@@ -62,6 +64,7 @@ export function emptyStats(): Stats {
     preconditionerEvaluations: 0,
     eventEvaluations: 0,
     backtracks: 0,
+    stabilityReductions: 0,
     firstStep: 0,
     lastStep: 0,
     lastOrder: 0,

@@ -1,4 +1,11 @@
-import { checkKeys, readChoice, readFunction, readIndices, readOptionalFunction } from "../core/input.js";
+import {
+  checkKeys,
+  readBoolean,
+  readChoice,
+  readFunction,
+  readIndices,
+  readOptionalFunction,
+} from "../core/input.js";
 import type { Vec } from "../core/types.js";
 import type { Matrix } from "../linear/types.js";
 import { BDF } from "../multistep/bdf/formula.js";
@@ -10,6 +17,7 @@ import {
 } from "../multistep/options.js";
 import { readTuning, STEP_TUNING, type StepTuning } from "../multistep/tuning.js";
 import { adaptDerivatives } from "./derivatives.js";
+import { STABLE_BDF } from "./stability.js";
 
 /** A problem y′ = f(t, y), and how to solve it. */
 export interface OdeOptions extends MultistepOptions {
@@ -17,6 +25,8 @@ export interface OdeOptions extends MultistepOptions {
   rhs(this: void, t: number, y: Vec, out: Vec, p: Vec): void;
   /** "bdf", the default, suits stiff problems. */
   method?: "bdf";
+  /** For BDF: lowers the order where a weakly damped oscillation holds the steps short. Default false. */
+  stabilityLimitDetection?: boolean;
   /** The indices of variables to leave out of the error test. */
   excludeFromError?: ArrayLike<number>;
   /** Writes ∂f/∂y. Default: difference quotients. */
@@ -27,7 +37,7 @@ export interface OdeOptions extends MultistepOptions {
   tuning?: StepTuning;
 }
 
-const ODE_KEYS = ["rhs", "method", ...MULTISTEP_KEYS];
+const ODE_KEYS = ["rhs", "method", "stabilityLimitDetection", ...MULTISTEP_KEYS];
 
 /** `OdeOptions`, checked and complete. */
 export type OdeSettings = MultistepSettings;
@@ -40,7 +50,13 @@ export function readOdeOptions(
 ): OdeSettings {
   checkKeys("", options, moreKeys ? [...ODE_KEYS, ...moreKeys] : ODE_KEYS);
   readChoice("method", options.method, ["bdf"]);
-  const common = readCommonOptions(options, endless, readFunction("rhs", options.rhs), BDF);
+  const detects = readBoolean("stabilityLimitDetection", options.stabilityLimitDetection, false);
+  const common = readCommonOptions(
+    options,
+    endless,
+    readFunction("rhs", options.rhs),
+    detects ? STABLE_BDF : BDF,
+  );
   const excluded = options.excludeFromError;
   return Object.assign(common, {
     excludeFromError:

@@ -5,6 +5,7 @@ import { blameBlowUp, describeStepFailure, explainNotFinite, findCulprit } from 
 import { Start } from "../multistep/start.js";
 import { MultistepStepper } from "../multistep/stepper.js";
 import type { OdeSettings } from "./options.js";
+import { StabilityControl } from "./stability.js";
 
 /** An ODE starts from y′ = f. */
 class ExplicitStart extends Start<OdeSettings> {
@@ -24,6 +25,7 @@ export class OdeStepper extends MultistepStepper<OdeSettings> {
   constructor(model: Model, settings: OdeSettings) {
     super(model, settings);
     this.starter = new ExplicitStart(this.parts);
+    if (this.control instanceof StabilityControl) this.control.stats = model.stats;
   }
 
   protected start(t: number, state: State, limit: number): number {

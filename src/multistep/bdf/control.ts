@@ -73,7 +73,7 @@ export class BdfControl implements Control {
 
   /** `slots` are those of the history's frame, which holds the squares of the error estimates. */
   constructor(
-    private readonly maxOrder: number,
+    protected maxOrder: number,
     private readonly slots: Float64Array,
   ) {}
 
@@ -166,7 +166,7 @@ export class BdfControl implements Control {
   }
 
   /** The square of a term of the Taylor series, which is k + 1 times the error of order k. */
-  private term(k: number): number {
+  protected term(k: number): number {
     return (k + 1) * (k + 1) * this.slots[Slot.Squares + k];
   }
 
@@ -196,7 +196,7 @@ export class BdfControl implements Control {
       this.setOrder(order - 1);
   }
 
-  private setOrder(order: number): void {
+  protected setOrder(order: number): void {
     this.rose = order > this.order;
     this.order = order;
     this.stepsAtOrder = 0;
