@@ -238,3 +238,12 @@ describe("a start that does not exist is reported after bounded work", () => {
     expect(calls).toBeLessThan(5000);
   });
 });
+
+test.each([1e4, 1e6, 8e8, 1e10])("a stiff full mass keeps y0 over a span of %d", (end) => {
+  const { y, yp } = consistentInitialConditions({
+    residual: (_t, y, yp, out) => out.set([yp[0] + yp[1] + 1e11 * (y[0] - y[1]), yp[0] - yp[1] + y[1]]),
+    y0: [2, 2],
+    tSpan: [0, end],
+  });
+  expect([...y, ...yp]).toEqual([2, 2, -1, 1].map((value) => expect.closeTo(value, 3)));
+});

@@ -88,7 +88,8 @@ export class ConsistentSearch {
       if (latest === "converged") newton.leastHorizon = Math.abs(STEP_CUT * longest);
       if (trial < initialMaxStepTrials) outcome = latest;
       if (latest === "stalled" && newton.remaining <= SMALL_MISS) {
-        if (this.#project(guess, suggested, 1)) return this.#checkMove(guess);
+        // A step that is long beside the solution's own pace would carry y far off.
+        if (this.#project(guess, suggested, 1) && this.#movedLittle(guess)) return;
         // Stiffness stalls a search too, and that a shorter step cures.
         model.copyState(guess, system);
         newton.forgetJacobian();
@@ -185,13 +186,19 @@ export class ConsistentSearch {
     for (const index of this.mass.algebraic) this.parts.update.view[index] = 0;
   }
 
+  /** Leaves the move of the differential variables in `parts.update`. */
+  #movedLittle(guess: State): boolean {
+    const { model, system, weights, update } = this.parts;
+    model.kernels.linearSum(model.size, 1, system.y.address, -1, guess.y.address, update.address);
+    this.#dropAlgebraic();
+    return weights.testedNorm(update.address) <= SMALL_MISS;
+  }
+
   /** A variable with a differential equation of its own is the user's to choose, and is not overruled. */
   #checkMove(guess: State): void {
     const { model, system, weights, update } = this.parts;
     const diagonal = this.mass.diagonal?.view;
-    model.kernels.linearSum(model.size, 1, system.y.address, -1, guess.y.address, update.address);
-    this.#dropAlgebraic();
-    if (weights.testedNorm(update.address) <= SMALL_MISS) return;
+    if (this.#movedLittle(guess)) return;
     const index = dominantIndex(update.view, weights.all.view);
     const move = `${model.variable(index)} from ${formatNumber(guess.y.view[index])} to ${formatNumber(system.y.view[index])}`;
     diagonal?.forEach((entry, i) => entry === 0 && (update.view[i] = 0));
