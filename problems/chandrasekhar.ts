@@ -32,9 +32,36 @@ function scatter(
   u: Float64Array,
   out: Float64Array,
 ): void {
-  for (let i = 0; i < size; i++) {
+  let i = 0;
+  // Four rows at a time share their loads, and their sums do not wait for one another.
+  for (; i + 4 <= size; i += 4) {
+    let a = 0,
+      b = 0,
+      c = 0,
+      d = 0;
+    let first = reciprocals[i],
+      second = reciprocals[i + 1],
+      third = reciprocals[i + 2];
+    for (let j = 0, k = i + 3; j < size; j++, k++) {
+      const value = u[j];
+      const fourth = reciprocals[k];
+      a += first * value;
+      b += second * value;
+      c += third * value;
+      d += fourth * value;
+      first = second;
+      second = third;
+      third = fourth;
+    }
+    out[i] = a;
+    out[i + 1] = b;
+    out[i + 2] = c;
+    out[i + 3] = d;
+  }
+  for (; i < size; i++) {
     let sum = 0;
     for (let j = 0; j < size; j++) sum += reciprocals[i + j] * u[j];
-    out[i] = u[i] - 1 / (1 - weight * (i + 0.5) * sum);
+    out[i] = sum;
   }
+  for (i = 0; i < size; i++) out[i] = u[i] - 1 / (1 - weight * (i + 0.5) * out[i]);
 }

@@ -4,6 +4,10 @@ import { achievedError, compare, compareInJumps } from "../bench/native/curves.j
 import { idaCases } from "../bench/native/ida-cases.js";
 import { byPeer, ratioTable } from "../bench/native/tables.js";
 import { Peer, PEER_SOLVERS, Refusal } from "../bench/native/peer.js";
+import { bratu, BRATU_LIMITS } from "../problems/bratu.js";
+import { chandrasekhar } from "../problems/chandrasekhar.js";
+import { integralEquation } from "../problems/integral-equation.js";
+import type { NonlinearProblem } from "../problems/problem.js";
 import * as library from "../src/index.js";
 
 describe("the work behind the benchmark's times", () => {
@@ -30,6 +34,26 @@ describe("the work behind the benchmark's times", () => {
     expect(stats.steps).toBeLessThanOrEqual(steps);
     expect(stats.residualEvaluations).toBeLessThanOrEqual(residualEvaluations);
     expect(stats.factorizations).toBeLessThanOrEqual(factorizations);
+  });
+});
+
+describe("the nonlinear problems of the benchmark", () => {
+  const root = ({ residual, u0 }: NonlinearProblem) =>
+    library.solveNonlinear({ residual, u0, rtol: 1e-10, atol: 1e-12 }).u;
+
+  test("Bratu's extrapolates to the known value at the centre", () => {
+    const [coarse, fine] = [15, 31].map((meshSize) => root(bratu(meshSize))[(meshSize * meshSize) >> 1]);
+    expect((4 * fine - coarse) / 3).toBeCloseTo(BRATU_LIMITS.centre, 4);
+  });
+
+  test.each([3, 8, 21])("the H-equation of size %i has the exact mean", (size) => {
+    const problem = chandrasekhar(size);
+    expect(root(problem).reduce((sum, value) => sum + value) / size).toBeCloseTo(problem.mean, 9);
+  });
+
+  test("the integral equation is within h² of its limit", () => {
+    const problem = integralEquation(99);
+    expect(achievedError(root(problem), problem.limit, 1)).toBeLessThan(1e-4);
   });
 });
 

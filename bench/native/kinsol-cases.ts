@@ -1,5 +1,6 @@
 import { bratu } from "../../problems/bratu.js";
 import { chandrasekhar } from "../../problems/chandrasekhar.js";
+import { integralEquation } from "../../problems/integral-equation.js";
 import type { NonlinearProblem } from "../../problems/problem.js";
 import type { Case } from "./case.js";
 import { band, dense, gmresWithIlu, type Linear, sparse, tolerances } from "./choices.js";
@@ -68,6 +69,7 @@ function nonlinearCase(
 export function kinsolCases(): Case[] {
   return [
     nonlinearCase("h-equation-100", chandrasekhar(100), 100, dense, CHORD),
+    nonlinearCase("integral-200", integralEquation(200), 200, dense, CHORD),
     nonlinearCase("bratu-40-band", bratu(40), 40, band(40), CHORD),
     nonlinearCase("bratu-150-sparse", bratu(150), 150, sparse(meshPattern(150, 1)), CHORD),
     nonlinearCase(

@@ -224,25 +224,58 @@ RHS(bratu) {
 
 typedef struct {
   int size;
-  double *reciprocals;
-} Directions;
+  double *values;
+} Table;
+
+static Table *createTable(int size, int count) {
+  Table *table = NEW(Table, 1);
+  *table = (Table){size, NEW(double, count)};
+  return table;
+}
+
+static void *createPoints(int size) {
+  Table *points = createTable(size, size);
+  for (int i = 0; i < size; i++) points->values[i] = (i + 1.0) / (size + 1);
+  return points;
+}
+
+RHS(integralEquation) {
+  const int size = ((const Table *)data)->size;
+  const double weight = 0.5 / (size + 1), *points = ((const Table *)data)->values;
+  double below = 0, above = 0;
+  for (int i = 0; i < size; i++) {
+    const double point = points[i], base = y[i] + point + 1;
+    below += point * base * base * base;
+    out[i] = (1 - point) * below;
+  }
+  for (int i = size - 1; i >= 0; i--) {
+    const double point = points[i], base = y[i] + point + 1;
+    out[i] = y[i] + weight * (out[i] + point * above);
+    above += (1 - point) * base * base * base;
+  }
+}
 
 static void *createDirections(int size) {
-  Directions *directions = NEW(Directions, 1);
-  *directions = (Directions){size, NEW(double, 2 * size)};
-  for (int k = 0; k < 2 * size; k++) directions->reciprocals[k] = 1.0 / (k + 1);
-  return directions;
+  Table *reciprocals = createTable(size, 2 * size);
+  for (int k = 0; k < 2 * size; k++) reciprocals->values[k] = 1.0 / (k + 1);
+  return reciprocals;
 }
 
 RHS(chandrasekhar) {
-  const Directions *directions = data;
-  const int size = directions->size;
-  const double weight = 0.9 / (2 * size), *reciprocals = directions->reciprocals;
-  for (int i = 0; i < size; i++) {
-    double sum = 0;
-    for (int j = 0; j < size; j++) sum += reciprocals[i + j] * y[j];
-    out[i] = y[i] - 1 / (1 - weight * (i + 0.5) * sum);
+  const int size = ((const Table *)data)->size;
+  const double weight = 0.9 / (2 * size), *reciprocals = ((const Table *)data)->values;
+  int i = 0;
+  for (; i + 4 <= size; i += 4) {
+    double sums[4] = {0};
+    for (int j = 0; j < size; j++)
+      for (int k = 0; k < 4; k++) sums[k] += reciprocals[i + j + k] * y[j];
+    memcpy(out + i, sums, sizeof sums);
   }
+  for (; i < size; i++) {
+    out[i] = 0;
+    for (int j = 0; j < size; j++) out[i] += reciprocals[i + j] * y[j];
+  }
+  for (i = 0; i < size; i++) out[i] = y[i] - 1 / (1 - weight * (i + 0.5) * out[i]);
 }
 
 // The food web with one prey and one predator.
@@ -356,6 +389,7 @@ static const Model MODELS[] = {
     {"arenstorf", .rhs = arenstorf},
     {"brusselator", .create = createMesh, .rhs = brusselator},
     {"bratu", .create = createMesh, .rhs = bratu},
+    {"integral-equation", .create = createPoints, .rhs = integralEquation},
     {"chandrasekhar", .create = createDirections, .rhs = chandrasekhar},
 };
 
