@@ -6,3 +6,4 @@ export * from "./krylov";
 export * from "./blocks";
 export * from "./incomplete";
 export * from "./paired";
+export * from "./adams";

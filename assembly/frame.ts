@@ -1,49 +1,37 @@
-// The layout of a frame is given in src/wasm/kernels/frame.ts. These are its offsets in bytes.
-import { accept, correct, errorSquares, predict } from "./multistep";
+import {
+  ALPHA,
+  CORRECTION,
+  ERROR_CONSTANT,
+  ERROR_SCALES,
+  extrapolate,
+  field,
+  HISTORY,
+  INVERSES,
+  ORDER,
+  SCALES,
+  SHARE,
+  SIZE,
+  SLOPES,
+  SPANS,
+  spanBytes,
+  SQUARES,
+  STRIDE,
+  TESTED,
+  TESTED_SQUARE,
+  TRIAL_INVERSES,
+  TRIAL_SPANS,
+  trySpans,
+  UPDATE,
+  WEIGHTS,
+  Y,
+  YP,
+} from "./frame-layout";
+import { accept, correct, errorSquares } from "./multistep";
 import { bytes } from "./pair";
-import { errorWeights, stage } from "./state";
-
-const SIZE = 0;
-const STRIDE = 4;
-const HISTORY = 8;
-const CORRECTION = 12;
-const Y = 16;
-const YP = 20;
-const STAGED_Y = 24;
-const STAGED_YP = 28;
-const RESIDUAL = 32;
-const UPDATE = 36;
-const WEIGHTS = 40;
-const TESTED = 44;
-const ATOL = 48;
-const ORDER = 52;
-const RTOL = 64;
-const SHARE = 72;
-const ALPHA = 80;
-const ERROR_CONSTANT = 88;
-const SCALES = 128;
-const SLOPES = 192;
-const ERROR_SCALES = 256;
-const SQUARES = 328;
-const TESTED_SQUARE = 384;
-const SPANS = 400;
-const INVERSES = 464;
-const TRIAL_SPANS = 528;
-const TRIAL_INVERSES = 592;
-
-function field(frame: usize, offset: usize): usize {
-  return load<usize>(frame + offset);
-}
 
 /** Brenan, Campbell and Petzold, section 5.2. */
-function prepare(frame: usize, order: i32, stepSize: f64): void {
-  const step = f64x2.splat(stepSize);
-  for (let at = frame; at < frame + 64; at += 16) {
-    const past = at == frame ? f64x2(0, load<f64>(at, SPANS)) : v128.load(at, SPANS - 8);
-    const spans = f64x2.add(past, step);
-    v128.store(at, spans, TRIAL_SPANS);
-    v128.store(at, f64x2.div(f64x2.splat(1), spans), TRIAL_INVERSES);
-  }
+export function beginStep(frame: usize, order: i32, stepSize: f64): f64 {
+  trySpans(frame, order, stepSize);
   let scale: f64 = 1;
   let slope: f64 = 0;
   let errorScale: f64 = 1;
@@ -65,20 +53,7 @@ function prepare(frame: usize, order: i32, stepSize: f64): void {
   const truncation = abs(stepSize * slope - leading);
   const interpolation = stepSize * load<f64>(frame + bytes(order), TRIAL_INVERSES);
   store<f64>(frame, truncation > interpolation ? truncation : interpolation, ERROR_CONSTANT);
-}
-
-export function beginStep(frame: usize, order: i32, stepSize: f64): f64 {
-  const n = load<i32>(frame, SIZE);
-  const history = field(frame, HISTORY);
-  const y = field(frame, Y);
-  const yp = field(frame, YP);
-  const atol = field(frame, ATOL);
-  store<i32>(frame, order, ORDER);
-  prepare(frame, order, stepSize);
-  const squares = atol ? errorWeights(n, load<f64>(frame, RTOL), atol, history, field(frame, WEIGHTS)) : 0;
-  predict(n, order, history, field(frame, STRIDE), frame + SCALES, y, yp, field(frame, CORRECTION));
-  stage(n, y, yp, field(frame, STAGED_Y), field(frame, STAGED_YP), field(frame, RESIDUAL));
-  return squares;
+  return extrapolate(frame, order, frame + SCALES);
 }
 
 export function correctStep(frame: usize, scale: f64): f64 {
@@ -126,7 +101,7 @@ export function acceptStep(frame: usize): void {
     field(frame, CORRECTION),
     field(frame, Y),
   );
-  for (let at = frame; at < frame + 64; at += 16) {
+  for (let at = frame, end = frame + spanBytes(load<i32>(frame, ORDER)); at < end; at += 16) {
     v128.store(at, v128.load(at, TRIAL_SPANS), SPANS);
     v128.store(at, v128.load(at, TRIAL_INVERSES), INVERSES);
   }

@@ -2,7 +2,7 @@ import { paddedBytes, Sum } from "./padded";
 import { bytes, Pair } from "./pair";
 
 /** Where the slopes start in the table of coefficients. */
-const SLOPES: usize = 64;
+const SLOPES: usize = 128;
 
 export function predict(
   n: i32,

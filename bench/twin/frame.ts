@@ -1,22 +1,45 @@
 import { Field, type FrameKernels, Slot } from "../../src/wasm/kernels/frame.js";
 import { SLOPES } from "../../src/wasm/kernels/multistep.js";
+import { padded } from "../../src/wasm/workspace.js";
 import { doubles, integers } from "./memory.js";
 import { multistepTwin } from "./multistep.js";
 import { stateTwin } from "./state.js";
 
 const LEADING = [0, 1, 3 / 2, 11 / 6, 25 / 12, 137 / 60];
-const SPAN_COUNT = Slot.Inverses - Slot.Spans;
+export const SPAN_COUNT = Slot.Inverses - Slot.Spans;
 
-const field = (frame: number, name: Field): number => integers()[(frame >>> 2) + name] >>> 0;
+export const field = (frame: number, name: Field): number => integers()[(frame >>> 2) + name] >>> 0;
+
+export function trySpans(base: number, order: number, stepSize: number): void {
+  const heap = doubles();
+  const spans = base + Slot.Trial;
+  const inverses = spans + SPAN_COUNT;
+  for (let j = 0; j < padded(order + 3); j++) {
+    heap[spans + j] = (j > 0 ? heap[base + Slot.Spans + j - 1] : 0) + stepSize;
+    heap[inverses + j] = 1 / heap[spans + j];
+  }
+}
+
+export function extrapolate(frame: number, order: number, table: number): number {
+  const n = field(frame, Field.Size);
+  const history = field(frame, Field.History);
+  const y = field(frame, Field.Y);
+  const yp = field(frame, Field.Yp);
+  const atol = field(frame, Field.Atol);
+  integers()[(frame >>> 2) + Field.Order] = order;
+  const rtol = doubles()[(frame >>> 3) + Slot.Rtol];
+  const squares = atol ? stateTwin.errorWeights(n, rtol, atol, history, field(frame, Field.Weights)) : 0;
+  const correction = field(frame, Field.Correction);
+  multistepTwin.predict(n, order, history, field(frame, Field.Stride), table, y, yp, correction);
+  const residual = field(frame, Field.Residual);
+  stateTwin.stage(n, y, yp, field(frame, Field.StagedY), field(frame, Field.StagedYp), residual);
+  return squares;
+}
 
 function prepare(base: number, order: number, stepSize: number): void {
   const heap = doubles();
   const spans = base + Slot.Trial;
   const inverses = spans + SPAN_COUNT;
-  for (let j = 0; j < SPAN_COUNT; j++) {
-    heap[spans + j] = (j > 0 ? heap[base + Slot.Spans + j - 1] : 0) + stepSize;
-    heap[inverses + j] = 1 / heap[spans + j];
-  }
   let scale = 1;
   let slope = 0;
   let errorScale = 1;
@@ -38,21 +61,9 @@ function prepare(base: number, order: number, stepSize: number): void {
 
 export const frameTwin: FrameKernels = {
   beginStep(frame, order, stepSize) {
-    const n = field(frame, Field.Size);
-    const history = field(frame, Field.History);
-    const y = field(frame, Field.Y);
-    const yp = field(frame, Field.Yp);
-    const atol = field(frame, Field.Atol);
-    integers()[(frame >>> 2) + Field.Order] = order;
+    trySpans(frame >>> 3, order, stepSize);
     prepare(frame >>> 3, order, stepSize);
-    const rtol = doubles()[(frame >>> 3) + Slot.Rtol];
-    const squares = atol ? stateTwin.errorWeights(n, rtol, atol, history, field(frame, Field.Weights)) : 0;
-    const table = frame + 8 * Slot.Coefficients;
-    const correction = field(frame, Field.Correction);
-    multistepTwin.predict(n, order, history, field(frame, Field.Stride), table, y, yp, correction);
-    const residual = field(frame, Field.Residual);
-    stateTwin.stage(n, y, yp, field(frame, Field.StagedY), field(frame, Field.StagedYp), residual);
-    return squares;
+    return extrapolate(frame, order, frame + 8 * Slot.Coefficients);
   },
 
   correctStep(frame, scale) {
@@ -102,6 +113,9 @@ export const frameTwin: FrameKernels = {
       field(frame, Field.Correction),
       field(frame, Field.Y),
     );
-    for (let j = 0; j < 2 * SPAN_COUNT; j++) heap[base + Slot.Spans + j] = heap[base + Slot.Trial + j];
+    for (let j = 0; j < padded(field(frame, Field.Order) + 3); j++) {
+      heap[base + Slot.Spans + j] = heap[base + Slot.Trial + j];
+      heap[base + Slot.Inverses + j] = heap[base + Slot.Trial + SPAN_COUNT + j];
+    }
   },
 };

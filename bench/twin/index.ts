@@ -1,4 +1,5 @@
 import type { AllKernels } from "../../src/wasm/kernels/index.js";
+import { adamsTwin } from "./adams.js";
 import { bandTwin } from "./band.js";
 import { choleskyTwin } from "./cholesky.js";
 import { denseTwin } from "./dense.js";
@@ -20,6 +21,7 @@ export const twin: AllKernels = {
   ...stateTwin,
   ...multistepTwin,
   ...frameTwin,
+  ...adamsTwin,
   ...jacobianTwin,
   ...krylovTwin,
   ...denseTwin,

@@ -9,8 +9,8 @@ const CHEAP_FACTORIZATION = 1.5;
 const MAX_MISMATCH = 0.33;
 
 /** A rate measured along one update is not trusted below this, and is taken to worsen by this factor a step. */
-const BEST_RATE = 0.005;
-const AGEING = 1.4;
+export const BEST_RATE = 0.005;
+export const AGEING = 1.4;
 
 /** The rate depends on the direction of the update, so a lower one is believed only by this factor at a time. */
 const RATE_MEMORY = 0.8;

@@ -10,7 +10,7 @@ import { roundingFloor } from "./rounding.js";
 const MAX_CONTRACTION_RATE = 0.9;
 
 /** An update within this many roundings of y says nothing about the rate. */
-const NOISE_ROUNDINGS = 100;
+export const NOISE_ROUNDINGS = 100;
 
 /** A first update this far below Newton's tolerance is accepted at an unknown rate (IDA guide, section 2.1). */
 const NEGLIGIBLE = 1e-4;
@@ -27,16 +27,16 @@ export class Corrector {
   allowedFraction = 1;
   /** The steps refused for a constraint since the last one that kept all constraints unaided. */
   refusals = 0;
-  private readonly tolerance: number;
-  private readonly maxIterations: number;
+  protected readonly tolerance: number;
+  protected readonly maxIterations: number;
   private readonly patience: number;
   protected readonly quietShares: readonly number[];
   private readonly inexact: InexactSolves | undefined;
   private readonly crawl: CrawlGuard;
 
   constructor(
-    private readonly parts: NewtonParts,
-    private readonly history: History,
+    protected readonly parts: NewtonParts,
+    protected readonly history: History,
   ) {
     const { newtonTolerance, maxNewtonIterations } = parts.settings.tuning;
     this.crawl = new CrawlGuard(parts);
@@ -47,12 +47,16 @@ export class Corrector {
     this.patience = Math.min(QUIET_ITERATIONS, maxNewtonIterations);
   }
 
-  /**
-   * Starts from the staged prediction, and leaves the solution in the system's state. An old Jacobian is never
-   * the reason for a failure.
-   */
+  /** Starts from the staged prediction, and leaves the solution in the system's state. */
   solve(): Correction {
-    const { policy, constraints } = this.parts;
+    const { constraints } = this.parts;
+    const outcome = this.converge();
+    return constraints !== undefined && outcome === "converged" ? this.constrain(constraints) : outcome;
+  }
+
+  /** An old Jacobian is never the reason for a failure. */
+  protected converge(): Correction {
+    const { policy } = this.parts;
     const refresh = policy.choose();
     let outcome = this.iterate(refresh);
     if (outcome !== "converged" && refresh !== "evaluate") {
@@ -60,7 +64,7 @@ export class Corrector {
       outcome = this.iterate("evaluate");
     }
     if (outcome !== "converged" && this.inexact) this.crawl.noteFailure(this.history.t);
-    return constraints !== undefined && outcome === "converged" ? this.constrain(constraints) : outcome;
+    return outcome;
   }
 
   private iterate(refresh: Refresh): Correction {
@@ -106,7 +110,7 @@ export class Corrector {
     }
   }
 
-  private blame(outcome: Correction): Correction {
+  protected blame(outcome: Correction): Correction {
     const { model, system } = this.parts;
     return model.reductions.isFinite(system.residual.address) ? outcome : "not-finite";
   }

@@ -20,13 +20,12 @@ export type Basis = (
   at: number,
 ) => void;
 
-/** What sets one formula's history apart. Its frame starts as `Field` and `Slot` say, up to `Slot.ErrorConstant`. */
+/** What sets one formula's history apart. */
 export interface HistoryShape {
   /** The doubles in the frame. */
   readonly length: number;
-  /** Where the frame has the spans tₙ − tₙ₋ⱼ₋₁, how many, and with their reciprocals right after them. */
-  readonly spans: number;
-  readonly spanCount: number;
+  /** Where the frame has the numbers that `basis` reads, one for each order. */
+  readonly knots: number;
   readonly basis: Basis;
 }
 
@@ -107,10 +106,9 @@ export abstract class History {
   abstract respace(stepSize: number): void;
 
   protected space(stepSize: number): void {
-    const { spans, spanCount } = this.shape;
-    for (let j = 0; j < spanCount; j++) {
-      this.slots[spans + j] = (j + 1) * stepSize;
-      this.slots[spans + spanCount + j] = 1 / ((j + 1) * stepSize);
+    for (let j = 0; j < this.maxOrder + 3; j++) {
+      this.slots[Slot.Spans + j] = (j + 1) * stepSize;
+      this.slots[Slot.Inverses + j] = 1 / ((j + 1) * stepSize);
     }
   }
 
@@ -118,9 +116,12 @@ export abstract class History {
   abstract predict(): void;
 
   /** Fills the frame's squared errors from the correction, and returns whether the step passes the error test. */
-  abstract estimateErrors(): boolean;
-
-  abstract accept(): void;
+  estimateErrors(): boolean {
+    const { model, slots } = this;
+    model.kernels.measureStep(this.frame);
+    model.reductions.sumEach(slots, Slot.Squares, Slot.TestedSquare + 1 - Slot.Squares);
+    return slots[Slot.TestedSquare] <= 1;
+  }
 
   /** After the kernel that predicts, which returned `squares`. */
   protected predicted(squares: number): void {
@@ -129,7 +130,8 @@ export abstract class History {
     if (weights.plain) weights.rounding = Number.EPSILON * this.model.reductions.rootMean(squares);
   }
 
-  protected accepted(): void {
+  accept(): void {
+    this.model.kernels.acceptStep(this.frame);
     this.t = this.system.t;
     this.lastOrder = this.order;
     this.lastErrorConstant = this.slots[Slot.ErrorConstant];
@@ -138,8 +140,8 @@ export abstract class History {
   interpolate(t: number, derivative: number, out: Address): void {
     const { kernels, size } = this.model;
     const { slots, lastOrder } = this;
-    const { basis, spans, length } = this.shape;
-    basis(t - this.t, derivative, lastOrder, slots, spans, slots, length);
+    const { basis, knots, length } = this.shape;
+    basis(t - this.t, derivative, lastOrder, slots, knots, slots, length);
     kernels.combine(size, lastOrder + 1, this.differences, this.stride, this.frame + 8 * length, out);
   }
 
@@ -151,14 +153,14 @@ export abstract class History {
 
   segment(): Segment {
     const { size, workspace } = this.model;
-    const { basis, spans } = this.shape;
+    const { basis, knots } = this.shape;
     const count = this.lastOrder + 1;
     const stored = new Float64Array(count * size + this.lastOrder);
     for (let j = 0; j < count; j++) {
       const start = (this.differences + j * this.stride) / 8;
       stored.set(workspace.heap.doubles.subarray(start, start + size), j * size);
     }
-    stored.set(this.slots.subarray(spans, spans + this.lastOrder), count * size);
+    stored.set(this.slots.subarray(knots, knots + this.lastOrder), count * size);
     return new StoredStep(basis, this.t, size, this.lastOrder, stored);
   }
 }
@@ -187,7 +189,7 @@ export function newtonBasis(
 }
 
 class StoredStep implements Segment {
-  /** `stored` holds the differences, then the spans. */
+  /** `stored` holds the differences, then the knots. */
   constructor(
     private readonly basis: Basis,
     private readonly end: number,

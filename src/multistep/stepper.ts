@@ -4,9 +4,9 @@ import { SHORTEST_STEP, shortestStep } from "../driver/time.js";
 import { satisfies } from "../model/constraints.js";
 import type { Model, State } from "../model/model.js";
 import type { Vector } from "../wasm/workspace.js";
+import type { StepControl } from "./control.js";
 import { Corrector, type Correction } from "./corrector.js";
 import { dominantError } from "./diagnosis.js";
-import type { Control } from "./formula.js";
 import type { History } from "./history.js";
 import type { MultistepSettings } from "./options.js";
 import { createParts, type NewtonParts } from "./parts.js";
@@ -30,7 +30,7 @@ export abstract class MultistepStepper<
 > implements Stepper {
   previousTime = 0;
   readonly weights: Vector;
-  readonly control: Control;
+  readonly control: StepControl;
   readonly history: History;
   readonly parts: NewtonParts<Settings>;
   protected readonly corrector: Corrector;

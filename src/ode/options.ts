@@ -5,10 +5,12 @@ import {
   readFunction,
   readIndices,
   readOptionalFunction,
+  refuse,
 } from "../core/input.js";
 import type { Vec } from "../core/types.js";
 import type { Matrix } from "../linear/types.js";
 import { BDF } from "../multistep/bdf/formula.js";
+import { Corrector } from "../multistep/corrector.js";
 import {
   MULTISTEP_KEYS,
   readCommonOptions,
@@ -16,15 +18,22 @@ import {
   type MultistepSettings,
 } from "../multistep/options.js";
 import { readTuning, STEP_TUNING, type StepTuning } from "../multistep/tuning.js";
+import { ADAMS } from "./adams/formula.js";
 import { adaptDerivatives } from "./derivatives.js";
+import { FunctionalCorrector, noMatrix } from "./functional.js";
 import { STABLE_BDF } from "./stability.js";
 
 /** A problem y′ = f(t, y), and how to solve it. */
 export interface OdeOptions extends MultistepOptions {
   /** Writes f into every entry of `out`. NaN or ±Infinity asks for a smaller step; throwing stops the solve. */
   rhs(this: void, t: number, y: Vec, out: Vec, p: Vec): void;
-  /** "bdf", the default, suits stiff problems. */
-  method?: "bdf";
+  /** "bdf", the default, has orders 1 to 5 and suits stiff problems. "adams" has orders 1 to 12 and suits the others. */
+  method?: "bdf" | "adams";
+  /**
+   * How a step's equations are solved. "functional" needs no Jacobian, but fails on long steps of a stiff problem.
+   * It is the default for "adams", unless there is a `linearSolver`, `jacobian` or `jacobianTimes`.
+   */
+  iteration?: "newton" | "functional";
   /** For BDF: lowers the order where a weakly damped oscillation holds the steps short. Default false. */
   stabilityLimitDetection?: boolean;
   /** The indices of variables to leave out of the error test. */
@@ -37,10 +46,12 @@ export interface OdeOptions extends MultistepOptions {
   tuning?: StepTuning;
 }
 
-const ODE_KEYS = ["rhs", "method", "stabilityLimitDetection", ...MULTISTEP_KEYS];
+const ODE_KEYS = ["rhs", "method", "iteration", "stabilityLimitDetection", ...MULTISTEP_KEYS];
 
 /** `OdeOptions`, checked and complete. */
-export type OdeSettings = MultistepSettings;
+export interface OdeSettings extends MultistepSettings {
+  readonly Iteration: typeof Corrector;
+}
 
 /** Only a solver that is stepped by hand may be `endless`. The caller reads any `moreKeys`. */
 export function readOdeOptions(
@@ -49,16 +60,16 @@ export function readOdeOptions(
   moreKeys?: readonly string[],
 ): OdeSettings {
   checkKeys("", options, moreKeys ? [...ODE_KEYS, ...moreKeys] : ODE_KEYS);
-  readChoice("method", options.method, ["bdf"]);
+  const adams = readChoice("method", options.method, ["bdf", "adams"]) === "adams";
+  const functional = isFunctional(options, adams);
   const detects = readBoolean("stabilityLimitDetection", options.stabilityLimitDetection, false);
-  const common = readCommonOptions(
-    options,
-    endless,
-    readFunction("rhs", options.rhs),
-    detects ? STABLE_BDF : BDF,
-  );
+  if (detects && adams) refuse("stabilityLimitDetection", 'is only for method: "bdf".');
+  const formula = adams ? ADAMS : detects ? STABLE_BDF : BDF;
+  const common = readCommonOptions(options, endless, readFunction("rhs", options.rhs), formula);
   const excluded = options.excludeFromError;
   return Object.assign(common, {
+    Iteration: functional ? FunctionalCorrector : Corrector,
+    linearSolver: functional ? noMatrix() : common.linearSolver,
     excludeFromError:
       excluded === undefined ? undefined : readIndices("excludeFromError", excluded, common.model.size),
     derivatives: adaptDerivatives(
@@ -67,4 +78,15 @@ export function readOdeOptions(
     ),
     tuning: readTuning(options.tuning, STEP_TUNING),
   });
+}
+
+const NEWTON_KEYS = ["linearSolver", "jacobian", "jacobianTimes"] as const;
+
+function isFunctional(options: OdeOptions, adams: boolean): boolean {
+  const forNewton = NEWTON_KEYS.find((key) => options[key] !== undefined);
+  if (options.iteration === undefined) return adams && !forNewton;
+  const functional = readChoice("iteration", options.iteration, ["newton", "functional"]) === "functional";
+  if (functional && forNewton)
+    refuse(forNewton, 'is of no use with iteration: "functional". Drop one of the two.');
+  return functional;
 }

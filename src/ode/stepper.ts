@@ -23,7 +23,7 @@ export class OdeStepper extends MultistepStepper<OdeSettings> {
   private readonly starter: ExplicitStart;
 
   constructor(model: Model, settings: OdeSettings) {
-    super(model, settings);
+    super(model, settings, settings.Iteration);
     this.starter = new ExplicitStart(this.parts);
     if (this.control instanceof StabilityControl) this.control.stats = model.stats;
   }

@@ -5,8 +5,7 @@ import { History, newtonBasis, type HistoryShape, type Point } from "../history.
 
 const SHAPE: HistoryShape = {
   length: Slot.Length,
-  spans: Slot.Spans,
-  spanCount: Slot.Inverses - Slot.Spans,
+  knots: Slot.Spans,
   basis: newtonBasis,
 };
 
@@ -27,17 +26,5 @@ export class BdfHistory extends History {
 
   predict(): void {
     this.predicted(this.model.kernels.beginStep(this.frame, this.order, this.system.stepSize));
-  }
-
-  estimateErrors(): boolean {
-    const { model, slots } = this;
-    model.kernels.measureStep(this.frame);
-    model.reductions.sumEach(slots, Slot.Squares, Slot.TestedSquare + 1 - Slot.Squares);
-    return slots[Slot.TestedSquare] <= 1;
-  }
-
-  accept(): void {
-    this.model.kernels.acceptStep(this.frame);
-    this.accepted();
   }
 }

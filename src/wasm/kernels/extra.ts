@@ -1,3 +1,4 @@
+import type { AdamsKernels } from "./adams.js";
 import type { CholeskyKernels } from "./cholesky.js";
 import type { KrylovKernels } from "./krylov.js";
 import type { PreconditionerKernels } from "./preconditioner.js";
@@ -6,4 +7,10 @@ import type { ExtraVectorKernels } from "./vector.js";
 
 /** The kernels of the optional module, assembly/extra.ts. */
 export interface ExtraKernels
-  extends ExtraVectorKernels, CholeskyKernels, QrKernels, KrylovKernels, PreconditionerKernels {}
+  extends
+    ExtraVectorKernels,
+    AdamsKernels,
+    CholeskyKernels,
+    QrKernels,
+    KrylovKernels,
+    PreconditionerKernels {}

@@ -1,7 +1,7 @@
 import type { Address } from "./address.js";
 
 /**
- * A frame describes a BDF step to the kernels, because on a small system passing the arguments would cost more than
+ * A frame describes a step to the kernels, because on a small system passing the arguments would cost more than
  * the work. It starts with these 32-bit integers: sizes, and the addresses of padded vectors.
  */
 export const enum Field {
@@ -35,21 +35,21 @@ export const enum Slot {
   /** The coefficients of the multistep kernels. */
   Coefficients = 16,
   /** From here, number k times the norm of the new φₖ₊₁ is the local error that order k would have made. */
-  ErrorScales = 32,
+  ErrorScales = 48,
   /** Number k is the square of that error, for k within two below and one above the order. */
-  Squares = 41,
+  Squares = 65,
   /** The square of the error that is tested. */
-  TestedSquare = 48,
-  /** Number j is tₙ − tₙ₋ⱼ₋₁. */
-  Spans = 50,
+  TestedSquare = 79,
+  /** Number j is tₙ − tₙ₋ⱼ₋₁. A step renews the first order + 3, rounded up to a pair. */
+  Spans = 82,
   /** Their reciprocals. */
-  Inverses = 58,
+  Inverses = 98,
   /** Both, as they will be once the step is accepted. */
-  Trial = 66,
-  Length = 82,
+  Trial = 114,
+  Length = 146,
 }
 
-/** A step of the fixed-leading-coefficient BDF method, one call for each of its phases. */
+/** A step, one call for each of its phases. Only the first is particular to fixed-leading-coefficient BDF. */
 export interface FrameKernels {
   /**
    * Computes the coefficients of a step, predicts y and y′ and stages them. Given `Atol`, it also renews the

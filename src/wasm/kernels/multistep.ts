@@ -1,10 +1,10 @@
 import type { Address } from "./address.js";
 
 /** `coefficients[j]` is the scale βⱼ of difference j, and `coefficients[SLOPES + j]` its share of y′. */
-export const SLOPES = 8;
+export const SLOPES = 16;
 
 /**
- * The fused passes of a BDF step. `history` holds the modified divided differences φ₀ = y, φ₁, … at intervals
+ * The fused passes of a multistep method. `history` holds the modified divided differences φ₀ = y, φ₁, … at intervals
  * of `stride` bytes. Only `accept` changes them, so a failed step has nothing to undo. All vectors are padded.
  */
 export interface MultistepKernels {
