@@ -1,4 +1,4 @@
-// Kinds of fault that users of DAE solvers have reported, each under every linear solver.
+// Kinds of fault that users of DAE and ODE solvers have reported, each under every method and linear solver.
 import { describe, expect, test, vi } from "vitest";
 import { robertson } from "../problems/robertson.js";
 import {
@@ -10,11 +10,13 @@ import {
   gmres,
   InputError,
   solveDae,
+  solveOde,
   SolverError,
   sparse,
   tfqmr,
 } from "../src/index.js";
 import { runtime } from "../src/wasm/runtime.js";
+import { rhsOf } from "./ode/support.js";
 
 const whole = (size: number) => ({ lower: size - 1, upper: size - 1 });
 const preconditioned = (method) => (size: number) =>
@@ -65,15 +67,37 @@ const ball = {
   events: [{ value: (_t, y) => y[0], direction: -1, apply: (_t, y) => void (y[1] *= -0.8) }],
 };
 
-describe.each(Object.entries(SOLVERS))("with the %s solver", (_name, solverFor) => {
-  const solve = (options) => solveDae({ linearSolver: solverFor(options.y0.length), ...options });
-  const failure = (options, kind = SolverError) => {
+const failureUnder =
+  (solve) =>
+  (options, kind = SolverError) => {
     const error = thrownBy(() => solve(options));
     expect(error).toBeInstanceOf(kind);
     return error;
   };
 
-  test.each([0.1, 1e9])("a start at t = %d", (start) => {
+const underEverySolver = (kind: string, solve) =>
+  Object.entries(SOLVERS).map(([name, solverFor]) => [
+    `${kind} with the ${name} solver`,
+    (options) => solve({ linearSolver: solverFor(options.y0.length), ...options }),
+  ]);
+
+const asOde =
+  (choices) =>
+  ({ residual, ...options }) =>
+    solveOde({ rhs: rhsOf(residual), ...choices, ...options });
+
+const DAE_SOLVES = underEverySolver("a DAE", solveDae);
+const ODE_SOLVES = [
+  ...underEverySolver("an ODE by BDF", asOde({})),
+  ...underEverySolver("an ODE by Adams", asOde({ method: "adams", iteration: "newton" })),
+  ["an ODE by BDF with functional iteration", asOde({ iteration: "functional" })],
+  ["an ODE by Adams with functional iteration", asOde({ method: "adams" })],
+];
+
+describe.each(DAE_SOLVES)("%s", (_name, solve) => {
+  const failure = failureUnder(solve);
+
+  test.each([0.1, 1e9])("a search for a start at t = %d", (start) => {
     const residual = (_t, y, yp, out) => out.set([yp[0] + y[0], y[1] - 2 * y[0]]);
     expectNear(solve({ residual, y0: [1, 0], tSpan: [start, start + 1] }).y.at(-1)[0], 1 / Math.E);
   });
@@ -107,6 +131,33 @@ describe.each(Object.entries(SOLVERS))("with the %s solver", (_name, solverFor) 
   test("an unused variable", () => {
     const residual = (_t, y, yp, out) => out.set([yp[0] + y[0], y[1] - 2 * y[0], y[1] + yp[0] - y[0]]);
     expect(failure({ residual, y0: [1, 2, 0], tSpan: [0, 1] }).message).toContain("y[2]");
+  });
+
+  test.each([(t) => t < 1, (t) => t <= 1])("an algebraic equation that jumps, by %s", (before) => {
+    const residual = (t, [x, z], yp, out) => out.set([yp[0] - z + x, z ** 3 + z - (before(t) ? 2 : 10)]);
+    expectNear(solve({ residual, y0: [1, 0], tSpan: [0, 2], breakpoints: [1] }).y.at(-1)[0], 2 - 1 / Math.E);
+  });
+
+  test("badly scaled equations", () => {
+    const residual = (t, y, yp, out) => {
+      robertson.residual(t, y, yp, out);
+      [1e-12, 1, 1e12].forEach((scale, i) => (out[i] *= scale));
+    };
+    const { y } = solve({ residual, y0: robertson.y0, tSpan: [0, 40] });
+    expect(robertson.stateAt40.map((exact, i) => y.at(-1)[i] / exact)).toEqual(
+      Array(3).fill(expect.closeTo(1, 4)),
+    );
+  });
+});
+
+describe.each([...DAE_SOLVES, ...ODE_SOLVES])("%s", (_name, solve) => {
+  const failure = failureUnder(solve);
+
+  test.each([0.1, 1e9])("a start at t = %d", (start) => {
+    expectNear(
+      solve({ residual: scalar((_t, y) => -y), y0: [1], tSpan: [start, start + 1] }).y.at(-1)[0],
+      1 / Math.E,
+    );
   });
 
   test("backward in time", () => {
@@ -170,11 +221,6 @@ describe.each(Object.entries(SOLVERS))("with the %s solver", (_name, solverFor) 
     expect(Math.min(...partial.series(0))).toBeGreaterThanOrEqual(-1e-9);
   });
 
-  test.each([(t) => t < 1, (t) => t <= 1])("an algebraic equation that jumps, by %s", (before) => {
-    const residual = (t, [x, z], yp, out) => out.set([yp[0] - z + x, z ** 3 + z - (before(t) ? 2 : 10)]);
-    expectNear(solve({ residual, y0: [1, 0], tSpan: [0, 2], breakpoints: [1] }).y.at(-1)[0], 2 - 1 / Math.E);
-  });
-
   test("a short pulse", () => {
     const residual = scalar((t) => Number(t <= 500 || (t >= 1000 && t <= 1010)));
     expectNear(
@@ -220,17 +266,6 @@ describe.each(Object.entries(SOLVERS))("with the %s solver", (_name, solverFor) 
     ["never wrote out[1]", (_t, y, yp, out) => void (out[0] = yp[0] + y[0])],
   ])("a residual with the mistake: %s", (mistake, residual) => {
     expect(failure({ residual, y0: [1, 0], tSpan: [0, 1] }, InputError).message).toContain(mistake);
-  });
-
-  test("badly scaled equations", () => {
-    const residual = (t, y, yp, out) => {
-      robertson.residual(t, y, yp, out);
-      [1e-12, 1, 1e12].forEach((scale, i) => (out[i] *= scale));
-    };
-    const { y } = solve({ residual, y0: robertson.y0, tSpan: [0, 40] });
-    expect(robertson.stateAt40.map((exact, i) => y.at(-1)[i] / exact)).toEqual(
-      Array(3).fill(expect.closeTo(1, 4)),
-    );
   });
 });
 

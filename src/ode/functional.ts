@@ -10,6 +10,10 @@ import type { OdeModel } from "./model.js";
 /** One update may grow this much where variables of unlike tolerances drive each other (SUNDIALS paper, section 2.1). */
 const MAX_RATE = 2;
 
+/** A mean rate above this is a sign of stiffness. Each new rate has this weight in the mean. */
+const STIFF_RATE = 0.25;
+const RATE_WEIGHT = 0.05;
+
 /** Functional iteration is Newton's method with J = α·I. This serves whatever else solves with a step's matrix. */
 export function noMatrix(): LinearSolver {
   const bind = (system: Linearization): LinearEngine => ({
@@ -32,6 +36,12 @@ export class FunctionalCorrector extends Corrector {
   private readonly kernels = allKernels(this.model.kernels);
   /** The last rate times its α, which grows while it goes unmeasured. */
   private stiffness = Infinity;
+  private meanRate = 0;
+
+  /** Whether the iteration contracts so slowly that it, and not the error, must be what limits the steps. */
+  get strained(): boolean {
+    return this.meanRate > STIFF_RATE;
+  }
 
   protected override converge(): Correction {
     const { model, history, tolerance } = this;
@@ -47,6 +57,7 @@ export class FunctionalCorrector extends Corrector {
       if (!(norm < Infinity)) return this.blame("diverged");
       if (iteration > 1) {
         rate = norm / previous;
+        this.meanRate += RATE_WEIGHT * ((rate < 1 ? rate : 1) - this.meanRate);
         this.stiffness = (rate > BEST_RATE ? rate : BEST_RATE) * alpha;
       }
       const left = rate < 1 ? rate * norm : norm;

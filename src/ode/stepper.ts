@@ -4,6 +4,7 @@ import type { Correction } from "../multistep/corrector.js";
 import { blameBlowUp, describeStepFailure, explainNotFinite, findCulprit } from "../multistep/diagnosis.js";
 import { Start } from "../multistep/start.js";
 import { MultistepStepper } from "../multistep/stepper.js";
+import { FunctionalCorrector } from "./functional.js";
 import type { OdeSettings } from "./options.js";
 import { StabilityControl } from "./stability.js";
 
@@ -26,6 +27,13 @@ export class OdeStepper extends MultistepStepper<OdeSettings> {
     super(model, settings, settings.Iteration);
     this.starter = new ExplicitStart(this.parts);
     if (this.control instanceof StabilityControl) this.control.stats = model.stats;
+  }
+
+  override stepLimiter(): string {
+    const limiter = super.stepLimiter();
+    return limiter !== "maxStep" && this.corrector instanceof FunctionalCorrector && this.corrector.strained
+      ? 'stiffness, which calls for method: "bdf" with iteration: "newton"'
+      : limiter;
   }
 
   protected start(t: number, state: State, limit: number): number {

@@ -1,6 +1,7 @@
 // Random problems and options, with callbacks that misbehave. A seed decides everything.
 import * as analemma from "../../src/index.js";
-import type { DaeOptions, LinearSolver, Preconditioner } from "../../src/index.js";
+import type { DaeOptions, LinearSolver, OdeOptions, Preconditioner } from "../../src/index.js";
+import { rhsOf } from "../ode/support.js";
 
 export class Dice {
   constructor(private state: number) {}
@@ -29,10 +30,10 @@ export const JUNK = [
 ];
 
 /** A chain of differential and algebraic equations, and its Jacobian. Some are ill-posed on purpose. */
-function chain(dice: Dice, size: number, start: number) {
-  const mass = Array.from({ length: size }, (): number => (dice.chance(0.25) ? 0 : 1));
+function chain(dice: Dice, size: number, start: number, explicit: boolean) {
+  const mass = Array.from({ length: size }, (): number => (dice.chance(0.25) && !explicit ? 0 : 1));
   const rates = mass.map(() => dice.pick(1, 1, 2, 30, 1e5));
-  const scales = mass.map(() => (dice.chance(0.05) ? dice.pick(1e-12, 1e12, -1) : 1));
+  const scales = mass.map(() => (dice.chance(0.05) && !explicit ? dice.pick(1e-12, 1e12, -1) : 1));
   const odd = dice.below(size);
   const oddity = dice.maybe(0.25, () =>
     dice.pick<(t: number, y: number) => number>(
@@ -44,7 +45,7 @@ function chain(dice: Dice, size: number, start: number) {
       (t) => 1 / (Math.abs(t - start) - 0.5),
     ),
   );
-  const sense = dice.chance(0.8) ? 1 : -1;
+  const sense = dice.chance(0.8) || explicit ? 1 : -1;
   const diagonal = (i: number, alpha: number) => scales[i] * (sense * mass[i] * alpha + rates[i]);
   const residual: DaeOptions["residual"] = (t, y, yp, out, p) => {
     for (let i = 0; i < size; i++) {
@@ -122,11 +123,11 @@ function linearSolver(dice: Dice, wrap: Wrap, model: Chain): LinearSolver | unde
   )();
 }
 
-export function randomOptions(dice: Dice, wrap: Wrap, storesRows: boolean): DaeOptions {
+export function randomOptions(dice: Dice, wrap: Wrap, storesRows: boolean, explicit = false): DaeOptions {
   const { pick, maybe } = dice;
   const size = pick(1, 2, 3, 4, 7, 12, dice.chance(0.2) ? 130 : 2);
   const start = pick(0, 0, 0, 0.1, -3, 1e9);
-  const model = chain(dice, size, start);
+  const model = chain(dice, size, start, explicit);
   const length = model.sense * (dice.chance(0.1) ? pick(0, 1e-300, 1e-14, 1e9, 1e300, -1) : pick(1, 3));
   const times = () =>
     Array.from({ length: dice.below(6) }, () => pick(0, 0.5, 0.5 + 2 ** -53, 1, dice.next()))
@@ -233,5 +234,56 @@ export function randomOptions(dice: Dice, wrap: Wrap, storesRows: boolean): DaeO
     })),
     onStep: maybe(0.2, () => wrap("onStep", () => undefined)),
     onWarning: maybe(0.3, () => wrap("onWarning", () => undefined)),
+  };
+}
+
+/** The same problems and options, less what only a DAE has. */
+export function randomOdeOptions(dice: Dice, wrap: Wrap, storesRows: boolean): OdeOptions {
+  const converted = ["residual", "jacobian", "jacobianTimes"];
+  const wrapOthers: Wrap = (name, callback, output) =>
+    converted.includes(name) ? callback : wrap(name, callback, output);
+  const { residual, jacobian, jacobianTimes, excludeFromError, tuning, ...options } = randomOptions(
+    dice,
+    wrapOthers,
+    storesRows,
+    true,
+  );
+  for (const key of ["yp0", "algebraic", "initial"]) delete options[key];
+  const method = dice.pick("bdf", "adams");
+  const common: OdeOptions = {
+    ...options,
+    rhs: wrap("rhs", rhsOf(residual), 2),
+    method,
+    stabilityLimitDetection: method === "bdf" && dice.chance(0.3),
+    maxOrder: dice.maybe(0.2, () => 1 + dice.below(method === "bdf" ? 5 : 12)),
+    excludeFromError: excludeFromError === "algebraic" ? [] : excludeFromError,
+    tuning:
+      tuning && Object.fromEntries(Object.entries(tuning).filter(([key]) => !key.startsWith("initial"))),
+  };
+  if (dice.chance(0.3)) return { ...common, iteration: "functional", linearSolver: undefined };
+  // At alpha = 0, the Jacobian of the residual is −∂f/∂y.
+  const negated = (J) => ({
+    set: (i, j, value) => J.set(i, j, -value),
+    add: (i, j, value) => J.add(i, j, -value),
+  });
+  return {
+    ...common,
+    jacobian: jacobian && wrap("jacobian", (t, y, J, p) => jacobian(t, y, y, 0, negated(J), p), 2),
+    jacobianTimes:
+      jacobianTimes &&
+      wrap(
+        "jacobianTimes",
+        (t, y, v, out, p) =>
+          jacobianTimes(
+            t,
+            y,
+            y,
+            0,
+            v.map((x) => -x),
+            out,
+            p,
+          ),
+        3,
+      ),
   };
 }

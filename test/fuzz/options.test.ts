@@ -5,13 +5,15 @@ import {
   consistentInitialConditions,
   DaeSolver,
   InputError,
+  OdeSolver,
   solveDae,
   solveDaeAsync,
+  solveOde,
+  solveOdeAsync,
   SolverError,
-  type DaeOptions,
 } from "../../src/index.js";
 import { decay, heap } from "../driver/support.js";
-import { Dice, JUNK, randomOptions, type Wrap } from "./options-cases.js";
+import { Dice, JUNK, randomOdeOptions, randomOptions, type Wrap } from "./options-cases.js";
 
 const SECONDS = Number(process.env.FUZZ_SECONDS ?? 0);
 const FIRST_SEED = Number(process.env.FUZZ_SEED ?? (SECONDS > 0 ? Math.floor(Math.random() * 2 ** 31) : 1));
@@ -29,16 +31,34 @@ function arraysIn(value): (Float64Array | Int32Array)[] {
   return typeof value === "object" && value !== null ? Object.values(value).flatMap(arraysIn) : [];
 }
 
+const KINDS = {
+  DAE: {
+    randomOptions,
+    solve: solveDae,
+    solveAsync: solveDaeAsync,
+    Solver: DaeSolver,
+    start: consistentInitialConditions,
+  },
+  ODE: {
+    randomOptions: randomOdeOptions,
+    solve: solveOde,
+    solveAsync: solveOdeAsync,
+    Solver: OdeSolver,
+    start: solveOde,
+  },
+};
+
 /** One use of the solver. With `harmless`, callbacks only do what must leave the answer as it is. */
 class Case {
   private readonly dice: Dice;
   /** Apart from `dice`, so that the problem is the same whatever the callbacks do. */
   private readonly whims: Dice;
-  private solver: DaeSolver | undefined;
+  private solver: DaeSolver | OdeSolver | undefined;
   private calls = 0;
   private readonly faults: unknown[] = [];
 
   constructor(
+    private readonly kind,
     seed: number,
     private readonly temper: "tame" | "harmless" | "wild",
   ) {
@@ -48,9 +68,9 @@ class Case {
 
   /** What the user saw, call by call. */
   async run(): Promise<unknown[]> {
-    const { dice, whims } = this;
+    const { dice, whims, kind } = this;
     const entry = dice.pick("solve", "solve", "async", "hand", "hand", "start");
-    const options = randomOptions(dice, this.wrap, entry !== "hand");
+    const options = kind.randomOptions(dice, this.wrap, entry !== "hand");
     if (this.temper === "wild" && whims.chance(0.25))
       options[whims.pick(...Object.keys(options).filter((key) => key !== "maxSteps"), "rTol")] = whims.pick(
         ...JUNK,
@@ -60,21 +80,18 @@ class Case {
       const controller = new AbortController();
       const aborts = this.temper === "wild" && whims.chance(0.2);
       const onProgress = this.wrap("onProgress", () => (aborts ? controller.abort() : undefined));
-      const solving = watched(() => solveDaeAsync({ ...options, signal: controller.signal, onProgress }));
+      const solving = watched(() => kind.solveAsync({ ...options, signal: controller.signal, onProgress }));
       seen = [await solving.then(checkResult, checkError)];
     } else if (entry === "hand") seen = watched(() => this.stepByHand(options));
-    else
-      seen = [
-        watched(() => attempt(() => (entry === "solve" ? solveDae : consistentInitialConditions)(options))),
-      ];
+    else seen = [watched(() => attempt(() => kind[entry](options)))];
     expect(this.faults).toEqual([]);
     expect(this.calls, "calls of callbacks").toBeLessThan(MAX_CALLS);
     expect(heap.bytesInUse, "bytes leaked").toBe(0);
     return seen;
   }
 
-  private stepByHand(options: DaeOptions): unknown[] {
-    const seen = [attempt(() => void (this.solver = new DaeSolver(options)))];
+  private stepByHand(options): unknown[] {
+    const seen = [attempt(() => void (this.solver = new this.kind.Solver(options)))];
     if (!this.solver) return seen;
     try {
       for (let k = 0; k < 12; k++) seen.push(attempt(() => this.useSolver(this.dice)));
@@ -180,18 +197,21 @@ function checkError(error: unknown): unknown {
   return { code: error.code, t: error.t, rows: error.partial.t.length };
 }
 
-test(
-  "random options and misbehaving callbacks give a result or one of the two errors",
+test.each(Object.entries(KINDS))(
+  "%s: random options and misbehaving callbacks give a result or one of the two errors",
   { timeout: 1000 * SECONDS + 300_000 },
-  async () => {
+  async (_name, kind) => {
     const failures: string[] = [];
     const end = performance.now() + 1000 * SECONDS;
     let cases = 0;
     for (; failures.length < 20 && (SECONDS > 0 ? performance.now() < end : cases < QUICK_CASES); cases++) {
       const seed = FIRST_SEED + cases;
       try {
-        if (seed % 4 > 0) await new Case(seed, "wild").run();
-        else expect(await new Case(seed, "harmless").run()).toEqual(await new Case(seed, "tame").run());
+        if (seed % 4 > 0) await new Case(kind, seed, "wild").run();
+        else
+          expect(await new Case(kind, seed, "harmless").run()).toEqual(
+            await new Case(kind, seed, "tame").run(),
+          );
       } catch (error) {
         failures.push(`FUZZ_SEED=${seed}: ${String(error?.stack ?? error).slice(0, 600)}`);
         // Later cases could not be judged.

@@ -5,6 +5,7 @@ import { Linearization } from "../../src/linear/linearization.js";
 import { Model } from "../../src/model/model.js";
 import { Weights } from "../../src/model/weights.js";
 import { BdfHistory } from "../../src/multistep/bdf/history.js";
+import { AdamsHistory } from "../../src/ode/adams/history.js";
 import { Slot } from "../../src/wasm/kernels/frame.js";
 import { IMPLEMENTATIONS, SEEDED, withWorkspace } from "../kernels/support.js";
 
@@ -19,8 +20,15 @@ function derivativeAt(coefficients: readonly number[], derivative: number, t: nu
 
 const hundredths = (min: number, max: number) => fc.integer({ min, max }).map((count) => count / 100);
 
+const upTo = (name: string, highest: number) =>
+  Array.from({ length: highest }, (_, k) => [name, k + 1] as const);
+const FORMULAS = [...upTo("BDF", 5), ...upTo("Adams", 12)];
+
 describe.each(IMPLEMENTATIONS)("on the %s kernels", (_name, kernels) => {
-  test.each([1, 2, 3, 4, 5])("BDF of order %i is exact on polynomials of its degree", (order) => {
+  test.each(FORMULAS)("%s of order %i is exact on polynomials of its degree", (name, order) => {
+    const adams = name === "Adams";
+    // Each order of the predictor multiplies rounding.
+    const rounding = 1e-10 * 10 ** Math.max(0, order - 7);
     const polynomial = fc.array(hundredths(-100, 100), { minLength: order + 1, maxLength: order + 1 });
     const property = fc.property(
       fc.array(polynomial, { minLength: SIZE, maxLength: SIZE }),
@@ -33,7 +41,7 @@ describe.each(IMPLEMENTATIONS)("on the %s kernels", (_name, kernels) => {
         const expectExact = (values: Float64Array, t: number, derivative: number): void => {
           const errors = exact(t, derivative).map((value, i) => Math.abs(values[i] - value));
           // Each derivative divides rounding by a step.
-          expect(Math.max(...errors)).toBeLessThan(1e-10 * 20 ** derivative);
+          expect(Math.max(...errors)).toBeLessThan(rounding * 20 ** derivative);
         };
         withWorkspace(kernels, (workspace) => {
           const model = new Model(workspace, emptyStats(), {
@@ -45,7 +53,12 @@ describe.each(IMPLEMENTATIONS)("on the %s kernels", (_name, kernels) => {
           });
           const weights = new Weights(model, { rtol: 0, atol: 1, errorWeights: undefined });
           const state = new Linearization(model, weights.all, { jacobian: undefined });
-          const history = new BdfHistory(state, weights, workspace.vector(SIZE), 5);
+          const history = new (adams ? AdamsHistory : BdfHistory)(
+            state,
+            weights,
+            workspace.vector(SIZE),
+            adams ? 12 : 5,
+          );
           state.y.view.set(exact(-direction, 0));
           state.yp.view.set(exact(-direction, 1));
           history.restart(-direction, direction * steps[0]);
@@ -56,7 +69,9 @@ describe.each(IMPLEMENTATIONS)("on the %s kernels", (_name, kernels) => {
             Object.assign(state, { t, stepSize: step });
             history.order = Math.min(taken + 1, order);
             history.predict();
-            const correction = exact(t, 0).map((value, i) => value - state.y.view[i]);
+            const correction = adams
+              ? exact(t, 1).map((slope, i) => (slope - state.yp.view[i]) / state.alpha)
+              : exact(t, 0).map((value, i) => value - state.y.view[i]);
             history.correction.view.set(correction);
             // Until then, the past still holds a point imagined at the start.
             const filled = taken >= order;
@@ -65,7 +80,7 @@ describe.each(IMPLEMENTATIONS)("on the %s kernels", (_name, kernels) => {
               const slopes = state.yp.view.map((slope, i) => slope + state.alpha * correction[i]);
               expectExact(slopes, t, 1);
               expect(history.estimateErrors()).toBe(true);
-              expect(history.slots[Slot.TestedSquare]).toBeLessThan(1e-20);
+              expect(history.slots[Slot.TestedSquare]).toBeLessThan(rounding ** 2);
             }
             state.y.view.set(exact(t, 0));
             history.accept();
