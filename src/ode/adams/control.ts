@@ -22,6 +22,9 @@ const MAX_HOLD = 2;
 /** A lower order is more stable, so it is taken even if its squared error is this many times larger. */
 const LOWER_ORDER_BIAS = 1.5;
 
+/** The order rises only while the squares of the differences fall by this factor. */
+const FALLING_DIFFERENCES = 0.5;
+
 /**
  * Chooses the size and order of Adams steps. Their coefficients follow uneven steps exactly, so unlike those of BDF
  * the size is adjusted at every step.
@@ -59,14 +62,31 @@ export class AdamsControl extends StepControl {
 
   protected shouldLower(): boolean {
     const { order, slots } = this;
+    if (order === 1) return false;
     const own = Slot.Squares + order;
     const bound = LOWER_ORDER_BIAS * slots[own];
-    return order > 1 && slots[own - 1] <= bound && (order === 2 || slots[own - 2] <= bound);
+    if (slots[own - 1] <= bound && (order === 2 || slots[own - 2] <= bound)) return true;
+    const present = this.difference(order);
+    return order > 2 && this.difference(order - 1) < present && this.difference(order - 2) < present;
   }
 
   private shouldRaise(): boolean {
     const { order, slots } = this;
     const own = Slot.Squares + order;
-    return order < this.maxOrder && this.stepsAtOrder >= STEPS_BEFORE_RISING && slots[own + 1] < slots[own];
+    return (
+      order < this.maxOrder &&
+      this.stepsAtOrder >= STEPS_BEFORE_RISING &&
+      slots[own + 1] < slots[own] &&
+      this.difference(order + 1) < FALLING_DIFFERENCES * this.difference(order)
+    );
+  }
+
+  /**
+   * The square of the difference behind the error of order k. While an instability cuts the steps, the errors still
+   * fall with the order, and would lead to ever less stable ones. The differences do not.
+   */
+  private difference(k: number): number {
+    const scale = this.slots[Slot.ErrorScales + k];
+    return this.slots[Slot.Squares + k] / (scale * scale);
   }
 }
