@@ -5,6 +5,8 @@ import type { Group } from "./tables.js";
 
 const COLOURS = { ours: "#2f81f7", peer: "#d9730d", ink: "#7d8590" };
 const PANEL = { width: 290, height: 215, left: 52, right: 14, top: 26, bottom: 32 };
+/** For times that span too little to hold two of the usual ticks. */
+const FINE_TICKS = [1, 1.2, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9];
 const COLUMNS = 3;
 const LEGEND_HEIGHT = 30;
 
@@ -34,7 +36,7 @@ const text = (x: number, y: number, anchor: string, content: string, extra = "")
 
 function timeLabel(seconds: number): string {
   const [scale, unit] = seconds >= 1 ? [1, "s"] : seconds >= 1e-3 ? [1e3, "ms"] : [1e6, "µs"];
-  return `${Math.round(seconds * scale)} ${unit}`;
+  return `${Number((seconds * scale).toPrecision(3))} ${unit}`;
 }
 
 /** The peer's line is dashed and its marks are hollow, so that colour is not needed. */
@@ -56,12 +58,9 @@ function panel({ name, ours, peer, comparison }: Race): string {
     right,
     [1],
   );
-  const y = axis(
-    samples.map(({ seconds }) => seconds),
-    bottom,
-    top,
-    [1, 2, 5],
-  );
+  const times = samples.map(({ seconds }) => seconds);
+  const coarse = axis(times, bottom, top, [1, 2, 5]);
+  const y = coarse.ticks.length > 1 ? coarse : axis(times, bottom, top, FINE_TICKS);
   const grid = [
     ...x.ticks.map((tick) => `M${x.place(tick)} ${top}V${bottom}`),
     ...y.ticks.map((tick) => `M${left} ${y.place(tick)}H${right}`),
