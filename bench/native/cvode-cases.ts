@@ -1,4 +1,6 @@
+import { arenstorf } from "../../problems/arenstorf.js";
 import { brusselator } from "../../problems/brusselator.js";
+import { kepler } from "../../problems/kepler.js";
 import type { OdeProblem } from "../../problems/problem.js";
 import { hires, rober, vdpol } from "../../problems/test-set/index.js";
 import type { Case, Exact } from "./case.js";
@@ -13,22 +15,26 @@ interface Choices extends Pick<Case, "times" | "rtols" | "floor"> {
   readonly reference?: Case["peer"]["reference"];
 }
 
+const NONSTIFF = { method: "adams", iteration: "functional" } as const;
+
+/** BDF with `linear`, or else Adams with fixed-point iteration. */
 function odeCase(
   name: string,
   problem: OdeProblem & Exact,
-  linear: Linear,
+  linear: Linear | undefined,
   { times, rtols, floor, argument, cvode, reference }: Choices,
 ): Case {
   const { description, source, rhs, y0, tSpan, exact } = problem;
   return {
     name: `cvode-${name}`,
-    linearSolver: linear.label,
+    linearSolver: linear?.label ?? "none: Adams, fixed point",
     problem: { name: problem.name, description, source, rhs, y0, tSpan, exact },
-    pattern: linear.pattern,
+    pattern: linear?.pattern,
     times,
     rtols,
     floor,
     solve(library, { rtol, atol }) {
+      if (!linear) return library.solveOde({ rhs, y0, tSpan, tEval: times, rtol, atol, ...NONSTIFF });
       return library.solveOde({
         rhs,
         y0,
@@ -39,7 +45,7 @@ function odeCase(
         linearSolver: linear.ours(library),
       });
     },
-    peer: { solver: "cvode", argument, settings: { ...linear.settings, ...cvode }, reference },
+    peer: { solver: "cvode", argument, settings: { ...(linear?.settings ?? NONSTIFF), ...cvode }, reference },
   };
 }
 
@@ -49,7 +55,7 @@ const STIFF = {
   cvode: { newtonTolerance: 0.03, jacobianPeriod: 5 },
   reference: { rtol: 1e-13 },
 };
-
+const ORBIT = { rtols: tolerances(6, 11, 11), floor: 1 };
 const FEW_FACTORIZATIONS = { growthThreshold: 2, setupPeriod: 50 };
 
 function brusselatorCase(name: string, meshSize: number, linear: Linear, cvode: Settings): Case {
@@ -65,10 +71,17 @@ function brusselatorCase(name: string, meshSize: number, linear: Linear, cvode: 
 }
 
 export function cvodeCases(): Case[] {
+  const planet = kepler();
   return [
     odeCase("rober", rober, dense, { ...STIFF, times: growing(rober.tSpan[1], 100), floor: 1e-6 }),
     odeCase("hires", hires, dense, { ...STIFF, times: growing(hires.tSpan[1], 2.5), floor: 1e-3 }),
     odeCase("vdpol", vdpol, dense, { ...STIFF, times: evenly(vdpol.tSpan[1]), floor: 1 }),
+    odeCase("kepler", planet, undefined, { ...ORBIT, times: evenly(planet.tSpan[1]) }),
+    odeCase("arenstorf", arenstorf, undefined, {
+      ...ORBIT,
+      times: evenly(arenstorf.tSpan[1]),
+      reference: { rtol: 1e-15 },
+    }),
     brusselatorCase("bruss-20-band", 20, band(40), FEW_FACTORIZATIONS),
     brusselatorCase("bruss-40-sparse", 40, sparse(meshPattern(40, 2)), {
       ...FEW_FACTORIZATIONS,
