@@ -78,7 +78,7 @@ describe("the manual", () => {
   const missingFrom = (page: string, names: string[]) =>
     names.filter((name) => !read(page).includes(`\`${name}\``));
 
-  test.each(["DaeOptions", "AsyncOptions", "Progress", "DaeTuning", "Stats"])(
+  test.each(["DaeOptions", "OdeOptions", "AsyncOptions", "Progress", "DaeTuning", "Stats"])(
     "lists every key of %s",
     (name) => {
       const keys = exportedType(name).getProperties();

@@ -19,6 +19,7 @@ test.each([
   ["src/core/a.ts", 'import type { B } from "../wasm/b.js"', ["upward"]],
   ["src/model/a.ts", 'type B = import("../linear/b.js").B', ["upward"]],
   ["src/dae/a.ts", 'export { b } from "../ode/b.js"', ["upward"]],
+  ["src/multistep/a.ts", 'import "../dae/b.js"', ["upward"]],
   ["src/linalg/a.ts", 'export * from "../driver/b.js"', ["upward"]],
   ["src/sensitivity/a.ts", 'import "../index.js"', ["upward"]],
   ["src/index.ts", 'export * from "./parallel/b.js"', ["upward"]],
