@@ -92,6 +92,14 @@ describe("the manual", () => {
     },
   );
 
+  test.each(["NonlinearOptions", "NonlinearTuning", "NonlinearStats"])("lists every key of %s", (name) => {
+    const keys = exportedType(name)
+      .getProperties()
+      .map((key) => key.name);
+    expect(keys).not.toHaveLength(0);
+    expect(missingFrom("docs/nonlinear.md", keys)).toEqual([]);
+  });
+
   test("lists every error code", () => {
     const { types } = exportedType("SolverErrorCode") as ts.UnionType;
     const codes = types.map((type) => (type as ts.StringLiteralType).value);

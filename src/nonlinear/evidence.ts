@@ -1,11 +1,10 @@
 // A small update suggests a root, but a wrong, old or steep Jacobian gives one too. These tests ask F itself.
 import { irregular } from "../linear/mass.js";
 import type { Address } from "../wasm/kernels/index.js";
-import type { Vector } from "../wasm/workspace.js";
 import type { Iterate } from "./iterate.js";
 
 /** In one probe the terms of an equation may cancel by chance, but hardly in this many. */
-export const PROBES = 4;
+const PROBES = 4;
 
 /** The probes of `isBalanced` move each variable by about this many tolerances. */
 const REACH = 4;
@@ -13,46 +12,65 @@ const REACH = 4;
 /** A stretched update is this many tolerances long, and at least this many times the update. */
 const STRETCH = 4;
 
-/** Raises each of `sizes` to the change in its equation when the variables move by about `factor`·`steps`. */
-export function probeRows(
+/** How much each equation changes when the variables move by about `factor`·`steps`, in the model's scratch. */
+function probe(
   { system, model, settings }: Iterate,
   steps: Address,
   factor: number,
   round: number,
-  sizes: Vector,
-): void {
-  const { size, staged, scratch, workspace } = model;
+): Float64Array {
+  const { size, staged, scratch, workspace, kernels } = model;
   const { constraints } = settings;
   const { doubles } = workspace.heap;
   const first = steps / 8;
   const u = staged.y.view;
   model.stage(system);
   for (let i = 0; i < size; i++) {
-    // Uneven, so that differences of variables change too; and on both sides, in case F is flat on one.
+    // Uneven, so that differences of variables change too. A positive factor moves away from zero.
     const spread = irregular(i * (round + 1) + round);
     const step = factor * spread * spread * doubles[first + i];
-    const outward = (constraints?.[i] || u[i]) < 0 ? -step : step;
-    u[i] += round % 2 === 1 && step < Math.abs(u[i]) ? -outward : outward;
+    const code = constraints ? constraints[i] : 0;
+    const allowed = code !== 0 && -step >= Math.abs(u[i]) ? -step : step;
+    u[i] += (code || u[i]) < 0 ? -allowed : allowed;
   }
   model.evaluateStaged(system.t, scratch);
-  const moved = scratch.view;
-  const residual = system.residual.view;
-  const largest = sizes.view;
-  for (let i = 0; i < size; i++) {
-    const change = Math.abs(moved[i] - residual[i]);
-    if (change > largest[i] && change < Infinity) largest[i] = change;
-  }
+  kernels.linearSum(size, 1, scratch.address, -1, system.residual.address, scratch.address);
+  kernels.absolute(size, scratch.address, scratch.address);
+  return scratch.view;
 }
 
-/** Whether each equation is closer to zero than a move by the tolerances changes it. `sizes` is scratch. */
-export function isBalanced(iterate: Iterate, sizes: Vector): boolean {
-  const { model, system, scales } = iterate;
-  const { kernels, size, scratch, reductions } = model;
-  kernels.fill(size, 0, sizes.address);
+/** The largest change in each equation over a few probes on both sides, of `factor`·`steps`. */
+export function measureRows(iterate: Iterate, steps: Address, factor: number): Float64Array {
+  const sizes = iterate.work.view.fill(0);
   for (let round = 0; round < PROBES; round++) {
-    probeRows(iterate, scales.tolerances(system.y), REACH, round, sizes);
-    kernels.absolute(size, system.residual.address, scratch.address);
-    if (!reductions.any(kernels.minQuotient(size, sizes.address, scratch.address) < 1)) return true;
+    const changes = probe(iterate, steps, round % 2 ? -factor : factor, round);
+    for (let i = 0; i < sizes.length; i++)
+      if (changes[i] > sizes[i] && changes[i] < Infinity) sizes[i] = changes[i];
+  }
+  return sizes;
+}
+
+/**
+ * Whether each equation is closer to zero than a move by the tolerances changes it. That must hold on both sides, or
+ * the foot of a steep wall would pass; but a side outside the domain of F says nothing.
+ */
+export function isBalanced(iterate: Iterate): boolean {
+  const { model, system, scales } = iterate;
+  const steps = scales.tolerances(system.y);
+  const residual = system.residual.view;
+  // Bit 0 for the outer side and bit 1 for the inner, once the equation has passed there; bit 2 if ever by a number.
+  const passed = new Uint8Array(model.size);
+  for (let count = 0; count < 2 * PROBES; count++) {
+    const side = count % 2;
+    const changes = probe(iterate, steps, side ? -REACH : REACH, count >> 1);
+    let all = 7;
+    for (let i = 0; i < passed.length; i++) {
+      const miss = Math.abs(residual[i]);
+      if (miss === 0) passed[i] = 7;
+      else if (!(changes[i] < miss)) passed[i] |= (1 << side) | (changes[i] < Infinity ? 4 : 0);
+      all &= passed[i];
+    }
+    if (!model.reductions.any(all !== 7)) return true;
   }
   return false;
 }
@@ -77,11 +95,8 @@ export function crossesZero(iterate: Iterate, distance: number, before: number):
 }
 
 /** The equation that is furthest from zero, in units of what a move by the tolerances changes it. */
-export function furthestEquation(iterate: Iterate, sizes: Vector): number {
-  const { model, system, scales } = iterate;
-  model.kernels.fill(model.size, 0, sizes.address);
-  for (let round = 0; round < PROBES; round++)
-    probeRows(iterate, scales.tolerances(system.y), 1, round, sizes);
-  const distances = system.residual.view.map((miss, i) => Math.abs(miss) / sizes.view[i] || 0);
+export function furthestEquation(iterate: Iterate): number {
+  const changes = measureRows(iterate, iterate.scales.tolerances(iterate.base), 1);
+  const distances = iterate.system.residual.view.map((miss, i) => Math.abs(miss) / changes[i] || 0);
   return distances.reduce((worst, distance, i) => (distance > distances[worst] ? i : worst), 0);
 }

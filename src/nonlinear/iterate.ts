@@ -17,6 +17,8 @@ export class Iterate {
   /** The last point accepted, and F there. */
   readonly base: Vector;
   readonly baseResidual: Vector;
+  /** Scratch for probes of F. */
+  readonly work: Vector;
   /** Whether a constraint has bent the move to the trial point. */
   projected = false;
   betaConditionFailures = 0;
@@ -32,6 +34,7 @@ export class Iterate {
     this.scales = new VariableScales(model, settings);
     this.system = new Linearization(model, this.scales.weights, settings.derivatives);
     this.direction = workspace.vector(size);
+    this.work = workspace.vector(size);
     this.base = workspace.vector(size);
     this.baseResidual = workspace.vector(size);
     this.constraints = settings.constraints && new Constraints(model, settings.constraints);

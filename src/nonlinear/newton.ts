@@ -1,10 +1,10 @@
 import type { LinearEngine } from "../linear/engine.js";
-import type { Vector } from "../wasm/workspace.js";
-import { crossesZero, isBalanced, probeRows, PROBES } from "./evidence.js";
+import { crossesZero, isBalanced, measureRows } from "./evidence.js";
 import { Forcing, SMALLEST_FORCING } from "./forcing.js";
 import type { Iterate } from "./iterate.js";
 import { searchLine, stayInDomain } from "./line-search.js";
 import { UNIT } from "./scales.js";
+import { Secant } from "./secant.js";
 
 /** An update of this many tolerances is the last. At a root of multiplicity m, the error left is m − 1 updates. */
 const SMALL_UPDATE = 0.25;
@@ -12,12 +12,19 @@ const SMALL_UPDATE = 0.25;
 /** A step that leaves more than this share of the residual is poor. Newton's leaves at most 1/e near any root. */
 const CONTRACTION = 0.5;
 
+/** At a double root it leaves a quarter. So may a step this small beside its variables, by rounding. */
+const MULTIPLE_ROOT = 0.2;
+const NOISE = 1e-11;
+
 /** A search crawls when this many steps in a row each leave more than this share of the residual. */
 const CRAWL_STEPS = 6;
 const CRAWL_RATIO = 0.98;
 
 /** The iterations that are still needed after a new Jacobian, as a rule. */
 const FRESH_ITERATIONS = 3;
+
+/** Secant updates speed up the iteration on an old Jacobian by about this factor. */
+const SECANT_GAIN = 1.5;
 
 /** A Krylov solve that leaves more than this share of its residual gives no direction. */
 const USEFUL_REDUCTION = 0.999;
@@ -36,11 +43,13 @@ export type Outcome = "converged" | "singular" | "linear-failed" | "stalled" | "
 export class Newton {
   /** The size of the last update, in tolerances. */
   distance = Infinity;
+  /** Whether the last step, though small, did no better than at a multiple root. */
+  endedSlowly = false;
   /** The steps taken since the engine's `setup`; Infinity if a new one is due. */
   private age = Infinity;
   private forcing: Forcing;
   private readonly byUpdate: boolean;
-  readonly sizes: Vector;
+  private readonly secant: Secant;
 
   constructor(
     private readonly iterate: Iterate,
@@ -49,7 +58,7 @@ export class Newton {
     const { model, settings } = iterate;
     this.forcing = new Forcing(settings);
     this.byUpdate = Number.isNaN(settings.residualTolerance);
-    this.sizes = model.workspace.vector(model.size);
+    this.secant = new Secant(model, iterate.scales.weights);
   }
 
   /** Iterates from the base, and ends at the base. Unless `damped`, it takes whole steps, up to `maxSteps`. */
@@ -76,19 +85,16 @@ export class Newton {
 
   /** Linearises at the present point, and scales the equations to match. Returns false if J is singular. */
   setup(): boolean {
-    const { iterate, engine, sizes } = this;
+    const { iterate, engine } = this;
     const { model, system, scales, search } = iterate;
     const { kernels, size } = model;
     scales.weigh(system.y);
     if (!engine.setup(true)) return false;
     this.age = 0;
+    this.secant.forget();
     if (search.fixedScales || engine.inexact) return true;
-    let sums = engine.rowSizes?.stateSums;
-    if (sums === undefined) {
-      kernels.fill(size, 0, (sums = sizes.address));
-      for (let round = 0; round < PROBES; round++)
-        probeRows(iterate, scales.sizes(system.y), UNIT, round, sizes);
-    }
+    if (!engine.rowSizes) measureRows(iterate, scales.sizes(system.y), UNIT);
+    const sums = engine.rowSizes?.stateSums ?? iterate.work.address;
     kernels.chooseRowScales(size, sums, 0, sums, search.rowScales.address);
     return true;
   }
@@ -96,7 +102,7 @@ export class Newton {
   /** Returns the share of the residual that the step left, or else why there is no further step. */
   #step(damped: boolean): number | Outcome {
     const { iterate, engine } = this;
-    const { search } = iterate;
+    const { search, scales, direction, base } = iterate;
     const current = this.age === 0 || engine.iterative;
     const before = iterate.merit();
     const small = this.#findDirection(before);
@@ -105,12 +111,13 @@ export class Newton {
     const longest = iterate.longestShare();
     const first = iterate.tryShare(longest);
     const contracts = first <= CONTRACTION * before;
-    if (small && contracts && longest === 1 && isBalanced(iterate, this.sizes)) {
+    if (small && contracts && longest === 1 && isBalanced(iterate)) {
+      this.endedSlowly = first > MULTIPLE_ROOT * before && scales.share(direction, base) > NOISE;
       iterate.accept(1);
       return "converged";
     }
     if (small && !contracts) {
-      if (crossesZero(iterate, this.distance, before) && isBalanced(iterate, this.sizes)) return "converged";
+      if (crossesZero(iterate, this.distance, before) && isBalanced(iterate)) return "converged";
       if (current) iterate.tryShare(longest);
     }
 
@@ -127,6 +134,7 @@ export class Newton {
     }
     const ratio = iterate.merit() / before;
     iterate.accept(share);
+    if (iterate.projected) this.secant.forget();
     this.forcing.update(ratio, Math.sqrt(Math.max(0, 1 + slope * share * (1 - share / 2))));
     const outdated = small || (!contracts && current && this.#refine()) || this.#isOutdated(ratio, share);
     this.age = outdated ? Infinity : this.age + 1;
@@ -165,6 +173,7 @@ export class Newton {
     search.reduction = 0;
     const solved = this.engine.solve(system.residual, direction);
     const useful = solved || (search.reduction > 0 && search.reduction <= USEFUL_REDUCTION);
+    if (useful && !this.engine.iterative) this.secant.improve(direction);
     this.distance = useful ? scales.distance(direction, base) : NaN;
     return useful;
   }
@@ -184,7 +193,7 @@ export class Newton {
     const excess = this.byUpdate
       ? (ratio * this.distance) / SMALL_UPDATE
       : iterate.residualNorm() / settings.residualTolerance;
-    const remaining = Math.log(excess) / -Math.log(ratio);
+    const remaining = Math.log(excess) / (-SECANT_GAIN * Math.log(ratio));
     return remaining > FRESH_ITERATIONS + engine.factorCost + engine.evaluationCost;
   }
 }

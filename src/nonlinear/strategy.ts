@@ -1,22 +1,30 @@
 import { Failure } from "../core/failure.js";
-import { formatNumber } from "../core/format.js";
-import { explainDefect } from "../linear/diagnosis/singular.js";
+import { findDependence } from "../linear/diagnosis/dependence.js";
+import { explainDefect, investigate } from "../linear/diagnosis/singular.js";
 import { irregular } from "../linear/mass.js";
 import { checkResidual } from "../model/first-call.js";
 import { copyOut } from "../wasm/transfer.js";
-import { furthestEquation, isBalanced } from "./evidence.js";
+import { followCurve } from "./homotopy.js";
 import type { Iterate } from "./iterate.js";
 import { descend } from "./least-squares.js";
 import type { Newton, Outcome } from "./newton.js";
+import { describeMiss, explainStall, reviewRoot } from "./verdict.js";
 
 /** A point with a singular Jacobian is left by these shares of each variable's size, in turn. */
-const NUDGES = [1e-2, 1, 1e4];
+const NUDGES = [1e-2, 1, 1e4, 1e8];
+
+/** A residual that has changed by less than this share since the last nudge calls for the next. */
+const UNMOVED = 1e-6;
+
+/** An update below this share of the variables is stretched to it, a few times at most. */
+const STRIDE = 1e-6;
+const MAX_STRIDES = 2;
 
 /** The steps that Newton's method gets without its line search. */
 const UNDAMPED_STEPS = 60;
 
-/** An update below this share of the variables that does not reduce F is likely to come from its rounding. */
-const NEAR_ROUNDING = 1e-6;
+/** How many ridges are climbed, each to a lower residual. */
+const MAX_CLIMBS = 3;
 
 /** Brings the iterate from the first guess to a root, or throws with it at the point to report. */
 export function findRoot(iterate: Iterate, newton: Newton): void {
@@ -32,15 +40,19 @@ export function findRoot(iterate: Iterate, newton: Newton): void {
   }
   try {
     const outcome = persevere(iterate, newton);
-    if (outcome === "converged") return;
-    const failure = explainStall(iterate, newton, outcome);
-    if (!settings.fallback || !settings.lineSearch || !leap(iterate, newton)) throw failure;
+    if (outcome !== "converged") {
+      const failure = explainStall(iterate, outcome);
+      const defect = explainDefects(iterate);
+      if (defect) throw defect;
+      if (!settings.fallback || !settings.lineSearch || !escape(iterate, newton)) throw failure;
+    }
+    reviewRoot(iterate, newton);
   } catch (error) {
     iterate.retreat();
     if (!isExhausted(error)) throw error;
     throw new Failure(
       error.code,
-      `${error.message}: ${describeMiss(iterate, newton)}.\n` +
+      `${error.message}: ${describeMiss(iterate)}.\n` +
         "Check that there is a root, and give a closer u0. If the residual is still falling, raise maxIterations.",
     );
   }
@@ -53,21 +65,34 @@ function isExhausted(error: unknown): error is Failure {
 /** Newton's method, helped on wherever it stops. */
 function persevere(iterate: Iterate, newton: Newton): Outcome {
   const { settings, system } = iterate;
-  for (let nudges = 0, examined = false; ;) {
+  for (let nudges = 0, strides = 0, missBefore = NaN, examined = false; ;) {
     const outcome = newton.run(settings.lineSearch);
     if (outcome === "converged") return outcome;
     const singular = outcome === "singular" || outcome === "linear-failed";
+    if (!settings.fallback) return outcome;
     if (singular && !examined) {
       examined = true;
-      const defect = atFirstGuess(iterate, () => explainDefect(system));
-      if (defect) throw defect;
+      // Least squares would return one of the many solutions of a repeated equation.
+      if (atFirstGuess(iterate, () => investigate(iterate.model, () => findDependence(system))))
+        return outcome;
     }
-    if (!settings.fallback) return outcome;
     iterate.fallbacks++;
+    if (!singular && strides++ < MAX_STRIDES && stride(iterate)) continue;
     if (descend(iterate)) continue;
-    if (outcome !== "singular" || nudges === NUDGES.length || !nudge(iterate, NUDGES[nudges++]))
-      return outcome;
+    // After a nudge, rounding may still swallow most of each difference, and leave a Jacobian of noise.
+    const miss = iterate.residualNorm();
+    const unmoved = Math.abs(miss / missBefore - 1) < UNMOVED;
+    if (!(outcome === "singular" || unmoved) || nudges === NUDGES.length) return outcome;
+    missBefore = miss;
+    if (!nudge(iterate, NUDGES[nudges++])) return outcome;
   }
+}
+
+/** A fault of the equations themselves shows both at the first guess and where the search stopped. */
+function explainDefects(iterate: Iterate): Failure | undefined {
+  const defect = atFirstGuess(iterate, () => explainDefect(iterate.system));
+  iterate.scales.weigh(iterate.base);
+  return defect && explainDefect(iterate.system) && defect;
 }
 
 /** The search may have run off to where F is flat, which says nothing about the equations. */
@@ -88,6 +113,20 @@ function nudge(iterate: Iterate, share: number): boolean {
     const size = share * irregular(i) * (Math.abs(value) + 1 / scales.uScale.view[i]);
     direction.view[i] = (settings.constraints?.[i] || value) < 0 ? size : -size;
   });
+  return force(iterate);
+}
+
+/** At the foot of a steep wall the differences reach up it, and make the update tiny. This moves clear of the wall. */
+function stride(iterate: Iterate): boolean {
+  const { model, direction, base, scales } = iterate;
+  const stretch = STRIDE / scales.share(direction, base);
+  if (!(stretch > 1 && stretch < Infinity)) return false;
+  model.kernels.scale(model.size, stretch, direction.address, direction.address);
+  return force(iterate);
+}
+
+/** Takes the step, whatever it does to the residual, unless it leaves the domain of F. */
+function force(iterate: Iterate): boolean {
   const longest = iterate.longestShare();
   iterate.tryShare(longest);
   const { reductions } = iterate.model;
@@ -99,51 +138,21 @@ function nudge(iterate: Iterate, share: number): boolean {
   return finite;
 }
 
-/** Starts again with whole steps, which can cross the ridge around a minimum of the residual. */
-function leap(iterate: Iterate, newton: Newton): boolean {
+/** From a minimum of the residual that is not a root, tries to cross the ridge around it. If in vain, it ends there. */
+function escape(iterate: Iterate, newton: Newton): boolean {
   const stall = copyOut(iterate.base.view);
-  iterate.fallbacks++;
-  iterate.jumpTo(iterate.settings.u0);
   try {
+    for (let climbs = 0; climbs < MAX_CLIMBS; climbs++) {
+      iterate.fallbacks++;
+      if (!followCurve(iterate)) break;
+      if (persevere(iterate, newton) === "converged") return true;
+    }
+    iterate.fallbacks++;
+    iterate.jumpTo(iterate.settings.u0);
     if (newton.run(false, UNDAMPED_STEPS) === "converged") return true;
   } catch (error) {
     if (!isExhausted(error)) throw error;
   }
   iterate.jumpTo(stall);
   return false;
-}
-
-function describeMiss(iterate: Iterate, newton: Newton): string {
-  const worst = furthestEquation(iterate, newton.sizes);
-  return `${iterate.model.equation(worst)} stays at ${formatNumber(iterate.system.residual.view[worst])}`;
-}
-
-function explainStall(iterate: Iterate, newton: Newton, outcome: Outcome): Failure {
-  const { model, settings, base, direction, scales } = iterate;
-  const miss = describeMiss(iterate, newton);
-  const failure = (cause: string, remedy: string): Failure =>
-    new Failure("no-root-found", `${miss}, ${cause}.\n${remedy}`);
-  if (outcome === "linear-failed")
-    return failure(
-      "and the linear solver makes no progress",
-      "Check that there is a root. Use a better preconditioner, a larger maxKrylov, or a direct solver.",
-    );
-  const bound = base.view.findIndex(
-    (value, i) => !!settings.constraints?.[i] && Math.abs(value) * scales.uScale.view[i] < NEAR_ROUNDING,
-  );
-  const given = settings.derivatives.jacobian ?? settings.derivatives.jacobianTimes;
-  const remedy = `Check that there is a root${given ? " and that your Jacobian is right" : ""}, and give a closer u0.`;
-  if (outcome === "singular") return failure("where the Jacobian is singular or not finite", remedy);
-  if (scales.share(direction, base) < NEAR_ROUNDING && newton.distance < Infinity && isNoisy(iterate, newton))
-    return failure(
-      "which may be the rounding in F, or a jump",
-      `If it is small enough, loosen ${settings.residualTolerance ? "residualTolerance" : "rtol and atol"}.`,
-    );
-  return bound >= 0
-    ? failure(`with ${model.variable(bound)} held at zero by its constraint`, remedy)
-    : failure("and no step reduces the residual", remedy);
-}
-
-function isNoisy(iterate: Iterate, newton: Newton): boolean {
-  return !iterate.settings.residualTolerance || isBalanced(iterate, newton.sizes);
 }

@@ -80,7 +80,8 @@ export class RowScaling {
       kernels.fill(size, 0, probe.address);
       for (let i = group; i < size; i += groups) probe.view[i] = 1 + UNEVENNESS * (irregular(i) - 1.5);
       space.apply(1, probe, 1, response, response);
-      if (!(space.norm < Infinity)) return false;
+      // The norm of huge equations overflows before they do.
+      if (!(space.left ? space.norm < Infinity : space.reductions.isFinite(response.address))) return false;
       for (let i = group; i < size; i += groups) diagonal[i] = response.view[i];
       kernels.absolute(size, response.address, response.address);
       kernels.linearSum(size, 1, scales.address, 1, response.address, scales.address);
