@@ -42,9 +42,12 @@ export function spanBytes(order: i32): usize {
 
 export function trySpans(frame: usize, order: i32, stepSize: f64): void {
   const step = f64x2.splat(stepSize);
+  let before = f64x2.splat(0);
   for (let at = frame, end = frame + spanBytes(order); at < end; at += 16) {
-    const past = at == frame ? f64x2(0, load<f64>(at, SPANS)) : v128.load(at, SPANS - 8);
-    const spans = f64x2.add(past, step);
+    // Shuffled, because a load that straddles two recent stores stalls.
+    const past = v128.load(at, SPANS);
+    const spans = f64x2.add(f64x2.shuffle(before, past, 1, 2), step);
+    before = past;
     v128.store(at, spans, TRIAL_SPANS);
     v128.store(at, f64x2.div(f64x2.splat(1), spans), TRIAL_INVERSES);
   }

@@ -45,7 +45,7 @@ export function correct(
   const alphas = f64x2.splat(alpha);
   let sum = f64x2.splat(0);
   for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
-    const change = f64x2.mul(scales, v128.load(update + at));
+    const change = f64x2.mul(scales, Pair.gather(update + at));
     v128.store(y + at, f64x2.sub(v128.load(y + at), change));
     v128.store(yp + at, Pair.minusProduct(v128.load(yp + at), alphas, change));
     v128.store(correction + at, f64x2.sub(v128.load(correction + at), change));

@@ -10,6 +10,11 @@ export class Pair {
     return f64x2.sub(sum, f64x2.mul(a, b));
   }
 
+  /** Loads a pair that may just have been stored an entry at a time, where one wide load would stall. */
+  @inline static gather(address: usize): v128 {
+    return v128.load64_lane(address, v128.load64_zero(address), 1, 8);
+  }
+
   @inline static low(pair: v128): f64 {
     return f64x2.extract_lane(pair, 0);
   }

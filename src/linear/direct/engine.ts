@@ -43,6 +43,8 @@ export class DirectEngine implements LinearEngine {
   private readonly rowScales: Address;
   private readonly residualCost: number;
   private evaluated = false;
+  /** The cost of the factors behind the estimates; NaN after an evaluation, which may change them too. */
+  private estimatedFor = NaN;
 
   /** `factorLayout` is the header of the layout of `factors.values`. An `approximate` layout may lack entries. */
   constructor(
@@ -68,6 +70,7 @@ export class DirectEngine implements LinearEngine {
   /** Sparse factors know their costs better after each factorisation. */
   #estimateCosts(): void {
     const { layout, factors, residualCost } = this;
+    this.estimatedFor = factors.factorCost;
     const iterationCost = residualCost + CALL_COST + factors.solveCost;
     const evaluations = this.system.derivatives.jacobian
       ? 2
@@ -98,6 +101,7 @@ export class DirectEngine implements LinearEngine {
       coarseness++
     ) {
       this.system.model.stats.jacobianEvaluations++;
+      this.estimatedFor = NaN;
       this.evaluated = this.jacobian.evaluate(coarseness);
       if (!this.evaluated) return false;
       if (this.#factor()) return true;
@@ -134,7 +138,7 @@ export class DirectEngine implements LinearEngine {
     );
     model.stats.factorizations++;
     const regular = factors.factor(rowScales) < 0;
-    this.#estimateCosts();
+    if (factors.factorCost !== this.estimatedFor) this.#estimateCosts();
     return regular;
   }
 }
