@@ -112,8 +112,16 @@ export abstract class History {
     }
   }
 
+  /** Calls the formula's kernel that computes the coefficients of a step and predicts it. */
+  protected abstract begin(): number;
+
   /** Extrapolates over the system's step at `order`, sets its α, and stages the result. Renews plain weights. */
-  abstract predict(): void;
+  predict(): void {
+    const { weights } = this;
+    const squares = this.begin();
+    this.system.alpha = this.slots[Slot.Alpha];
+    if (weights.plain) weights.rounding = Number.EPSILON * this.model.reductions.rootMean(squares);
+  }
 
   /** Fills the frame's squared errors from the correction, and returns whether the step passes the error test. */
   estimateErrors(): boolean {
@@ -121,13 +129,6 @@ export abstract class History {
     model.kernels.measureStep(this.frame);
     model.reductions.sumEach(slots, Slot.Squares, Slot.TestedSquare + 1 - Slot.Squares);
     return slots[Slot.TestedSquare] <= 1;
-  }
-
-  /** After the kernel that predicts, which returned `squares`. */
-  protected predicted(squares: number): void {
-    const { weights } = this;
-    this.system.alpha = this.slots[Slot.Alpha];
-    if (weights.plain) weights.rounding = Number.EPSILON * this.model.reductions.rootMean(squares);
   }
 
   accept(): void {

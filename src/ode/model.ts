@@ -5,6 +5,9 @@ import type { Vector } from "../wasm/workspace.js";
 
 export type Rhs = (t: number, y: Vec, out: Vec, p: Vec) => unknown;
 
+/** Up to this size, calling a kernel costs more than the subtraction. */
+const LARGEST_LOOPED = 8;
+
 /** y′ = f(t, y), which the solvers see as F = y′ − f. Its settings hold f in place of the residual. */
 export class OdeModel extends Model {
   override readonly callback = "rhs";
@@ -12,7 +15,10 @@ export class OdeModel extends Model {
 
   override evaluateStaged(t: number, out: Vector): unknown {
     const returned = this.evaluateRhs(t, out);
-    this.kernels.linearSum(this.size, 1, this.staged.yp.address, -1, out.address, out.address);
+    const { size, staged } = this;
+    if (size > LARGEST_LOOPED)
+      this.kernels.linearSum(size, 1, staged.yp.address, -1, out.address, out.address);
+    else for (let i = 0; i < size; i++) out.view[i] = staged.yp.view[i] - out.view[i];
     return returned;
   }
 

@@ -24,7 +24,7 @@ export class BdfHistory extends History {
     this.space(stepSize);
   }
 
-  predict(): void {
-    this.predicted(this.model.kernels.beginStep(this.frame, this.order, this.system.stepSize));
+  protected begin(): number {
+    return this.model.kernels.beginStep(this.frame, this.order, this.system.stepSize);
   }
 }

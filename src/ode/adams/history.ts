@@ -37,8 +37,8 @@ export class AdamsHistory extends History {
     this.space(stepSize);
   }
 
-  predict(): void {
-    this.predicted(this.kernels.beginAdamsStep(this.frame, this.order, this.system.stepSize));
+  protected begin(): number {
+    return this.kernels.beginAdamsStep(this.frame, this.order, this.system.stepSize);
   }
 
   override accept(): void {
