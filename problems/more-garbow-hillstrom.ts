@@ -1,3 +1,4 @@
+import { integralEquation } from "./integral-equation.js";
 import type { NonlinearProblem } from "./problem.js";
 
 type Equations = NonlinearProblem["residual"];
@@ -122,19 +123,8 @@ function boundaryValue(n: number): NonlinearProblem {
   });
 }
 
-function integralEquation(n: number): NonlinearProblem {
-  const h = 1 / (n + 1);
-  return problem("discrete integral equation", parabola(n), (u, out) => {
-    for (let i = 0; i < n; i++) {
-      const t = (i + 1) * h;
-      let sum = 0;
-      for (let j = 0; j < n; j++) {
-        const s = (j + 1) * h;
-        sum += (j <= i ? (1 - t) * s : t * (1 - s)) * (u[j] + s + 1) ** 3;
-      }
-      out[i] = u[i] + (h * sum) / 2;
-    }
-  });
+function integral(n: number): NonlinearProblem {
+  return { ...integralEquation(n), name: `discrete integral equation ${n}` };
 }
 
 function trigonometric(n: number): NonlinearProblem {
@@ -196,7 +186,7 @@ export const MORE_GARBOW_HILLSTROM: readonly NonlinearProblem[] = [
   ...[5, 6, 7, 9].map(chebyquad),
   ...[10, 30, 40].map(brownAlmostLinear),
   boundaryValue(10),
-  ...[1, 10].map(integralEquation),
+  ...[1, 10].map(integral),
   trigonometric(10),
   variablyDimensioned(10),
   broydenTridiagonal(10),

@@ -115,6 +115,15 @@ describe("Bratu's problem", () => {
       );
   });
 
+  test("does not find the slow modes again in each Krylov solve", () => {
+    const fine = bratu(64);
+    const linearSolver = gmres({ preconditioner: ilu() });
+    // Without secant updates of the preconditioner it takes 576.
+    expect(
+      solveNonlinear({ residual: fine.residual, u0: fine.u0, linearSolver }).stats.linearIterations,
+    ).toBeLessThan(300);
+  });
+
   test("has no solution beyond its turning point", () => {
     const beyond = bratu(side, 7);
     const { code, message } = failureOf({ residual: beyond.residual, u0 });

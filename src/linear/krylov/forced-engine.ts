@@ -6,6 +6,7 @@ import { JacobianOperator } from "./jacobian-operator.js";
 import { Progress, solveFromStart, type KrylovMethod } from "./method.js";
 import { BuiltInPreconditioner } from "./preconditioner.js";
 import { RowScaling } from "./row-scaling.js";
+import { SecantPreconditioner } from "./secant-preconditioner.js";
 import { KrylovSpace } from "./space.js";
 import { UserPreconditioner } from "./user-preconditioner.js";
 
@@ -28,6 +29,7 @@ export class ForcedEngine implements LinearEngine, InexactSolves {
   readonly wary = false;
   lostIterations = 0;
   private readonly preconditioner: LinearEngine | undefined;
+  private readonly secant: SecantPreconditioner | undefined;
   private readonly operator: JacobianOperator;
   private readonly space: KrylovSpace;
   private readonly method: KrylovMethod;
@@ -48,7 +50,10 @@ export class ForcedEngine implements LinearEngine, InexactSolves {
         ? given.bind(system)
         : given && new UserPreconditioner(given, system);
     const side = !given ? "none" : settings.side === "both" ? "both" : "right";
-    this.operator = new JacobianOperator(system, side, this.preconditioner);
+    // Ours are in the units of J, as an update needs.
+    if (given instanceof BuiltInPreconditioner && this.preconditioner)
+      this.secant = new SecantPreconditioner(system, this.preconditioner);
+    this.operator = new JacobianOperator(system, side, this.secant ?? this.preconditioner);
     this.space = new KrylovSpace(workspace, size, reductions, this.operator);
     this.method = settings.createMethod(this.space);
   }
@@ -63,6 +68,7 @@ export class ForcedEngine implements LinearEngine, InexactSolves {
     if (settings.preconditioner instanceof BuiltInPreconditioner || settings.preconditioner?.setup)
       stats.preconditionerSetups++;
     if (preconditioner && !preconditioner.setup(evaluate)) return false;
+    this.secant?.forget();
     const scales = search.rowScales.address;
     const sums = preconditioner?.rowSizes?.stateSums;
     if (!search.fixedScales && sums !== undefined) kernels.chooseRowScales(size, sums, 0, sums, scales);
@@ -96,6 +102,7 @@ export class ForcedEngine implements LinearEngine, InexactSolves {
     search.gain = Math.max(FADING * search.gain, progress.gain < Infinity ? progress.gain : 0);
     const solved = progress.residual <= progress.aim;
     if (!solved) stats.linearFailures++;
+    else this.secant?.learn(rightSide, x);
     return solved;
   }
 

@@ -18,7 +18,7 @@ export class JacobianOperator implements Operator {
   constructor(
     private readonly system: Linearization,
     readonly side: Side,
-    private readonly preconditioner: BoundPreconditioner | undefined,
+    private readonly preconditioner: Pick<BoundPreconditioner, "solve"> | undefined,
   ) {
     this.kernels = allKernels(system.model.kernels);
     this.scales = this.weights = system.weights.address;
