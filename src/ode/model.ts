@@ -6,7 +6,7 @@ import type { Vector } from "../wasm/workspace.js";
 export type Rhs = (t: number, y: Vec, out: Vec, p: Vec) => unknown;
 
 /** Up to this size, calling a kernel costs more than the subtraction. */
-const LARGEST_LOOPED = 8;
+const LARGEST_LOOPED = 4;
 
 /** y′ = f(t, y), which the solvers see as F = y′ − f. Its settings hold f in place of the residual. */
 export class OdeModel extends Model {
