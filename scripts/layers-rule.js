@@ -13,6 +13,7 @@ const STACK = [
   ["linear"],
   ["driver"],
   ["multistep"],
+  ["sensitivity/forward"],
   ["dae", "ode", "nonlinear"],
   ["sensitivity"],
 ];
@@ -25,9 +26,10 @@ const MAY_USE_NODE = ["parallel", "mpi"];
 
 const rowOf = (layer) => STACK.findIndex((peers) => peers.includes(layer));
 
-/** The name directly under src/, less any extension; undefined outside src/. */
+/** The name directly under src/, less any extension, or a folder in it that has its own row; undefined outside src/. */
 function layerOf(file) {
-  const [first] = path.relative(SOURCE, file).split(path.sep);
+  const [first, second] = path.relative(SOURCE, file).split(path.sep);
+  if (rowOf(`${first}/${second}`) >= 0) return `${first}/${second}`;
   return first === ".." ? undefined : path.parse(first).name;
 }
 

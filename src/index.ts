@@ -60,6 +60,13 @@ export type {
   NonlinearStats,
   NonlinearTuning,
 } from "./nonlinear/types.js";
+export type {
+  AccuracyOptions,
+  DaeSensitivityOptions,
+  OdeSensitivityOptions,
+  QuadratureOptions,
+  SensitivityOptions,
+} from "./sensitivity/forward/options.js";
 export type { StepTuning } from "./multistep/tuning.js";
 export type { OdeOptions } from "./ode/options.js";
 export { solveOde, solveOdeAsync, type OdeSolution } from "./ode/solve.js";

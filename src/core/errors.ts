@@ -16,6 +16,7 @@ export type SolverErrorCode =
   | "not-finite"
   | "out-of-memory"
   | "output-too-large"
+  | "sensitivity-failed"
   | "singular-system"
   | "step-too-small"
   | "tolerance-too-tight"

@@ -34,6 +34,12 @@ export interface Stats {
   backtracks: number;
   /** Times that `stabilityLimitDetection` lowered the order. */
   stabilityReductions: number;
+  /** Calls of `quadrature.integrand`. */
+  integrandEvaluations: number;
+  /** Newton iterations on one sensitivity. Each forms its equations once, and solves once. */
+  sensitivityIterations: number;
+  /** Those of the retried steps that the state had passed, and its sensitivities or integrals had not. */
+  sensitivityFailures: number;
   /** The first step taken, with its sign; 0 before it. */
   firstStep: number;
   /** The last step taken, with its sign. */
@@ -65,6 +71,9 @@ export function emptyStats(): Stats {
     eventEvaluations: 0,
     backtracks: 0,
     stabilityReductions: 0,
+    integrandEvaluations: 0,
+    sensitivityIterations: 0,
+    sensitivityFailures: 0,
     firstStep: 0,
     lastStep: 0,
     lastOrder: 0,

@@ -16,6 +16,7 @@ import {
   type MultistepOptions,
   type MultistepSettings,
 } from "../multistep/options.js";
+import type { DaeSensitivityOptions, QuadratureOptions } from "../sensitivity/forward/options.js";
 import { readTuning } from "../multistep/tuning.js";
 import { DAE_TUNING, type DaeTuning, type Tuning } from "./tuning.js";
 
@@ -42,6 +43,10 @@ export interface DaeOptions extends MultistepOptions {
   jacobianTimes?(this: void, t: number, y: Vec, yp: Vec, alpha: number, v: Vec, out: Vec, p: Vec): void;
   /** From 1 to 5, the default. */
   maxOrder?: number;
+  /** Integrals along the solution, which the result has as `integrals`. */
+  quadrature?: QuadratureOptions;
+  /** Derivatives of the solution, which the result has as `sensitivities`. True: by every parameter. */
+  sensitivity?: boolean | DaeSensitivityOptions;
   /** The method's inner limits, which few problems need. */
   tuning?: DaeTuning;
 }

@@ -1,4 +1,6 @@
 import type { Plan } from "../driver/session.js";
+import { attach } from "../sensitivity/forward/follower.js";
+import { readQuadrature, readSensitivity } from "../sensitivity/forward/options.js";
 import { readDaeOptions, type DaeOptions } from "./options.js";
 import { DaeStepper } from "./stepper.js";
 
@@ -9,6 +11,20 @@ export function planDae(
   moreKeys?: readonly string[],
 ): Plan<DaeStepper> {
   const settings = readDaeOptions(options, endless, moreKeys);
+  const quadrature = readQuadrature(options.quadrature, settings);
+  const sensitivity = readSensitivity(
+    options.sensitivity,
+    settings,
+    "residual",
+    settings.initial === "steady",
+  );
   const { model, driver, y0, yp0, constraints } = settings;
-  return { model, driver, y0, yp0, constraints, createStepper: (model) => new DaeStepper(model, settings) };
+  return {
+    model,
+    driver,
+    y0,
+    yp0,
+    constraints,
+    createStepper: (model) => attach(new DaeStepper(model, settings), quadrature, sensitivity),
+  };
 }

@@ -4,7 +4,7 @@ import { copyIn, copyOut } from "../wasm/transfer.js";
 import { Breakpoints } from "./breakpoints.js";
 import { EventLocator } from "./events/locator.js";
 import type { DriverSettings } from "./options.js";
-import type { Stepper } from "./stepper.js";
+import type { Carried, Stepper } from "./stepper.js";
 import { timeTolerance } from "./time.js";
 import type { EventRecord } from "./types.js";
 
@@ -64,6 +64,7 @@ export class Driver<Method extends Stepper = Stepper> {
     this.unapplied = [];
     this.firstCountedStep = this.stepper.model.stats.steps;
     if (!continues) this.breakpoints.rewind();
+    this.stepper.cargo?.reset();
     return this.point;
   }
 
@@ -79,6 +80,11 @@ export class Driver<Method extends Stepper = Stepper> {
     stepper.interpolate(t, 0, point.y);
     stepper.interpolate(t, 1, point.yp);
     return point;
+  }
+
+  /** The integrals and sensitivities at a time within the last step. */
+  carriedAt(t: number): Carried | undefined {
+    return this.stepper.cargo?.read(t, this.pending !== undefined);
   }
 
   /** `t`, or a rounding before it when an event there will reset the state: on that side nothing has overshot. */
@@ -167,6 +173,7 @@ export class Driver<Method extends Stepper = Stepper> {
   private holdState(): void {
     if (this.pending) return;
     this.stepper.model.copyState(this.stateAt(this.t), this.point);
+    this.stepper.cargo?.hold(this.t);
     this.pending = "restart";
   }
 
@@ -177,7 +184,7 @@ export class Driver<Method extends Stepper = Stepper> {
     const { events } = this.settings;
     if (crossings.some(({ index }) => events[index].apply !== undefined)) this.holdState();
     const state = this.currentState();
-    const records = crossings.map(({ index, direction }) => ({
+    const records: EventRecord[] = crossings.map(({ index, direction }) => ({
       index,
       t,
       y: copyOut(state.y.view),
@@ -186,6 +193,10 @@ export class Driver<Method extends Stepper = Stepper> {
     const changeable = this.pending ? [point.y, point.yp, this.stepper.model.keptParams] : [];
     const saved = changeable.map(({ view }) => copyOut(view));
     try {
+      const indices = crossings.map(({ index }) => index);
+      this.stepper.cargo
+        ?.cross(t, state, indices)
+        ?.forEach((delays, k) => (records[k].timeSensitivities = delays));
       for (const { index } of crossings) this.apply(index);
     } catch (error) {
       changeable.forEach(({ view }, k) => copyIn(saved[k], view));

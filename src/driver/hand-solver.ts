@@ -8,6 +8,7 @@ import type { Workspace } from "../wasm/workspace.js";
 import type { Driver } from "./driver.js";
 import { Recorder } from "./recorder.js";
 import { Session, type Plan } from "./session.js";
+import { demand } from "./solution.js";
 import { publicError } from "./solver-error.js";
 import { timeTolerance } from "./time.js";
 import type { DaeSolution, EventRecord } from "./types.js";
@@ -79,6 +80,21 @@ export abstract class HandSolver {
   /** A copy of the parameters, which an event may have changed. */
   get params(): Vec {
     return this.#use((driver) => copyOut(driver.stepper.model.keptParams.view));
+  }
+
+  /** The integrals from the start, or the last `reinit`, to `t`. Needs `quadrature`. */
+  get integrals(): Vec {
+    return this.#use((driver) => demand(driver.carriedAt(driver.t), "integrals"));
+  }
+
+  /** The sensitivities of the state at `t`. They begin anew at a `reinit`. Needs `sensitivity`. */
+  get sensitivities(): Vec[] {
+    return this.#use((driver) => demand(driver.carriedAt(driver.t), "sensitivities"));
+  }
+
+  /** The sensitivities of the integrals at `t`. Needs both options. */
+  get integralSensitivities(): Vec[] {
+    return this.#use((driver) => demand(driver.carriedAt(driver.t), "integralSensitivities"));
   }
 
   /** The work so far. */

@@ -7,6 +7,7 @@ import type { Driver } from "./driver.js";
 import type { DriverSettings } from "./options.js";
 import { checkScriptHeap } from "./script-heap.js";
 import { Solution, Trajectory } from "./solution.js";
+import type { Cargo, Carried, Segment } from "./stepper.js";
 import { timeTolerance } from "./time.js";
 import type { DaeSolution, EventRecord } from "./types.js";
 
@@ -22,6 +23,8 @@ export class Recorder {
   private readonly y: Float64Array[] = [];
   private readonly yp: Float64Array[] = [];
   private readonly trajectory: Trajectory | undefined;
+  private readonly carried: Carried[] = [];
+  private dense: { cargo: Cargo; trajectory: Trajectory } | undefined;
   private readonly arrayBytes: number;
   private bytes = 0;
   private arrays = 0;
@@ -57,20 +60,29 @@ export class Recorder {
       const slack =
         t === this.settings.end ? Infinity : started ? timeTolerance(t, t - stepper.previousTime) : 0;
       for (let k = this.times.length; k < tEval.length && direction * (tEval[k] - t) <= slack; k++) {
-        this.addRow(tEval[k], driver.stateAt(tEval[k]));
+        this.addRow(tEval[k], driver.stateAt(tEval[k]), driver.carriedAt(tEval[k]));
       }
     }
     this.checkRoom(driver.events.length);
     if (started && !driver.stepEnded) return;
-    if (!tEval) this.addRow(t, driver.stateAt(driver.approach));
-    if (this.trajectory) {
-      const segment = stepper.segment();
-      this.bytes += segment.bytes + ARRAY_OVERHEAD_BYTES;
-      // Its wrappers take as much as a second array.
-      this.arrays += 2;
-      this.checkRoom(0);
-      this.trajectory.add(t, segment);
-    }
+    if (!tEval) this.addRow(t, driver.stateAt(driver.approach), driver.carriedAt(t));
+    if (!this.trajectory) return;
+    const { cargo } = stepper;
+    if (cargo)
+      this.addSegment(
+        (this.dense ??= { cargo, trajectory: new Trajectory() }).trajectory,
+        t,
+        cargo.segment(),
+      );
+    this.addSegment(this.trajectory, t, stepper.segment());
+  }
+
+  private addSegment(trajectory: Trajectory, t: number, segment: Segment): void {
+    this.bytes += segment.bytes + ARRAY_OVERHEAD_BYTES;
+    // Its wrappers take as much as a second array.
+    this.arrays += 2;
+    this.checkRoom(0);
+    trajectory.add(t, segment);
   }
 
   /** Makes the last row the place where the solve was stopped. */
@@ -81,20 +93,29 @@ export class Recorder {
     if (last >= 0 && Math.abs(this.times[last] - t) <= timeTolerance(t, stepper.model.stats.lastStep)) {
       time = this.times[last];
       this.times.length = this.y.length = this.yp.length = last;
+      this.carried.pop();
     }
-    this.addRow(time, driver.currentState());
+    this.addRow(time, driver.currentState(), driver.carriedAt(t));
   }
 
   solution(status: DaeSolution["status"], events: EventRecord[], stats: Stats): DaeSolution {
-    const { size, names, trajectory } = this;
+    const { size, names, trajectory, carried, dense } = this;
     return new Solution(status, new Float64Array(this.times), this.y, this.yp, events, stats, {
       size,
       names,
       trajectory,
+      carried,
+      carriedAt: dense && ((t) => dense.cargo.unpack(dense.trajectory.at(t, 0))),
     });
   }
 
-  private addRow(t: number, state: State): void {
+  private addRow(t: number, state: State, carried: Carried | undefined): void {
+    if (carried) {
+      for (const { length } of (Object.values(carried) as Float64Array[]).flat()) {
+        this.bytes += 8 * length + ARRAY_OVERHEAD_BYTES;
+        this.arrays++;
+      }
+    }
     this.bytes += 2 * this.arrayBytes;
     this.arrays += 2;
     this.checkRoom(0);
@@ -103,6 +124,7 @@ export class Recorder {
     this.times.push(t);
     this.y.push(y);
     this.yp.push(yp);
+    if (carried) this.carried.push(carried);
   }
 
   /** For what is stored, and `more` vectors. */

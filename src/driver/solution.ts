@@ -2,7 +2,7 @@ import { InputError } from "../core/errors.js";
 import { FINITE, nearest, readNumber, refuse, WHOLE, wholeBetween } from "../core/input.js";
 import type { Stats } from "../core/stats.js";
 import type { Vec } from "../core/types.js";
-import type { Segment } from "./stepper.js";
+import type { Carried, Segment } from "./stepper.js";
 import { timeTolerance } from "./time.js";
 import type { DaeSolution, EventRecord } from "./types.js";
 
@@ -43,9 +43,25 @@ export interface Description {
   readonly size: number;
   readonly names: readonly string[] | undefined;
   readonly trajectory: Trajectory | undefined;
+  /** One for each row, or none. */
+  readonly carried?: readonly Carried[];
+  readonly carriedAt?: ((t: number) => Carried) | undefined;
+}
+
+/** Refuses to give what the options did not ask for. */
+export function demand<Key extends keyof Carried>(
+  carried: Carried | undefined,
+  key: Key,
+): NonNullable<Carried[Key]> {
+  const option =
+    key === "integrals" || (key !== "sensitivities" && !carried?.integrals) ? "quadrature" : "sensitivity";
+  return carried?.[key] ?? refuse(option, `is needed among the options for ${key}.`);
 }
 
 export class Solution implements DaeSolution {
+  integrals: Vec[] = [];
+  sensitivities: Vec[][] = [];
+  integralSensitivities: Vec[][] = [];
   readonly #description: Description;
 
   constructor(
@@ -58,6 +74,11 @@ export class Solution implements DaeSolution {
     description: Description,
   ) {
     this.#description = description;
+    for (const { integrals, sensitivities, integralSensitivities } of description.carried ?? []) {
+      if (integrals) this.integrals.push(integrals);
+      if (sensitivities) this.sensitivities.push(sensitivities);
+      if (integralSensitivities) this.integralSensitivities.push(integralSensitivities);
+    }
     // Bound, so that they can be destructured, and hidden, so that the solution can be cloned.
     Object.defineProperties(this, {
       series: { value: this.series.bind(this) },
@@ -75,6 +96,20 @@ export class Solution implements DaeSolution {
     if (!trajectory)
       throw new InputError("denseOutput", "solution.at needs denseOutput: true among the options.");
     return trajectory.at(readNumber("t", t, FINITE), readNumber("derivative", derivative, WHOLE, 0));
+  }
+
+  integralsAt(t: number): Vec {
+    return demand(this.#carriedAt(t), "integrals");
+  }
+
+  sensitivitiesAt(t: number): Vec[] {
+    return demand(this.#carriedAt(t), "sensitivities");
+  }
+
+  #carriedAt(t: number): Carried | undefined {
+    // This checks t and denseOutput.
+    this.at(t);
+    return this.#description.carriedAt?.(t);
   }
 
   #indexOf(variable: number | string): number {

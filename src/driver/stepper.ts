@@ -1,3 +1,4 @@
+import type { Vec } from "../core/types.js";
 import type { Model, State } from "../model/model.js";
 import type { Vector } from "../wasm/workspace.js";
 
@@ -5,6 +6,28 @@ import type { Vector } from "../wasm/workspace.js";
 export interface Segment {
   readonly bytes: number;
   evaluate(t: number, derivative: number): Float64Array;
+}
+
+/** The integrals and sensitivities at one time, as far as they were asked for. */
+export interface Carried {
+  integrals?: Vec;
+  sensitivities?: Vec[];
+  integralSensitivities?: Vec[];
+}
+
+/** What a stepper carries beside the state. A restart takes it from what is held, as it does the state. */
+export interface Cargo {
+  /** Holds the values of a start with no past. */
+  reset(): void;
+  /** Holds the values at a time within the last step. */
+  hold(t: number): void;
+  /** Holds the values as the `apply` of these events will leave them. Returns how the time of each event moves. */
+  cross(t: number, state: State, indices: readonly number[]): Vec[] | undefined;
+  /** The values that are held, or else those at a time within the last step. */
+  read(t: number, held: boolean): Carried;
+  /** The last step's interpolant, whose values `unpack` takes apart. */
+  segment(): Segment;
+  unpack(stacked: Vec): Carried;
 }
 
 /** All that the driver and the root search know of a method. */
@@ -19,6 +42,7 @@ export interface Stepper {
   readonly stepSize: number;
   /** The order of the next step. */
   readonly order: number;
+  readonly cargo?: Cargo | undefined;
   /** Takes one step, which ends at `limit` or before. If it throws, the last step is still there. */
   step(limit: number): void;
   /** Writes a derivative of the solution at a time within the last step. */

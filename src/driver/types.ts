@@ -23,6 +23,8 @@ export interface EventRecord {
   y: Vec;
   /** Whether the value was falling (−1) or rising (1). */
   direction: -1 | 1;
+  /** With `sensitivity`: the derivatives of `t`, in the order of the sensitivities. NaN where there is none. */
+  timeSensitivities?: Vec;
 }
 
 /** The result of a solve. Every array is yours to keep. */
@@ -41,6 +43,16 @@ export interface DaeSolution {
   series(variable: number | string): Vec;
   /** The state, or a derivative of it, at any time that the solve covered. Needs `denseOutput`. */
   at(t: number, derivative?: number): Vec;
+  /** `integrals[k]` holds the integrals from the start to `t[k]`. Empty without `quadrature`. */
+  integrals: Vec[];
+  /** `sensitivities[k][j]` is ∂y(t[k])/∂p[j], for the parameters and then the initial values. Empty without `sensitivity`. */
+  sensitivities: Vec[][];
+  /** The same for the integrals. Empty without both options. */
+  integralSensitivities: Vec[][];
+  /** The integrals at any time that the solve covered. Needs `denseOutput` and `quadrature`. */
+  integralsAt(t: number): Vec;
+  /** The sensitivities at any time that the solve covered. Needs `denseOutput` and `sensitivity`. */
+  sensitivitiesAt(t: number): Vec[];
   /** The work done. */
   stats: Stats;
 }

@@ -2,12 +2,13 @@ import type { InexactSolves } from "../linear/engine.js";
 import type { Refresh } from "../linear/policy.js";
 import type { Constraints } from "../model/constraints.js";
 import { CrawlGuard } from "./crawl.js";
+import type { Follower } from "./follower.js";
 import type { History } from "./history.js";
 import type { NewtonParts } from "./parts.js";
 import { roundingFloor } from "./rounding.js";
 
 /** Newton is abandoned above this contraction rate (IDA guide, section 2.1). */
-const MAX_CONTRACTION_RATE = 0.9;
+export const MAX_CONTRACTION_RATE = 0.9;
 
 /** An update within this many roundings of y says nothing about the rate. */
 export const NOISE_ROUNDINGS = 100;
@@ -27,6 +28,8 @@ export class Corrector {
   allowedFraction = 1;
   /** The steps refused for a constraint since the last one that kept all constraints unaided. */
   refusals = 0;
+  /** What is iterated on together with the state. */
+  follower: Follower | undefined;
   protected readonly tolerance: number;
   protected readonly maxIterations: number;
   private readonly patience: number;
@@ -80,7 +83,9 @@ export class Corrector {
     for (let iteration = 1; ; iteration++) {
       model.stats.newtonIterations++;
       const solved = engine.solve(system.residual, update);
-      const norm = model.reductions.rootMean(model.kernels.correctStep(history.frame, policy.updateScale));
+      let norm = model.reductions.rootMean(model.kernels.correctStep(history.frame, policy.updateScale));
+      if (this.follower !== undefined && solved && norm < Infinity)
+        norm = Math.max(norm, this.follower.iterate(iteration));
       if (!solved || !(norm < Infinity)) return this.blame(solved ? "diverged" : "linear-failed");
       const rate = iteration > 1 ? norm / previous : policy.expectedRate;
       // What remains is at most norm·(rate + rate² + …).

@@ -61,7 +61,7 @@ export interface MultistepOptions extends DriverOptions, ToleranceOptions {
 export const MULTISTEP_KEYS = [
   ...["y0", "params", "names", "rtol", "atol", "errorWeights", "excludeFromError", "constraints"],
   ...["linearSolver", "jacobian", "firstStep", "minStep", "maxStep", "maxOrder"],
-  ...["jacobianTimes", "tuning", "onWarning", ...DRIVER_KEYS],
+  ...["jacobianTimes", "tuning", "onWarning", "quadrature", "sensitivity", ...DRIVER_KEYS],
 ];
 
 /** `MultistepOptions`, checked and complete. */

@@ -7,6 +7,7 @@ import type { Vector } from "../wasm/workspace.js";
 import type { StepControl } from "./control.js";
 import { Corrector, type Correction } from "./corrector.js";
 import { dominantError } from "./diagnosis.js";
+import type { Follower } from "./follower.js";
 import type { History } from "./history.js";
 import type { MultistepSettings } from "./options.js";
 import { createParts, type NewtonParts } from "./parts.js";
@@ -33,6 +34,7 @@ export abstract class MultistepStepper<
   readonly control: StepControl;
   readonly history: History;
   readonly parts: NewtonParts<Settings>;
+  cargo: Follower | undefined;
   protected readonly corrector: Corrector;
   protected reviewer: Reviewer | undefined;
   /** Whether the system's state is the accepted one, rather than an iterate. */
@@ -66,12 +68,20 @@ export abstract class MultistepStepper<
     return this.control.order;
   }
 
+  /** Before the first start. */
+  lead(follower: Follower): void {
+    this.cargo = follower;
+    if (follower.simultaneous) this.corrector.follower = follower;
+  }
+
   restart(t: number, state: State, limit: number): void {
     const { system } = this.parts;
     const { tuning } = this.settings;
     this.settled = false;
     this.model.copyState(state, system);
-    const stepSize = this.start(t, state, limit);
+    const seenTime = this.model.clamp(t);
+    const suggested = this.start(t, state, limit);
+    const stepSize = this.cargo?.restart(suggested, seenTime) ?? suggested;
     this.control.restart(stepSize, Math.abs(limit - t));
     this.corrector.refusals = 0;
     this.history.restart(t, stepSize);
@@ -101,8 +111,11 @@ export abstract class MultistepStepper<
     this.errorFailures = this.newtonFailures = 0;
     for (;;) {
       this.aim(limit);
-      const correction = corrector.solve();
-      if (correction === "converged" && history.estimateErrors()) break;
+      let correction: Correction | undefined = corrector.solve();
+      if (correction === "converged" && history.estimateErrors()) {
+        correction = this.cargo?.follow();
+        if (correction === undefined) break;
+      }
       this.retryAfter(correction);
     }
     this.previousTime = history.t;
@@ -162,6 +175,7 @@ export abstract class MultistepStepper<
         correction === "constrained" ? Math.max(0.1, 0.9 * corrector.allowedFraction) : undefined,
       );
     }
+    const followerFailure = this.cargo?.explainFailure(correction);
     const shortest = Math.abs(system.stepSize) <= Math.max(1.5 * shortestStep(history.t), 1.001 * minStep);
     if (
       shortest ||
@@ -169,7 +183,7 @@ export abstract class MultistepStepper<
       this.errorFailures >= tuning.maxErrorTestFailures ||
       this.newtonFailures >= tuning.maxNewtonFailures
     ) {
-      throw this.explainFailure(correction, shortest);
+      throw followerFailure?.() ?? this.explainFailure(correction, shortest);
     }
   }
 

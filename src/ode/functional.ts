@@ -53,7 +53,9 @@ export class FunctionalCorrector extends Corrector {
     for (let iteration = 1; ; iteration++) {
       model.evaluateRhs(system.t, system.residual);
       model.stats.newtonIterations++;
-      const norm = model.reductions.rootMean(this.kernels.substituteStep(history.frame));
+      let norm = model.reductions.rootMean(this.kernels.substituteStep(history.frame));
+      if (this.follower !== undefined && norm < Infinity)
+        norm = Math.max(norm, this.follower.iterate(iteration));
       if (!(norm < Infinity)) return this.blame("diverged");
       if (iteration > 1) {
         rate = norm / previous;

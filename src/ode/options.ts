@@ -17,6 +17,7 @@ import {
   type MultistepOptions,
   type MultistepSettings,
 } from "../multistep/options.js";
+import type { OdeSensitivityOptions, QuadratureOptions } from "../sensitivity/forward/options.js";
 import { readTuning, STEP_TUNING, type StepTuning } from "../multistep/tuning.js";
 import { ADAMS } from "./adams/formula.js";
 import { adaptDerivatives } from "./derivatives.js";
@@ -42,6 +43,10 @@ export interface OdeOptions extends MultistepOptions {
   jacobian?(this: void, t: number, y: Vec, J: Matrix, p: Vec): void;
   /** Writes ∂f/∂y·v, for a Krylov solver. Default: a difference quotient. */
   jacobianTimes?(this: void, t: number, y: Vec, v: Vec, out: Vec, p: Vec): void;
+  /** Integrals along the solution, which the result has as `integrals`. */
+  quadrature?: QuadratureOptions;
+  /** Derivatives of the solution, which the result has as `sensitivities`. True: by every parameter. */
+  sensitivity?: boolean | OdeSensitivityOptions;
   /** The method's inner limits, which few problems need. */
   tuning?: StepTuning;
 }

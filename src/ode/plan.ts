@@ -1,4 +1,6 @@
 import type { Plan } from "../driver/session.js";
+import { attach } from "../sensitivity/forward/follower.js";
+import { readQuadrature, readSensitivity } from "../sensitivity/forward/options.js";
 import { OdeModel } from "./model.js";
 import { readOdeOptions, type OdeOptions } from "./options.js";
 import { OdeStepper } from "./stepper.js";
@@ -10,7 +12,10 @@ export function planOde(
   moreKeys?: readonly string[],
 ): Plan<OdeStepper> {
   const settings = readOdeOptions(options, endless, moreKeys);
+  const quadrature = readQuadrature(options.quadrature, settings);
+  const sensitivity = readSensitivity(options.sensitivity, settings, "rhs", false);
   const { model, driver, y0, constraints } = settings;
-  const createStepper: Plan<OdeStepper>["createStepper"] = (model) => new OdeStepper(model, settings);
+  const createStepper: Plan<OdeStepper>["createStepper"] = (model) =>
+    attach(new OdeStepper(model, settings), quadrature, sensitivity);
   return { model, driver, y0, yp0: undefined, constraints, Model: OdeModel, createStepper };
 }

@@ -1,0 +1,175 @@
+import { irregular } from "../../linear/mass.js";
+import type { Residual } from "../../model/model.js";
+import type { NewtonParts } from "../../multistep/parts.js";
+import { copyIn } from "../../wasm/transfer.js";
+import type { Vector } from "../../wasm/workspace.js";
+import { CENTRAL, ONE_SIDED, type Differences, type Direction, type Mapping } from "./differences.js";
+import type { SensitivitySettings } from "./options.js";
+import type { Block } from "./stack.js";
+
+/**
+ * No tolerance is below this many samples of the rounding in the quotients: the error estimates multiply it by ten,
+ * and a step grows only where they are a hundredth of the tolerance. An old sample fades by a factor.
+ */
+const NOISE_MARGIN = 1000;
+const NOISE_MEMORY = 0.5;
+
+/** Noise is sampled along this share of y, which is too little for curvature to show. */
+const NOISE_PROBE = 1e-4;
+
+/** A Krylov solve is never held to less than this share of the state's tolerances. */
+const LEAST_TOLERANCE = 1e-3;
+
+/** One sensitivity. It is kept multiplied by its scale, which gives it the units of y. */
+export interface Column extends Block, Direction {
+  /** The sensitivity of the integrals. */
+  readonly integrals: Block | undefined;
+  /** For a restart: its direction in p, and how the time of the event there moves. */
+  readonly next: { readonly p: Float64Array; t: number };
+  /** How many times the last increment was shortened, to keep the change in y small. */
+  shortening: number;
+}
+
+/** The equations ∂F/∂y·s + ∂F/∂y′·s′ + ∂F/∂p·dp = 0, and Newton's method on them with the state's matrix. */
+export class Equations {
+  readonly #parts: NewtonParts;
+  readonly #settings: SensitivitySettings;
+  readonly #differences: Differences;
+  readonly #mapping: Mapping;
+  readonly #increment: number;
+  /** F at the point, for one-sided quotients. */
+  readonly #base: Vector | undefined;
+  readonly #residual: Vector;
+  readonly #update: Vector;
+  readonly #atol: Vector;
+  /** What rounding in the quotients does to each entry of a sensitivity. */
+  readonly #noise: Vector;
+  /** What the user's equations see. */
+  readonly #lent: Direction;
+  readonly #explicit: boolean;
+
+  constructor(parts: NewtonParts, settings: SensitivitySettings, differences: Differences) {
+    const { model } = parts;
+    const { workspace, size, stats, callback } = model;
+    const { equations, central } = settings;
+    const explicit = (this.#explicit = callback === "rhs");
+    const vector = (): Vector => workspace.vector(size);
+    const p = workspace.vector(model.keptParams.view.length);
+    const lent = (this.#lent = { y: vector(), yp: vector(), p, t: 0 });
+    const given: (t: number, ...vectors: Float64Array[]) => unknown = model.settings.residual;
+    const call: Residual = equations
+      ? (t, y, yp, out, params) =>
+          explicit
+            ? equations(t, y, lent.y.view, p.view, out, params)
+            : equations(t, y, yp, lent.y.view, lent.yp.view, p.view, out, params)
+      : (t, y, yp, out, params) => {
+          stats.residualEvaluations++;
+          return explicit ? given(t, y, out, params) : given(t, y, yp, out, params);
+        };
+    this.#parts = parts;
+    this.#settings = settings;
+    this.#differences = differences;
+    this.#mapping = { name: (equations ? "sensitivity." : "") + callback, call, spare: vector() };
+    this.#increment = central ? CENTRAL : ONE_SIDED;
+    this.#base = central || equations ? undefined : vector();
+    this.#residual = vector();
+    this.#update = vector();
+    this.#atol = vector();
+    this.#noise = vector();
+  }
+
+  /** After the point of the differences has moved. */
+  prepare(): void {
+    const differences = this.#differences;
+    const { engine, system } = this.#parts;
+    // A Krylov solver takes its differences from there.
+    if (engine.iterative) system.evaluate();
+    if (this.#base) differences.evaluate(this.#mapping, differences.still, 0, this.#base);
+  }
+
+  /**
+   * A quotient has far more rounding than F, and steps would shrink for ever to follow it. Two quotients that
+   * should agree show how much, and the matrix turns that into the units of y. Renews the absolute tolerances.
+   */
+  sampleNoise(): void {
+    const { model, system, weights, engine, settings } = this.#parts;
+    const differences = this.#differences;
+    const [residual, update, noise] = [this.#residual, this.#update, this.#noise.view];
+    const { y } = this.#lent;
+    const atol = this.#atol.view;
+    const scales = weights.all.view;
+    copyIn(this.#settings.atol ?? weights.atol.view, atol);
+    for (let i = 0; i < model.size; i++) {
+      if (!atol[i] || (settings.tolerances.errorWeights && !this.#settings.atol)) atol[i] = 1 / scales[i];
+      y.view[i] =
+        irregular(i + model.stats.steps) * (NOISE_PROBE * Math.abs(system.y.view[i]) + 1 / scales[i]);
+    }
+    if (this.#settings.equations) return;
+    differences.along(this.#mapping, this.#lent, this.#increment, residual, this.#base);
+    differences.along(this.#mapping, this.#lent, this.#increment / irregular(0), update, this.#base);
+    model.kernels.linearSum(model.size, 1, residual.address, -1, update.address, residual.address);
+    if (!model.reductions.isFinite(residual.address) || !engine.solve(residual, update)) return;
+    for (let i = 0; i < model.size; i++) {
+      // More than the state's own tolerance is a jump in F, not rounding.
+      const sample = Math.abs(update.view[i]);
+      noise[i] = Math.max(NOISE_MEMORY * noise[i], sample * this.#increment * scales[i] < 1 ? sample : 0);
+    }
+  }
+
+  /** Sets the absolute tolerances of a column. */
+  tolerate({ size, shortening, atol }: Column): void {
+    const { kernels } = this.#parts.model;
+    kernels.linearSum(
+      size,
+      1,
+      this.#atol.address,
+      NOISE_MARGIN * shortening,
+      this.#noise.address,
+      atol.address,
+    );
+  }
+
+  /** One Newton iteration, whose update is multiplied by `scale`. Returns its norm, or NaN if there is none. */
+  improve(column: Column, scale: number): number {
+    const { model, system, engine, weights } = this.#parts;
+    const { kernels, size, reductions } = model;
+    const differences = this.#differences;
+    const residual = this.#residual;
+    const { y, yp } = column;
+    const share = differences.share(y);
+    column.shortening = share > 1 ? share : 1;
+    model.stats.sensitivityIterations++;
+    if (this.#settings.equations) {
+      model.copyState(column, this.#lent);
+      copyIn(column.p.view, this.#lent.p.view);
+      kernels.fill(size, NaN, residual.address);
+      differences.evaluate(this.#mapping, differences.still, 0, residual);
+    } else
+      differences.along(this.#mapping, column, this.#increment / column.shortening, residual, this.#base);
+    if (this.#explicit) kernels.linearSum(size, 1, yp.address, -1, residual.address, residual.address);
+
+    const { tolerance } = system;
+    if (engine.inexact) {
+      // The solver measures in the state's weights.
+      const ratio = weights.norm(y.address) / reductions.norm(y.address, column.weights);
+      system.tolerance *= ratio > LEAST_TOLERANCE ? ratio : LEAST_TOLERANCE;
+    }
+    try {
+      if (!engine.solve(residual, this.#update)) return NaN;
+    } finally {
+      system.tolerance = tolerance;
+    }
+    return reductions.rootMean(
+      kernels.correct(
+        size,
+        scale,
+        system.alpha,
+        this.#update.address,
+        column.weights,
+        y.address,
+        yp.address,
+        column.correction,
+      ),
+    );
+  }
+}

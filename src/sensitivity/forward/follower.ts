@@ -1,0 +1,263 @@
+import { Failure } from "../../core/failure.js";
+import type { Carried, Segment } from "../../driver/stepper.js";
+import type { Vec } from "../../core/types.js";
+import type { State } from "../../model/model.js";
+import type { Correction } from "../../multistep/corrector.js";
+import type { Follower } from "../../multistep/follower.js";
+import type { NewtonParts } from "../../multistep/parts.js";
+import type { MultistepStepper } from "../../multistep/stepper.js";
+import { Slot } from "../../wasm/kernels/frame.js";
+import { copyIn } from "../../wasm/transfer.js";
+import { padded } from "../../wasm/workspace.js";
+import { correctGroups, sweep } from "./corrector.js";
+import { Differences } from "./differences.js";
+import { Equations, type Column } from "./equations.js";
+import { crossEvents } from "./events.js";
+import type { QuadratureSettings, SensitivitySettings } from "./options.js";
+import { Quadrature } from "./quadrature.js";
+import { Stack, type Block } from "./stack.js";
+import { startColumns } from "./start.js";
+
+/** The rounding in the quotients is sampled once in this many steps, and after a failure. */
+const STEPS_PER_SAMPLE = 8;
+
+/** Gives a stepper what the options ask it to carry, if anything. */
+export function attach<Method extends MultistepStepper>(
+  stepper: Method,
+  quadrature: QuadratureSettings | undefined,
+  sensitivity: SensitivitySettings | undefined,
+): Method {
+  if (quadrature ?? sensitivity) stepper.lead(new ForwardFollower(stepper, quadrature, sensitivity));
+  return stepper;
+}
+
+/** Takes integrals and sensitivities through the steps of the state (SUNDIALS paper, section 4.1). */
+class ForwardFollower implements Follower {
+  readonly simultaneous: boolean;
+  readonly #stepper: MultistepStepper;
+  readonly #parts: NewtonParts;
+  readonly #settings: SensitivitySettings | undefined;
+  readonly #stack: Stack;
+  readonly #differences: Differences;
+  readonly #equations: Equations | undefined;
+  readonly #quadrature: Quadrature | undefined;
+  readonly #columns: Column[];
+  readonly #groups: Column[][];
+  #nextSample = 0;
+  #started = false;
+  /** The option that the last attempt at a step failed for, if it was not the state's fault. */
+  #culprit = "";
+
+  constructor(
+    stepper: MultistepStepper,
+    quadrature: QuadratureSettings | undefined,
+    settings: SensitivitySettings | undefined,
+  ) {
+    const { parts, model, history } = (this.#stepper = stepper);
+    const count = settings?.scales.length ?? 0;
+    const paramCount = model.keptParams.view.length;
+    const size = count * padded(model.size) + (count + 1) * padded(quadrature?.size ?? 0);
+    const stack = (this.#stack = new Stack(parts, history, size, settings?.rtol ?? 0));
+    const differences = (this.#differences = new Differences(parts));
+    this.#parts = parts;
+    this.#settings = settings;
+    this.#equations = settings && new Equations(parts, settings, differences);
+    this.#quadrature = quadrature && new Quadrature(parts, quadrature, stack, differences);
+    const columns = (this.#columns = Array.from({ length: count }, () =>
+      Object.assign(stack.take(model.size), {
+        p: model.workspace.vector(paramCount),
+        t: 0,
+        next: { p: new Float64Array(paramCount), t: 0 },
+        integrals: this.#quadrature?.take(),
+        shortening: 1,
+      }),
+    ));
+    this.#groups = settings?.method === "one-by-one" ? columns.map((column) => [column]) : [columns];
+    this.simultaneous = settings?.method === "simultaneous";
+  }
+
+  reset(): void {
+    const { held, point } = this.#stack;
+    const settings = this.#settings;
+    point.model.kernels.fill(point.model.size, 0, held.y.address);
+    settings?.scales.forEach((scale, j) => {
+      const { next, held } = this.#columns[j];
+      const { params, y0 } = settings;
+      next.t = 0;
+      next.p.fill(0);
+      if (j < params.length) next.p[params[j]] = scale;
+      else held.y.view[y0[j - params.length]] = scale;
+    });
+  }
+
+  hold(t: number): void {
+    const { history, held } = this.#stack;
+    history.interpolate(t, 0, held.y.address);
+    history.interpolate(t, 1, held.yp.address);
+    for (const { next, p } of this.#columns) {
+      next.t = 0;
+      next.p.set(p.view);
+    }
+  }
+
+  cross(t: number, state: State, indices: readonly number[]): Vec[] | undefined {
+    const settings = this.#settings;
+    const differences = this.#differences;
+    if (!settings) return undefined;
+    this.hold(t);
+    differences.t = t;
+    differences.state = state;
+    return crossEvents(this.#parts, this.#stepper, differences, this.#columns, indices).map((delays) =>
+      settings.scales.map((scale, j) => delays[j] / scale),
+    );
+  }
+
+  restart(stepSize: number, seenTime: number): number {
+    const { model, system } = this.#parts;
+    const { point, held, history } = this.#stack;
+    const settings = this.#settings;
+    const columns = this.#columns;
+    const quadrature = this.#quadrature;
+    point.model.copyState(held, point);
+    for (const { y, p, next } of columns) {
+      copyIn(next.p, p.view);
+      model.kernels.linearSum(model.size, 1, y.address, -next.t, system.yp.address, y.address);
+    }
+    if (settings && this.#equations) {
+      const steadyTime = settings.steady && !this.#started ? seenTime : undefined;
+      const parts = this.#parts;
+      const { rtol } = settings;
+      stepSize = startColumns(parts, this.#equations, this.#differences, columns, rtol, stepSize, steadyTime);
+    }
+    this.#aim();
+    quadrature?.restart(columns);
+    history.restart(system.t, stepSize);
+    this.#started = true;
+    this.#nextSample = 0;
+    return stepSize;
+  }
+
+  /** Puts the differences at the state. */
+  #aim(): void {
+    const { system, model } = this.#parts;
+    this.#differences.t = model.clamp(system.t);
+    this.#differences.state = system;
+  }
+
+  /** Once the state's matrix is ready, and its iterate is near the solution. */
+  #predict(): void {
+    const { model, system } = this.#parts;
+    const { previousTime, t } = this.#stepper;
+    const equations = this.#equations;
+    const columns = this.#columns;
+    this.#aim();
+    if (equations) {
+      equations.prepare();
+      if (model.stats.steps >= this.#nextSample) {
+        equations.sampleNoise();
+        this.#nextSample = model.stats.steps + STEPS_PER_SAMPLE;
+      }
+      for (let j = 0; j < columns.length; j++) equations.tolerate(columns[j]);
+    }
+    if (previousTime === t) this.#stack.history.respace(system.stepSize);
+    this.#stack.predict();
+  }
+
+  iterate(iteration: number): number {
+    const equations = this.#equations!;
+    if (iteration === 1) this.#predict();
+    else equations.prepare();
+    const norm = sweep(equations, this.#columns, this.#parts.policy.updateScale);
+    if (!(norm < Infinity)) this.#culprit = "sensitivity";
+    return norm;
+  }
+
+  follow(): Correction | undefined {
+    const { slots } = this.#stepper.history;
+    this.#culprit = "sensitivity";
+    if (!this.simultaneous && !this.#correct()) return this.#fail("diverged");
+    if (this.#settings?.errorControl) this.#estimateErrors();
+    if (slots[Slot.TestedSquare] > 1) return this.#fail("converged");
+    this.#culprit = "quadrature";
+    if (this.#quadrature?.follow(this.#columns, this.#settings?.errorControl) === false)
+      return this.#fail("not-finite");
+    if (slots[Slot.TestedSquare] > 1) return this.#fail("converged");
+    this.#culprit = "";
+    this.#stack.history.accept();
+    return undefined;
+  }
+
+  /** An old Jacobian is never the reason for a failure. */
+  #correct(): boolean {
+    const parts = this.#parts;
+    const equations = this.#equations;
+    for (let fresh = false; ; fresh = true) {
+      this.#predict();
+      if (!equations || correctGroups(parts, equations, this.#groups, this.#stack.history.order)) return true;
+      if (fresh) return false;
+      this.#nextSample = 0;
+      parts.system.evaluate();
+      if (!parts.policy.renew("evaluate")) return false;
+    }
+  }
+
+  #estimateErrors(): void {
+    const { model, weights } = this.#parts;
+    const { kernels, size, scratch } = model;
+    const columns = this.#columns;
+    for (let j = 0; j < columns.length; j++) {
+      let tested = columns[j].weights;
+      if (weights.excludesAny) {
+        kernels.divide(size, weights.tested, weights.all.address, scratch.address);
+        kernels.multiply(size, tested, scratch.address, (tested = scratch.address));
+      }
+      this.#stack.estimateErrors(columns[j], tested, weights.testedCount);
+    }
+  }
+
+  #fail(correction: Correction): Correction {
+    this.#parts.model.stats.sensitivityFailures++;
+    this.#nextSample = 0;
+    return correction;
+  }
+
+  explainFailure(correction: Correction): (() => Failure) | undefined {
+    const culprit = this.#culprit;
+    this.#culprit = "";
+    if (!culprit) return undefined;
+    return () =>
+      new Failure(
+        "sensitivity-failed",
+        `${culprit} ${correction === "converged" ? "misses its tolerances" : "has no finite result"} at every step size.\n` +
+          "Loosen its tolerances, or mark a jump here with a breakpoint or an event.",
+      );
+  }
+
+  read(t: number, held: boolean): Carried {
+    const { history, point } = this.#stack;
+    const { scratch } = point.model;
+    if (!held) history.interpolate(t, 0, scratch.address);
+    return this.unpack((held ? this.#stack.held.y : scratch).view);
+  }
+
+  segment(): Segment {
+    return this.#stack.history.segment();
+  }
+
+  unpack(stacked: Vec): Carried {
+    const scales = this.#settings?.scales;
+    const cut = ({ offset, size }: Block, scale: number): Vec => {
+      const values = new Float64Array(size);
+      for (let i = 0; i < size; i++) values[i] = stacked[offset / 8 + i] / scale;
+      return values;
+    };
+    const result: Carried = {};
+    const quadrature = this.#quadrature;
+    if (quadrature) result.integrals = cut(quadrature.block, 1);
+    if (!scales) return result;
+    result.sensitivities = this.#columns.map((column, j) => cut(column, scales[j]));
+    if (quadrature)
+      result.integralSensitivities = this.#columns.map(({ integrals }, j) => cut(integrals!, scales[j]));
+    return result;
+  }
+}

@@ -1,0 +1,98 @@
+import { Failure } from "../../core/failure.js";
+import type { NewtonParts } from "../../multistep/parts.js";
+import type { Vector } from "../../wasm/workspace.js";
+import { CENTRAL, type Differences, type Mapping } from "./differences.js";
+import type { Column } from "./equations.js";
+import type { QuadratureSettings } from "./options.js";
+import type { Block, Stack } from "./stack.js";
+
+/** Where the state has no single `atol` to inherit. */
+const DEFAULT_ATOL = 1e-9;
+
+/** Integrals z′ = q(t, y, y′), and their sensitivities. As q lacks z, a step's formula gives z without iteration. */
+export class Quadrature {
+  readonly block: Block;
+  readonly #parts: NewtonParts;
+  readonly #settings: QuadratureSettings;
+  readonly #stack: Stack;
+  readonly #differences: Differences;
+  readonly #mapping: Mapping;
+  readonly #slope: Vector;
+
+  constructor(parts: NewtonParts, settings: QuadratureSettings, stack: Stack, differences: Differences) {
+    const { workspace, stats } = parts.model;
+    const { size, integrand } = settings;
+    this.#parts = parts;
+    this.#settings = settings;
+    this.#stack = stack;
+    this.#differences = differences;
+    this.#slope = workspace.vector(size);
+    this.#mapping = {
+      name: "quadrature.integrand",
+      spare: workspace.vector(size),
+      call(t, y, yp, out, p) {
+        stats.integrandEvaluations++;
+        workspace.kernels.fill(size, NaN, out.byteOffset);
+        integrand(t, y, yp, out, p);
+      },
+    };
+    this.block = this.take();
+  }
+
+  /** A block for the integrals, or for one of their sensitivities. */
+  take(): Block {
+    const { size, atol } = this.#settings;
+    const inherited = this.#parts.settings.tolerances.atol;
+    const block = this.#stack.take(size);
+    if (atol) block.atol.view.set(atol);
+    else block.atol.view.fill((typeof inherited === "number" && inherited) || DEFAULT_ATOL);
+    return block;
+  }
+
+  /** out = q, or its derivative along a column. Returns whether that is finite. */
+  #evaluate(column: Column | undefined, out: Vector): boolean {
+    const differences = this.#differences;
+    if (column) return differences.along(this.#mapping, column, CENTRAL / column.shortening, out);
+    differences.evaluate(this.#mapping, differences.still, 0, out);
+    return differences.isFinite(out);
+  }
+
+  /** Finds the slopes. An event that moves trades some of the integrand after it for the one before it. */
+  restart(columns: readonly Column[]): void {
+    const { size, yp, held } = this.block;
+    const { kernels } = this.#parts.model;
+    const change = this.#slope.address;
+    let finite = this.#evaluate(undefined, yp);
+    kernels.linearSum(size, 1, held.yp.address, -1, yp.address, change);
+    for (const column of columns) {
+      const { y, yp } = column.integrals!;
+      kernels.linearSum(size, 1, y.address, column.next.t, change, y.address);
+      finite &&= this.#evaluate(column, yp);
+    }
+    if (!finite)
+      throw new Failure(
+        "not-finite",
+        "quadrature.integrand is not finite.\nIt must assign every entry of out.",
+      );
+  }
+
+  /** Corrects the prediction, and adds to the error estimates. Returns false if the integrand is not finite. */
+  follow(columns: readonly Column[], controlsColumns: boolean | undefined): boolean {
+    const { model, system } = this.#parts;
+    const { kernels } = model;
+    const { size, rtol, errorControl } = this.#settings;
+    const slope = this.#slope.address;
+    for (let j = -1; j < columns.length; j++) {
+      const column = j < 0 ? undefined : columns[j];
+      const block = column?.integrals ?? this.block;
+      const { y, yp, weights, correction, offset } = block;
+      if (!this.#evaluate(column, this.#slope)) return false;
+      kernels.linearSum(size, 1 / system.alpha, slope, -1 / system.alpha, yp.address, correction);
+      kernels.linearSum(size, 1, y.address, 1, correction, y.address);
+      if (!errorControl || (column && !controlsColumns)) continue;
+      kernels.errorWeights(size, rtol, block.atol.address, this.#stack.history.differences + offset, weights);
+      this.#stack.estimateErrors(block, weights, size);
+    }
+    return true;
+  }
+}
