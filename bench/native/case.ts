@@ -36,6 +36,8 @@ export interface Case {
   readonly linearSolver: string;
   /** One without a `residual` is solved from the `rhs` of its model in C. */
   readonly problem: (Problem | OdeProblem) & Exact;
+  /** With these, each time's state is followed by p[j]·∂y/∂p[j] for every j. */
+  readonly params?: readonly number[];
   readonly pattern?: Pattern;
   /** Where the solution is wanted, and its error measured. */
   readonly times: readonly number[];
@@ -53,6 +55,8 @@ export interface Case {
     readonly argument?: number;
     /** What the solver's `configure` reads. */
     readonly settings: Settings;
+    /** Further settings, each of which is raced. The one that serves the peer best is reported. */
+    readonly variants?: readonly Settings[];
     /** What changes for the reference solution of a problem that has no exact one. */
     readonly reference?: Settings & { readonly rtol: number };
   };

@@ -7,14 +7,14 @@ import type { Package } from "./case.js";
 import { allCases } from "./cases.js";
 import { raceLu } from "./dense-lu.js";
 import { RESULTS, rewritePage } from "./page.js";
-import { Peer, type PeerSolver, Refusal, type Settings } from "./peer.js";
+import { Peer, PEER_SOLVERS, type PeerSolver, Refusal, type Settings } from "./peer.js";
 import { plot } from "./plot.js";
 import { type Effort, race, type Race, warmUp } from "./race.js";
 import { raceStart } from "./start.js";
 import * as tables from "./tables.js";
 
 const USAGE =
-  "Usage: npm run bench:native -- [part of a problem's name | ida | lu | start]… " +
+  "Usage: npm run bench:native -- [part of a problem's name | ida | cvode | kinsol | idas | lu | start]… " +
   "[--quick] [--curves] [--alone] [--peer key=value]… [--docs] [--from results.json]";
 
 const FULL: Effort = { seconds: 3, leastRounds: 2, thinAbove: Infinity };
@@ -51,7 +51,7 @@ function peerFor(solver: PeerSolver): Peer {
 async function measure({ words, quick, alone, overrides }: Arguments): Promise<tables.Results> {
   const peer = await peerFor("ida").describe();
   const cases = allCases();
-  const names = [...cases.map(({ name }) => name), "ida", "lu", "start"];
+  const names = [...cases.map(({ name }) => name), ...PEER_SOLVERS, "lu", "start"];
   const unknown = words.find((word) => !names.some((name) => name.includes(word)));
   if (unknown) throw new Refusal(`"${unknown}" is not part of any of ${names.join(", ")}.\n${USAGE}`);
   const wanted = (name: string) => words.length === 0 || words.some((word) => name.includes(word));

@@ -21,7 +21,7 @@ const SHARED_SOURCES = ["main.c", "models.c", "linear.c", "sparse.c", "machine.c
  * The solvers of SUNDIALS. Each is the name of its library, of the file in `SOURCES` that calls it, and of its
  * blocks in the manual.
  */
-export const PEER_SOLVERS = ["ida", "cvode", "kinsol"] as const;
+export const PEER_SOLVERS = ["ida", "cvode", "kinsol", "idas"] as const;
 export type PeerSolver = (typeof PEER_SOLVERS)[number];
 export type Settings = Readonly<Record<string, string | number>>;
 

@@ -50,7 +50,7 @@ function joined(rows: readonly Float64Array[]): Float64Array {
 
 /** Hands the driver the problem, and checks its residual at a point off the solution. */
 async function load(peer: Peer, entry: Case): Promise<void> {
-  const { problem, pattern, times } = entry;
+  const { problem, pattern, times, params = [] } = entry;
   const implicit = "residual" in problem;
   const y0 = Float64Array.from(problem.y0);
   const yp0 = implicit ? Float64Array.from(problem.yp0) : new Float64Array(y0.length);
@@ -64,10 +64,11 @@ async function load(peer: Peer, entry: Case): Promise<void> {
     do: "load",
     model: problem.name.replaceAll(" ", "-"),
     form: implicit ? "residual" : "rhs",
-    argument: entry.peer.argument ?? 0,
+    argument: entry.peer.argument ?? params.length,
+    params: params.join(","),
     size: y0.length,
     times: times.length,
-    values: times.length * y0.length,
+    values: times.length * y0.length * (1 + params.length),
     entries: pattern?.rowIndices.length ?? 0,
     t0: problem.tSpan[0],
     probeTime,
@@ -89,7 +90,7 @@ async function referenceFor(peer: Peer, entry: Case): Promise<Float64Array> {
   if (!native.reference) throw new Error(`${entry.name} has neither an exact solution nor a reference.`);
   const request = { ...native.settings, ...tolerancesAt(entry, native.reference.rtol), ...native.reference };
   const key = createHash("sha256")
-    .update(JSON.stringify([request, times, problem.y0, "yp0" in problem && problem.yp0]))
+    .update(JSON.stringify([request, times, problem.y0, entry.params, "yp0" in problem && problem.yp0]))
     .update(readFileSync("bench/native/c/models.c"));
   const file = `${BUILD}/${entry.name}-${key.digest("hex").slice(0, 12)}.bin`;
   if (!existsSync(file)) {
@@ -142,7 +143,7 @@ function peerSide(peer: Peer, entry: Case, settings: Settings): Side {
   };
 }
 
-export async function race(
+async function raceWith(
   library: Package,
   peer: Peer,
   entry: Case,
@@ -197,4 +198,20 @@ export async function race(
     failures,
     comparison,
   };
+}
+
+/** The race against whichever variant of the peer is the fastest at equal error. */
+export async function race(
+  library: Package,
+  peer: Peer,
+  entry: Case,
+  effort: Effort,
+  overrides: Settings,
+): Promise<Race> {
+  const races: Race[] = [];
+  for (const variant of entry.peer.variants ?? [{}]) {
+    races.push(await raceWith(library, peer, entry, effort, { ...variant, ...overrides }));
+  }
+  const ratio = ({ comparison }: Race) => comparison?.ratio ?? 0;
+  return races.reduce((hardest, next) => (ratio(next) > ratio(hardest) ? next : hardest));
 }

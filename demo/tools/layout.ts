@@ -3,6 +3,7 @@ export const TITLES: Readonly<Record<string, string>> = {
   amplifier: "Amplifier",
   "food-web": "Food web",
   mechanism: "Mechanism",
+  fitting: "Fitting",
   playground: "Playground",
   benchmark: "Benchmark",
 };

@@ -36,6 +36,12 @@ typedef struct {
   Rhs *rhs;
 } Model;
 
+/** The `data` of a model of problems/parametric.ts. */
+typedef struct {
+  int count;
+  double values[];
+} Parameters;
+
 const Model *findModel(const char *name);
 
 /** By columns, with sorted rows and the whole diagonal. */

@@ -373,7 +373,39 @@ RESIDUAL(circuit) {
   }
 }
 
+/** From the request's `params`, which are separated by commas. */
+static void *createParameters(int count) {
+  Parameters *parameters = malloc(sizeof(Parameters) + sizeof(double) * count);
+  char *text = (char *)word("params", "");
+  parameters->count = count;
+  for (int j = 0; j < count; j++) parameters->values[j] = strtod(text + (j > 0), &text);
+  return parameters;
+}
+
+RESIDUAL(robertsonRates) {
+  const double *p = ((const Parameters *)data)->values;
+  const double exchange = p[0] * y[0] - p[1] * y[1] * y[2];
+  out[0] = yp[0] + exchange;
+  out[1] = yp[1] - exchange + p[2] * y[1] * y[1];
+  out[2] = y[0] + y[1] + y[2] - 1;
+}
+
+RESIDUAL(reactionChain) {
+  const double *p = ((const Parameters *)data)->values;
+  const int last = ((const Parameters *)data)->count / 2;
+  double inflow = 0, total = y[last];
+  for (int i = 0; i < last; i++) {
+    const double outflow = p[2 * i] * y[i] - p[2 * i + 1] * y[i + 1] * y[i + 1];
+    out[i] = yp[i] - inflow + outflow;
+    inflow = outflow;
+    total += y[i];
+  }
+  out[last] = total - 1;
+}
+
 static const Model MODELS[] = {
+    {"robertson-rates", robertsonRates, createParameters},
+    {"reaction-chain", reactionChain, createParameters},
     {"robertson", robertson},
     {"chemakzo", chemakzo},
     {"transamp", transamp},
