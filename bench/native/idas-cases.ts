@@ -2,6 +2,10 @@ import { type ParametricProblem, reactionChain, robertsonRates } from "../../pro
 import type { Case } from "./case.js";
 import { dense, growing, tolerances } from "./choices.js";
 
+const VARIANTS = ["simultaneous", "staggered"].flatMap((corrector) =>
+  ["central", "forward"].map((differences) => ({ corrector, differences })),
+);
+
 function sensitivityCase(name: string, problem: ParametricProblem, times: number[], floor: number): Case {
   const { residual, y0, yp0, tSpan, params } = problem;
   const rates = Float64Array.from(params);
@@ -11,7 +15,8 @@ function sensitivityCase(name: string, problem: ParametricProblem, times: number
     problem: { ...problem, residual: (t, y, yp, out) => residual(t, y, yp, out, rates) },
     params,
     times,
-    rtols: tolerances(4, 8, 9),
+    // Beyond these, rounding in its difference quotients slows IDAS and then stops it.
+    rtols: tolerances(3, 6, 7),
     floor,
     solve(library, { rtol, atol }) {
       const { y, sensitivities, stats } = library.solveDae({
@@ -39,9 +44,9 @@ function sensitivityCase(name: string, problem: ParametricProblem, times: number
     },
     peer: {
       solver: "idas",
-      settings: { ...dense.settings, differences: "central" },
-      variants: [{ corrector: "simultaneous" }, { corrector: "staggered" }],
-      reference: { rtol: 1e-10, differences: "central", corrector: "staggered" },
+      settings: dense.settings,
+      variants: VARIANTS,
+      reference: { rtol: 1e-11, differences: "exact", corrector: "staggered" },
     },
   };
 }

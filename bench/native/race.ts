@@ -210,7 +210,11 @@ export async function race(
 ): Promise<Race> {
   const races: Race[] = [];
   for (const variant of entry.peer.variants ?? [{}]) {
-    races.push(await raceWith(library, peer, entry, effort, { ...variant, ...overrides }));
+    const settings = { ...variant, ...overrides };
+    const result = await raceWith(library, peer, entry, effort, settings);
+    const choices = Object.keys(variant).map((key) => settings[key]);
+    const note = choices.length > 0 ? ` (${entry.peer.solver.toUpperCase()}: ${choices.join(", ")})` : "";
+    races.push({ ...result, linearSolver: result.linearSolver + note });
   }
   const ratio = ({ comparison }: Race) => comparison?.ratio ?? 0;
   return races.reduce((hardest, next) => (ratio(next) > ratio(hardest) ? next : hardest));

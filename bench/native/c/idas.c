@@ -4,7 +4,7 @@
 
 static struct {
   double rtol, atol;
-  int corrector, differences;
+  int corrector, differences, exact;
 } settings;
 
 void configure(void) {
@@ -13,11 +13,36 @@ void configure(void) {
   settings.atol = number("atol", 0);
   settings.corrector = is("corrector", "staggered") ? IDA_STAGGERED : IDA_SIMULTANEOUS;
   settings.differences = is("differences", "forward") ? IDA_FORWARD : IDA_CENTERED;
+  settings.exact = is("differences", "exact");
 }
 
 static int residual(double t, N_Vector y, N_Vector yp, N_Vector out, void *data) {
   const Problem *problem = data;
   problem->model->residual(problem->data, t, NV_DATA_S(y), NV_DATA_S(yp), NV_DATA_S(out));
+  return 0;
+}
+
+/**
+ * For the reference, as IDAS's own quotients are too noisy for its tolerance. The models are quadratic in the state
+ * and linear in p, so whole steps in the one and then the other have no truncation error.
+ */
+static int exactSensitivities(int count, double t, N_Vector y, N_Vector yp, N_Vector out, N_Vector *s, N_Vector *sp,
+                              N_Vector *result, void *data, N_Vector moved, N_Vector movedSlope, N_Vector term) {
+  double *p = ((Parameters *)((Problem *)data)->data)->values;
+  for (int j = 0; j < count; j++) {
+    const double value = p[j];
+    N_VConst(0, result[j]);
+    for (int sign = -1; sign <= 1; sign += 2) {
+      N_VLinearSum(1, y, sign * value, s[j], moved);
+      N_VLinearSum(1, yp, sign * value, sp[j], movedSlope);
+      residual(t, moved, movedSlope, term, data);
+      N_VLinearSum(1, result[j], sign / (2 * value), term, result[j]);
+      p[j] = value + sign * value;
+      residual(t, y, yp, term, data);
+      p[j] = value;
+      N_VLinearSum(1, result[j], sign / (2 * value), term, result[j]);
+    }
+  }
   return 0;
 }
 
@@ -58,7 +83,7 @@ int solve(const Problem *problem, SUNContext context, int report) {
   IDASStolerances(ida, settings.rtol, settings.atol);
   IDASetMaxNumSteps(ida, MAX_STEPS);
   IDASetLinearSolver(ida, linear.solver, linear.matrix);
-  IDASensInit(ida, count, settings.corrector, NULL, s, sp);
+  IDASensInit(ida, count, settings.corrector, settings.exact ? exactSensitivities : NULL, s, sp);
   IDASetSensParams(ida, parameters->values, parameters->values, NULL);
   IDASetSensDQMethod(ida, settings.differences, 0);
   IDASensEEtolerances(ida);
