@@ -16,7 +16,7 @@ function sensitivityCase(name: string, problem: ParametricProblem, times: number
     params,
     times,
     // Beyond these, rounding in its difference quotients slows IDAS and then stops it.
-    rtols: tolerances(3, 6, 7),
+    rtols: tolerances(2, 6, 9),
     floor,
     solve(library, { rtol, atol }) {
       const { y, sensitivities, stats } = library.solveDae({
