@@ -1,0 +1,109 @@
+import { Corrector, type Correction } from "../../multistep/corrector.js";
+import type { History } from "../../multistep/history.js";
+import type { NewtonParts } from "../../multistep/parts.js";
+import type { Address } from "../../wasm/kernels/index.js";
+import type { BackwardSettings } from "./stepper.js";
+
+/** Up to this cost, in iterations, the matrix is factorised at every step. */
+const CHEAP_FACTORIZATION = 2.5;
+
+/** Factors for another α contract at (α − α′)/(α + α′) at best. This is the worst such rate that is put up with. */
+const MAX_MISMATCH = 0.2;
+
+/** The error that old factors may leave, in tolerances. It is noise to q′, where terms may cancel. */
+const ITERATION_TOLERANCE = 0.01;
+const MAX_ITERATIONS = 8;
+const MAX_RATE = 0.5;
+
+/** A step's equations are linear in λ, and give μ and q outright. Old factors serve for iterative refinement. */
+export class AdjointCorrector extends Corrector {
+  private readonly settings: BackwardSettings;
+  private readonly rightSide: Address;
+  private readonly change: Address;
+  private readonly product: Address;
+  private readonly weights: Address;
+  /** The iterations that the present factors have cost beyond one a step. */
+  private lost = 0;
+
+  constructor(parts: NewtonParts, history: History) {
+    super(parts, history);
+    this.settings = parts.settings as BackwardSettings;
+    const { workspace } = parts.model;
+    const { size } = this.settings.blocks;
+    this.rightSide = workspace.doubles(size);
+    this.change = workspace.doubles(size);
+    this.product = workspace.doubles(size);
+    this.weights = workspace.doubles(size);
+  }
+
+  override solve(): Correction {
+    const { adjoint, blocks, accuracy, clock } = this.settings;
+    const { model, system, update, weights } = this.parts;
+    const { kernels } = model;
+    const { size, paramCount } = blocks;
+    const { alpha } = system;
+    const t = clock.timeAt(system.t);
+    if (!adjoint.moveTo(t, t === clock.stretchStart)) return "not-finite";
+
+    // The solution is gathered in `update`, and then turned into the move from the prediction.
+    const mu = update.address;
+    const lambda = mu + blocks.lambda;
+    const gradient = mu + blocks.gradient;
+    const [predicted, slopes] = [system.y.address, system.yp.address];
+    kernels.linearSum(size, 1, slopes, -alpha, predicted, this.rightSide);
+    if (!this.refine(lambda)) {
+      this.lost = 0;
+      if (!adjoint.factor(-alpha)) return "singular";
+      kernels.copy(size, predicted + blocks.lambda, lambda);
+      this.iterate(lambda, 1);
+    }
+    if (!adjoint.explicit) adjoint.massTimes(lambda, mu);
+    if (!adjoint.model.reductions.isFinite(lambda)) return "diverged";
+    adjoint.gradientSlope(lambda, gradient);
+    kernels.linearSum(paramCount, 1 / alpha, gradient, -1 / alpha, slopes + blocks.gradient, gradient);
+    kernels.linearSum(paramCount, 1, gradient, 1, predicted + blocks.gradient, gradient);
+
+    accuracy.observe(mu);
+    accuracy.weigh(mu, weights.all.address);
+    kernels.linearSum(blocks.total, 1, predicted, -1, mu, mu);
+    kernels.correctStep(this.history.frame, 1);
+    return "converged";
+  }
+
+  /** Returns false if new factors are needed, or would be cheaper. */
+  private refine(lambda: Address): boolean {
+    const { adjoint, accuracy, blocks } = this.settings;
+    const { solver, model } = adjoint;
+    const { alpha, y } = this.parts.system;
+    const drift = (alpha + solver.rate) / (alpha - solver.rate);
+    const cost = solver.factorCost;
+    if (cost <= CHEAP_FACTORIZATION || this.lost >= cost || !(Math.abs(drift) <= MAX_MISMATCH)) return false;
+    model.kernels.copy(model.size, y.address + blocks.lambda, lambda);
+    let previous = 0;
+    for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
+      // Stiff components need the whole update and the others the ratio of the two α; this halves the worst error.
+      this.iterate(lambda, 1 - drift);
+      if (iteration === 0) accuracy.weighLambda(lambda, this.weights);
+      const norm = model.reductions.norm(this.change, this.weights);
+      const rate = iteration === 0 ? MAX_RATE : norm / previous;
+      if (!(rate <= MAX_RATE)) return false;
+      if (rate * norm <= ITERATION_TOLERANCE * (1 - rate)) return true;
+      if (iteration > 0) this.lost++;
+      previous = norm;
+    }
+    return false;
+  }
+
+  /** One step toward predicted μ′ + α·(Mᵀλ − predicted μ) = Aᵀλ − ∂g/∂y. */
+  private iterate(lambda: Address, share: number): void {
+    const { change, product } = this;
+    const { adjoint } = this.settings;
+    const { kernels, size } = adjoint.model;
+    adjoint.slope(lambda, change);
+    adjoint.massTimes(lambda, product);
+    kernels.linearSum(size, this.parts.system.alpha, product, -1, change, change);
+    kernels.linearSum(size, 1, change, 1, this.rightSide, change);
+    adjoint.solver.solve(change, change);
+    kernels.linearSum(size, 1, lambda, share, change, lambda);
+  }
+}

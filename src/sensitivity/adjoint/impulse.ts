@@ -1,0 +1,113 @@
+import { Failure } from "../../core/failure.js";
+import { refuse } from "../../core/input.js";
+import { irregular } from "../../linear/mass.js";
+import type { Address } from "../../wasm/kernels/index.js";
+import type { Vector } from "../../wasm/workspace.js";
+import type { AdjointSystem } from "./system.js";
+
+/** The artificial step is this much shorter than the fastest equation, and is cut by this much at each new try. */
+const MARGIN = 100;
+const MAX_TRIES = 8;
+
+/** Each iteration must gain this factor, until the change is below the second share of the impulse. */
+const LEAST_GAIN = 8;
+const ROUNDING = 1e-15;
+
+/** Rounding may stop the iteration short, but no sooner than this. */
+const ACCEPTABLE = 1e-8;
+
+/**
+ * The jump in the adjoint variables where the objective has a term c·y: its final conditions, and those at a sample.
+ *
+ * Only Mᵀλ can be carried backward, so c is split as Mᵀλ + Aᵀν with Mᵀν = 0. Then ν combines the equations into
+ * constraints, and νᵀA·∂y/∂p = −νᵀ·∂F/∂p at once. A very short implicit step makes nearly that split, whatever the
+ * form of M, and repeating it on what is left makes it exact. It converges just if the index is at most 1.
+ */
+export class Impulse {
+  private readonly rest: Vector;
+  private readonly carried: Vector;
+  private readonly multipliers: Vector;
+  private readonly part: Vector;
+  private readonly product: Vector;
+  /** How far the last rate had to lie above the estimate of the fastest. */
+  private margin = MARGIN;
+
+  constructor(private readonly system: AdjointSystem) {
+    const { workspace, size, keptParams } = system.model;
+    this.rest = workspace.vector(size);
+    this.carried = workspace.vector(size);
+    this.multipliers = workspace.vector(size);
+    this.part = workspace.vector(size);
+    this.product = workspace.vector(keptParams.view.length);
+  }
+
+  /** Factorises for a step that is short beside everything at the system's point, and refuses a high index. */
+  prepare(): void {
+    const { system, part } = this;
+    if (system.explicit) return;
+    const { driver, scales } = system.forward;
+    const fastest = Math.max(system.solver.fastestRate(), 1 / Math.abs(system.point.stepSize));
+    for (let tries = 0; tries < MAX_TRIES; tries++, this.margin *= MARGIN) {
+      for (let i = 0; i < part.view.length; i++) part.view[i] = irregular(i) / scales.sizes.view[i];
+      if (system.factor(driver.direction * this.margin * fastest) && this.split(part.address)) return;
+    }
+    refuse(
+      "residual",
+      `has an index above 1 at t = ${system.point.t}, which the adjoint method does not support. ` +
+        "Differentiate its constraints, or use forward sensitivities.",
+    );
+  }
+
+  /** After `prepare`: adds the jumps for the term with gradient `byState` to μ and q. */
+  apply(byState: Address, mu: Address, gradient: Address): void {
+    const { system } = this;
+    const { kernels, size } = system.model;
+    if (system.explicit) return kernels.linearSum(size, 1, mu, 1, byState, mu);
+    this.split(byState);
+    kernels.linearSum(size, 1, mu, 1, this.carried.address, mu);
+    this.subtractProduct(gradient);
+  }
+
+  /** Where the system's point is a steady start, A·∂y/∂p = −∂F/∂p, so all of μ passes into q. */
+  applySteady(mu: Address, gradient: Address): void {
+    const { system } = this;
+    if (!system.factor(0)) {
+      throw new Failure(
+        "singular-system",
+        "∂F/∂y is singular at the steady start, so that has no derivative.\n" +
+          "Replace a redundant equation with the conservation law that fixes the steady state.",
+      );
+    }
+    system.solver.solve(mu, this.multipliers.address);
+    this.subtractProduct(gradient);
+    system.model.kernels.fill(system.model.size, 0, mu);
+  }
+
+  private subtractProduct(gradient: Address): void {
+    const { system, product } = this;
+    system.products.multiply(this.multipliers.address, product.address);
+    system.model.kernels.linearSum(product.view.length, 1, gradient, -1, product.address, gradient);
+  }
+
+  /** Leaves Mᵀλ in `carried` and ν in `multipliers`. Returns whether that converged. */
+  private split(impulse: Address): boolean {
+    const { system } = this;
+    const { kernels, size, reductions } = system.model;
+    const { solver } = system;
+    const sizes = system.forward.scales.sizes.address;
+    const [rest, carried, part] = [this.rest.address, this.carried.address, this.part.address];
+    kernels.copy(size, impulse, rest);
+    kernels.fill(size, 0, carried);
+    const whole = reductions.norm(rest, sizes);
+    for (let previous = Infinity; ; ) {
+      solver.solve(rest, this.multipliers.address);
+      system.massTimes(this.multipliers.address, part);
+      const change = Math.abs(solver.rate) * reductions.norm(part, sizes);
+      if (!(change < previous / LEAST_GAIN)) return change <= ACCEPTABLE * Math.max(whole, reductions.norm(carried, sizes));
+      kernels.linearSum(size, 1, carried, solver.rate, part, carried);
+      kernels.linearSum(size, 1, rest, -solver.rate, part, rest);
+      if (change <= ROUNDING * whole) return true;
+      previous = change;
+    }
+  }
+}

@@ -1,0 +1,83 @@
+import { callbackFailure, Failure } from "../../core/failure.js";
+import type { Model } from "../../model/model.js";
+import type { Address } from "../../wasm/kernels/index.js";
+import type { Vector } from "../../wasm/workspace.js";
+import type { Jacobians } from "./jacobians.js";
+import type { GradientSettings } from "./options.js";
+import { ScalarQuotients, type Response } from "./scalar-quotients.js";
+
+/** λᵀ·∂F/∂p at the point of the Jacobians, from the user or by differences. */
+export class ParameterProducts implements Response {
+  rounding = 0;
+  private readonly model: Model;
+  private readonly lambda: Vector;
+  private readonly product: Vector;
+  private readonly moved: Vector;
+  private readonly quotients: ScalarQuotients;
+  private terms: Float64Array;
+
+  constructor(
+    private readonly jacobians: Jacobians,
+    private readonly given: GradientSettings["parameterGradient"],
+  ) {
+    const { workspace, size, keptParams } = (this.model = jacobians.system.model);
+    this.lambda = workspace.vector(size);
+    this.moved = workspace.vector(size);
+    this.terms = this.moved.view;
+    this.product = workspace.vector(keptParams.view.length);
+    this.quotients = new ScalarQuotients(keptParams.view.length);
+  }
+
+  /** out = λᵀ·∂F/∂p */
+  multiply(lambda: Address, out: Address): void {
+    const { model, product, given, jacobians } = this;
+    const { kernels } = model;
+    const { system } = jacobians;
+    const count = product.view.length;
+    if (count === 0) return;
+    kernels.copy(model.size, lambda, this.lambda.address);
+    if (given) {
+      model.stage(system);
+      kernels.fill(count, 0, product.address);
+      const { y, yp } = model.staged;
+      try {
+        given(model.clamp(system.t), y.view, yp.view, this.lambda.view, product.view, model.params.view);
+      } catch (cause) {
+        throw callbackFailure("parameterGradient", cause);
+      }
+    } else {
+      system.evaluate();
+      this.terms = jacobians.measureTerms().view;
+      this.quotients.differentiate(this, model.keptParams.view, product.view);
+    }
+    kernels.scale(count, given && model.callback === "rhs" ? -1 : 1, product.address, out);
+    if (kernels.maxAbsolute(count, out) < Infinity || !model.reductions.isFinite(lambda)) return;
+    const index = product.view.findIndex((entry) => !Number.isFinite(entry));
+    throw new Failure(
+      "not-finite",
+      given
+        ? `parameterGradient wrote ${product.view[index]} for p[${index}].\nCheck its arithmetic.`
+        : `${model.callback} has no finite derivative with respect to p[${index}].\nCheck that it is smooth there.`,
+    );
+  }
+
+  change(): number {
+    const { model, terms } = this;
+    const { system } = this.jacobians;
+    model.stats.differenceEvaluations++;
+    model.evaluate(system.t, system, this.moved);
+    const moved = this.moved.view;
+    const base = system.residual.view;
+    const lambda = this.lambda.view;
+    let sum = 0;
+    let size = 0;
+    for (let i = 0; i < moved.length; i++) {
+      // An equation that the parameter does not reach adds no rounding either.
+      if (moved[i] === base[i]) continue;
+      sum += lambda[i] * (moved[i] - base[i]);
+      size += Math.abs(lambda[i]) * (terms[i] + Math.abs(moved[i]));
+    }
+    this.rounding = Number.EPSILON * size;
+    return sum;
+  }
+}

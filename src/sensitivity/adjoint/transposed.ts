@@ -1,0 +1,123 @@
+import { checkFits } from "../../linear/direct/engine.js";
+import type { Linearization } from "../../linear/linearization.js";
+import { BandLu } from "../../linear/lu/band-lu.js";
+import { DenseLu } from "../../linear/lu/dense-lu.js";
+import type { Factorization, StridedFactorization } from "../../linear/lu/factorization.js";
+import { SparseLu } from "../../linear/lu/sparse-lu.js";
+import { bandwidths, transpose } from "../../linear/structure/pattern.js";
+import type { Address } from "../../wasm/kernels/index.js";
+import type { IndexVector, Vector } from "../../wasm/workspace.js";
+import type { Matrices } from "./matrices.js";
+
+/** As for the default linear solver. */
+const NEVER_SPARSE = 64;
+const NARROW_BAND = 25;
+const FILLED = 0.25;
+
+/**
+ * Solves with (A + rate·M)ᵀ. The transpose itself is assembled, so the factorisations serve as they are. Its rows
+ * are in units of the variables' sizes, so the pivots do not depend on how the equations are scaled.
+ */
+export class TransposedSolver {
+  /** That of the factors; NaN when there are none. */
+  rate = NaN;
+  /** The reciprocal size of each equation in the factors. */
+  readonly equationScales: Vector;
+  private readonly stateSums: Vector;
+  private readonly massSums: Vector;
+  private readonly factors: Factorization;
+  /** Where in the factors each entry of the pattern goes. */
+  private readonly targets: IndexVector;
+  /** The doubles of the factors that hold the matrix, zeros included. */
+  private extent = 0;
+
+  constructor(
+    private readonly system: Linearization,
+    readonly matrices: Matrices,
+    private readonly sizes: Vector,
+  ) {
+    const { workspace, pattern } = matrices;
+    const { size, rowIndices } = pattern;
+    this.equationScales = workspace.vector(size);
+    this.stateSums = workspace.vector(size);
+    this.massSums = workspace.vector(size);
+    this.targets = workspace.indices(rowIndices.length);
+    const strided = this.chooseStrided();
+    this.factors = strided ? this.mapStrided(strided) : this.mapSparse();
+  }
+
+  /** What a factorisation costs, in solves with their residuals. */
+  get factorCost(): number {
+    const { factorCost, solveCost } = this.factors;
+    const entries = this.targets.view.length;
+    return (factorCost / 2 + 6 * entries) / (solveCost + 4 * entries);
+  }
+
+  /** The largest rate at which any equation on its own would move its variables; 0 if there is none. */
+  fastestRate(): number {
+    this.sumRows();
+    const masses = this.massSums.view;
+    return this.stateSums.view.reduce((most, sum, i) => (masses[i] > 0 ? Math.max(most, sum / masses[i]) : most), 0);
+  }
+
+  /** Returns false if the matrix is singular. */
+  factor(rate: number): boolean {
+    const { kernels, size, workspace } = this.system.model;
+    const { factors, equationScales, stateSums, massSums } = this;
+    this.sumRows();
+    kernels.chooseRowScales(size, stateSums.address, rate, massSums.address, equationScales.address);
+    kernels.fill(this.extent, 0, factors.values);
+    const { columnStarts, rowIndices } = this.matrices.pattern;
+    const { doubles } = workspace.heap;
+    const [state, mass] = [this.matrices.state.view, this.matrices.mass.view];
+    for (let j = 0, k = 0; j < size; j++)
+      for (; k < columnStarts[j + 1]; k++)
+        doubles[factors.values / 8 + this.targets.view[k]] = (state[k] + rate * mass[k]) * equationScales.view[rowIndices[k]] * this.sizes.view[j];
+    const regular = factors.factor() < 0;
+    this.rate = regular ? rate : NaN;
+    return regular;
+  }
+
+  /** The two vectors may be the same. */
+  solve(rightSide: Address, x: Address): void {
+    const { kernels, size } = this.system.model;
+    kernels.multiply(size, rightSide, this.sizes.address, x);
+    this.factors.solve(x);
+    kernels.multiply(size, x, this.equationScales.address, x);
+  }
+
+  private sumRows(): void {
+    const { matrices, sizes } = this;
+    matrices.absoluteTimes(matrices.state, sizes.address, this.stateSums.address);
+    matrices.absoluteTimes(matrices.mass, sizes.address, this.massSums.address);
+  }
+
+  private chooseStrided(): StridedFactorization | undefined {
+    const { workspace, pattern } = this.matrices;
+    const { size, rowIndices } = pattern;
+    const { lower, upper } = bandwidths(pattern);
+    const width = lower + upper + 1;
+    if (width < size / 2 && (width <= NARROW_BAND || rowIndices.length >= FILLED * width * size))
+      return new BandLu(workspace, size, upper, lower);
+    if (size > NEVER_SPARSE && rowIndices.length < FILLED * size * size) return undefined;
+    checkFits(this.system, "the adjoint method", DenseLu.bytes(size), "forward sensitivities");
+    return new DenseLu(workspace, size);
+  }
+
+  private mapStrided(factors: StridedFactorization): Factorization {
+    const { size, columnStarts, rowIndices } = this.matrices.pattern;
+    const { offset, stride } = factors;
+    for (let j = 0, k = 0; j < size; j++)
+      for (; k < columnStarts[j + 1]; k++) this.targets.view[k] = offset + j + rowIndices[k] * stride;
+    this.extent = offset + size + (size - 1) * stride;
+    return factors;
+  }
+
+  private mapSparse(): Factorization {
+    const { workspace, pattern } = this.matrices;
+    const transposed = transpose(pattern);
+    const next = transposed.columnStarts.slice();
+    pattern.rowIndices.forEach((row, k) => (this.targets.view[k] = next[row]++));
+    return new SparseLu(workspace, transposed);
+  }
+}

@@ -1,0 +1,178 @@
+import { callbackFailure, Failure } from "../core/failure.js";
+import { describeValue } from "../core/format.js";
+import { checkKeys, FINITE, readFunction, readOptionalFunction, readVector, refuse } from "../core/input.js";
+import type { Vec } from "../core/types.js";
+import type { Model } from "../model/model.js";
+import type { Vector } from "../wasm/workspace.js";
+import { ScalarQuotients } from "./adjoint/scalar-quotients.js";
+
+/** A misfit at given times, such as those of measurements. */
+export interface ObjectiveSamples {
+  /** Times within `tSpan`, in any order. At a breakpoint, a sample sees the state before it. */
+  t: ArrayLike<number>;
+  /** The term for the state at `t[k]`. */
+  loss(this: void, k: number, y: Vec, p: Vec): number;
+  /** Writes ∂loss/∂y and ∂loss/∂p, which start as zeros. Default: difference quotients. */
+  lossGradient?(this: void, k: number, y: Vec, outY: Vec, outP: Vec, p: Vec): void;
+}
+
+/** A number that depends on a solution: the sum of the parts that are given. */
+export interface Objective {
+  /** A function of the final state. */
+  terminal?(this: void, y: Vec, p: Vec): number;
+  /** Writes ∂terminal/∂y and ∂terminal/∂p, which start as zeros. Default: difference quotients. */
+  terminalGradient?(this: void, y: Vec, outY: Vec, outP: Vec, p: Vec): void;
+  /** A function that is integrated from `tSpan[0]` to `tSpan[1]`. */
+  integrand?(this: void, t: number, y: Vec, p: Vec): number;
+  /** Writes ∂integrand/∂y and ∂integrand/∂p, which start as zeros. Default: difference quotients. */
+  integrandGradient?(this: void, t: number, y: Vec, outY: Vec, outP: Vec, p: Vec): void;
+  /** Terms at given times. */
+  samples?: ObjectiveSamples;
+}
+
+/** Any part of an objective. `at` is a time, or the number of a sample. */
+export interface TermSettings {
+  readonly name: string;
+  readonly value: (at: number, y: Vec, p: Vec) => unknown;
+  readonly gradient: ((at: number, y: Vec, outY: Vec, outP: Vec, p: Vec) => void) | undefined;
+}
+
+/** A term that is due at one time. */
+export interface Sample {
+  readonly t: number;
+  readonly k: number;
+  readonly term: TermSettings;
+}
+
+/** `Objective`, checked. The terminal part is the last sample. */
+export interface ObjectiveSettings {
+  readonly integrand: TermSettings | undefined;
+  /** In the order that the solve meets them. */
+  readonly samples: readonly Sample[];
+}
+
+const OBJECTIVE_KEYS = ["terminal", "terminalGradient", "integrand", "integrandGradient", "samples"];
+
+export function readObjective(objective: Objective, start: number, end: number): ObjectiveSettings {
+  checkKeys("objective", objective, OBJECTIVE_KEYS);
+  const samples = objective.samples === undefined ? [] : readSamples(objective.samples, start, end);
+  const integrand = readTerm("objective.integrand", objective.integrand, objective.integrandGradient);
+  const terminal = readTerm("objective.terminal", objective.terminal, objective.terminalGradient);
+  if (!terminal && !integrand && !objective.samples)
+    refuse("objective", "is empty. Give it a terminal, an integrand or samples.");
+  if (terminal) {
+    const { name, value, gradient } = terminal;
+    const term: TermSettings = {
+      name,
+      value: (_at, y, p) => value(y, p),
+      gradient: gradient && ((_at, y, outY, outP, p) => gradient(y, outY, outP, p)),
+    };
+    samples.push({ t: end, k: 0, term });
+  }
+  return { integrand, samples };
+}
+
+function readTerm<Value, Gradient>(name: string, value: Value | undefined, gradient: Gradient | undefined) {
+  if (value === undefined && gradient === undefined) return undefined;
+  return {
+    name,
+    value: readFunction(name, value),
+    gradient: readOptionalFunction(`${name}Gradient`, gradient),
+  };
+}
+
+function readSamples(samples: ObjectiveSamples, start: number, end: number): Sample[] {
+  checkKeys("objective.samples", samples, ["t", "loss", "lossGradient"]);
+  const name = "objective.samples.loss";
+  const term = {
+    name,
+    value: readFunction(name, samples.loss),
+    gradient: readOptionalFunction(`${name}Gradient`, samples.lossGradient),
+  };
+  const times = readVector("objective.samples.t", samples.t, FINITE);
+  const [lowest, highest] = [Math.min(start, end), Math.max(start, end)];
+  // Times built by repeated addition drift by up to a rounding each.
+  const slack = (4 + times.length) * Number.EPSILON * Math.max(-lowest, highest);
+  const listed = Array.from(times, (t, k) => {
+    const within = Math.min(Math.max(t, lowest), highest);
+    if (Math.abs(t - within) > slack)
+      refuse(`objective.samples.t[${k}]`, `is ${t}, outside tSpan [${start}, ${end}].`);
+    return { t: within, k, term };
+  });
+  return listed.sort((a, b) => (end < start ? b.t - a.t : a.t - b.t));
+}
+
+/** Calls the parts of an objective, and finds their derivatives. */
+export class Terms {
+  /** ∂/∂y and ∂/∂p of the term that was differentiated last. */
+  readonly byState: Vector;
+  readonly byParams: Vector;
+  private readonly quotients = new Map<TermSettings, readonly [ScalarQuotients, ScalarQuotients]>();
+
+  constructor(private readonly model: Model) {
+    this.byState = model.workspace.vector(model.size);
+    this.byParams = model.workspace.vector(model.keptParams.view.length);
+  }
+
+  value(term: TermSettings, at: number, y: Vector): number {
+    const value = this.call(term, at, y);
+    if (Number.isFinite(value)) return value;
+    throw new Failure("not-finite", `${term.name} returned ${value}.\nCheck its arithmetic.`);
+  }
+
+  /** Fills `byState` and `byParams`. `sizes` are the typical sizes of the variables. */
+  differentiate(term: TermSettings, at: number, y: Vector, sizes: Float64Array): void {
+    const { model, byState, byParams } = this;
+    const { kernels, size } = model;
+    const count = byParams.view.length;
+    const { gradient } = term;
+    if (gradient) {
+      kernels.fill(size, 0, byState.address);
+      kernels.fill(count, 0, byParams.address);
+      kernels.copy(size, y.address, model.staged.y.address);
+      try {
+        gradient(at, model.staged.y.view, byState.view, byParams.view, model.params.view);
+      } catch (cause) {
+        throw callbackFailure(`${term.name}Gradient`, cause);
+      }
+    } else this.difference(term, at, y, sizes);
+    if (model.reductions.isFinite(byState.address) && kernels.maxAbsolute(count, byParams.address) < Infinity)
+      return;
+    throw new Failure(
+      "not-finite",
+      gradient
+        ? `${term.name}Gradient wrote a value that is not finite.\nCheck its arithmetic.`
+        : `${term.name} has no finite derivative here.\nCheck that it is smooth, or supply its gradient.`,
+    );
+  }
+
+  private difference(term: TermSettings, at: number, y: Vector, sizes: Float64Array): void {
+    const params = this.model.keptParams.view;
+    let pair = this.quotients.get(term);
+    if (!pair) this.quotients.set(term, (pair = [new ScalarQuotients(y.view.length, sizes), new ScalarQuotients(params.length)]));
+    const base = this.value(term, at, y);
+    const response = {
+      rounding: 0,
+      change: (): number => {
+        const value = this.call(term, at, y);
+        response.rounding = Number.EPSILON * Math.max(Math.abs(value), Math.abs(base));
+        return value - base;
+      },
+    };
+    pair[0].differentiate(response, y.view, this.byState.view);
+    pair[1].differentiate(response, params, this.byParams.view);
+  }
+
+  private call({ name, value }: TermSettings, at: number, y: Vector): number {
+    const { model } = this;
+    model.kernels.copy(model.size, y.address, model.staged.y.address);
+    let result: unknown;
+    try {
+      result = value(at, model.staged.y.view, model.params.view);
+    } catch (cause) {
+      throw callbackFailure(name, cause);
+    }
+    if (typeof result === "number") return result;
+    throw new Failure("invalid-use", `${name} returned ${describeValue(result)}.\nIt must return a number.`);
+  }
+}
