@@ -71,3 +71,12 @@ export type { StepTuning } from "./multistep/tuning.js";
 export type { OdeOptions } from "./ode/options.js";
 export { solveOde, solveOdeAsync, type OdeSolution } from "./ode/solve.js";
 export { OdeSolver } from "./ode/solver.js";
+export { daeGradient, odeGradient } from "./sensitivity/adjoint/gradient.js";
+export type {
+  DaeGradientOptions,
+  Gradient,
+  GradientOptions,
+  GradientStats,
+  OdeGradientOptions,
+} from "./sensitivity/adjoint/options.js";
+export type { Objective, ObjectiveSamples } from "./sensitivity/objective.js";

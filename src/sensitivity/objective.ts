@@ -72,7 +72,11 @@ export function readObjective(objective: Objective, start: number, end: number):
   return { integrand, samples };
 }
 
-function readTerm<Value, Gradient>(name: string, value: Value | undefined, gradient: Gradient | undefined) {
+function readTerm<Value, Gradient>(
+  name: string,
+  value: Value | undefined,
+  gradient: Gradient | undefined,
+): { name: string; value: NonNullable<Value>; gradient: Gradient | undefined } | undefined {
   if (value === undefined && gradient === undefined) return undefined;
   return {
     name,
@@ -149,7 +153,11 @@ export class Terms {
   private difference(term: TermSettings, at: number, y: Vector, sizes: Float64Array): void {
     const params = this.model.keptParams.view;
     let pair = this.quotients.get(term);
-    if (!pair) this.quotients.set(term, (pair = [new ScalarQuotients(y.view.length, sizes), new ScalarQuotients(params.length)]));
+    if (!pair)
+      this.quotients.set(
+        term,
+        (pair = [new ScalarQuotients(y.view.length, sizes), new ScalarQuotients(params.length)]),
+      );
     const base = this.value(term, at, y);
     const response = {
       rounding: 0,

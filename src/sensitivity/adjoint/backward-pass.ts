@@ -56,7 +56,7 @@ export class BackwardPass {
     kernels.copy(size, mu, later);
     kernels.fill(size, 0, mu);
     impulse.apply(later, mu, this.gradient);
-    for (let t = end, k = samples.length - 1; ; ) {
+    for (let t = end, k = samples.length - 1; ;) {
       for (; k >= 0 && samples[k].t === t; k--) this.addSample(samples[k]);
       if (t === start) return;
       const next = k >= 0 ? samples[k].t : start;

@@ -55,7 +55,7 @@ export class AdjointCorrector extends Corrector {
       this.lost = 0;
       if (!adjoint.factor(-alpha)) return "singular";
       kernels.copy(size, predicted + blocks.lambda, lambda);
-      this.iterate(lambda, 1);
+      this.improve(lambda, 1);
     }
     if (!adjoint.explicit) adjoint.massTimes(lambda, mu);
     if (!adjoint.model.reductions.isFinite(lambda)) return "diverged";
@@ -82,7 +82,7 @@ export class AdjointCorrector extends Corrector {
     let previous = 0;
     for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
       // Stiff components need the whole update and the others the ratio of the two α; this halves the worst error.
-      this.iterate(lambda, 1 - drift);
+      this.improve(lambda, 1 - drift);
       if (iteration === 0) accuracy.weighLambda(lambda, this.weights);
       const norm = model.reductions.norm(this.change, this.weights);
       const rate = iteration === 0 ? MAX_RATE : norm / previous;
@@ -95,7 +95,7 @@ export class AdjointCorrector extends Corrector {
   }
 
   /** One step toward predicted μ′ + α·(Mᵀλ − predicted μ) = Aᵀλ − ∂g/∂y. */
-  private iterate(lambda: Address, share: number): void {
+  private improve(lambda: Address, share: number): void {
     const { change, product } = this;
     const { adjoint } = this.settings;
     const { kernels, size } = adjoint.model;

@@ -116,7 +116,14 @@ function findSteadyStart(plan: Plan<DaeStepper>): SteadyStart {
     const driver = run.session.open();
     const { y, yp } = driver.currentState();
     const { earliest, latest } = driver.stepper.model;
-    const start = { start: driver.t, earliest, latest, samples: [], y: copyOut(y.view), yp: copyOut(yp.view) };
+    const start = {
+      start: driver.t,
+      earliest,
+      latest,
+      samples: [],
+      y: copyOut(y.view),
+      yp: copyOut(yp.view),
+    };
     run.session.close();
     return start;
   } catch (error) {

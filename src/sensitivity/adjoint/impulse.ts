@@ -99,11 +99,12 @@ export class Impulse {
     kernels.copy(size, impulse, rest);
     kernels.fill(size, 0, carried);
     const whole = reductions.norm(rest, sizes);
-    for (let previous = Infinity; ; ) {
+    for (let previous = Infinity; ;) {
       solver.solve(rest, this.multipliers.address);
       system.massTimes(this.multipliers.address, part);
       const change = Math.abs(solver.rate) * reductions.norm(part, sizes);
-      if (!(change < previous / LEAST_GAIN)) return change <= ACCEPTABLE * Math.max(whole, reductions.norm(carried, sizes));
+      if (!(change < previous / LEAST_GAIN))
+        return change <= ACCEPTABLE * Math.max(whole, reductions.norm(carried, sizes));
       kernels.linearSum(size, 1, carried, solver.rate, part, carried);
       kernels.linearSum(size, 1, rest, -solver.rate, part, rest);
       if (change <= ROUNDING * whole) return true;

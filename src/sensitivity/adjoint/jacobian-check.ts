@@ -70,7 +70,14 @@ export class JacobianCheck {
     matrices.times(values, move.address, work);
     kernels.linearSum(size, 1, defect, -1, work, defect);
     kernels.absolute(size, x.address, scratch.address);
-    kernels.linearSum(size, ROUNDINGS * Number.EPSILON, scratch.address, MISMATCH, move.address, scratch.address);
+    kernels.linearSum(
+      size,
+      ROUNDINGS * Number.EPSILON,
+      scratch.address,
+      MISMATCH,
+      move.address,
+      scratch.address,
+    );
     matrices.absoluteTimes(values, scratch.address, work);
     kernels.linearSum(size, 1, allowed, 1, work, allowed);
   }

@@ -97,7 +97,10 @@ export class Jacobians {
     if (miss > this.limit) this.limit *= LENIENCE;
     const { layout, state, mass } = this.matrices;
     const { kernels } = system.model;
-    return kernels.maxAbsolute(layout.length, state.address) + kernels.maxAbsolute(layout.length, mass.address) < Infinity;
+    return (
+      kernels.maxAbsolute(layout.length, state.address) + kernels.maxAbsolute(layout.length, mass.address) <
+      Infinity
+    );
   }
 
   private tryNonlinearMass(miss: number): number {
@@ -124,7 +127,8 @@ export class Jacobians {
     } else if (slopes) {
       const before = mass.view.slice();
       slopes.fill(layout, mass.address);
-      if (before.some((entry, k) => Math.abs(entry - mass.view[k]) > 1e-13 * Math.abs(entry))) this.massForm = "varying";
+      if (before.some((entry, k) => Math.abs(entry - mass.view[k]) > 1e-13 * Math.abs(entry)))
+        this.massForm = "varying";
     }
     this.finiteTerms(mass, system.yp);
     states.calibrate(layout, state, terms.view);

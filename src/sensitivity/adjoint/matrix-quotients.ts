@@ -63,7 +63,16 @@ export class MatrixQuotients {
       const listed = columns.address + 4 * starts[group];
       this.respond(count, listed, 1, this.up, above);
       this.respond(count, listed, -1, this.down, below);
-      sum += kernels.storeDifferences(layout.address, count, listed, spans.address, above.address, below.address, 0, values);
+      sum += kernels.storeDifferences(
+        layout.address,
+        count,
+        listed,
+        spans.address,
+        above.address,
+        below.address,
+        0,
+        values,
+      );
     }
     return Number.isFinite(sum);
   }
@@ -77,8 +86,14 @@ export class MatrixQuotients {
     const scratch = workspace.child();
     try {
       const finer = scratch.vector(layout.length);
-      const increments = Float64Array.from(this.spans.view, (span, j) => Math.min(this.widest(j), (RATIO * RATIO * span) / 2));
-      const search = { increments, sides: new Int8Array(size), mismatches: new Float64Array(size).fill(Infinity) };
+      const increments = Float64Array.from(this.spans.view, (span, j) =>
+        Math.min(this.widest(j), (RATIO * RATIO * span) / 2),
+      );
+      const search = {
+        increments,
+        sides: new Int8Array(size),
+        mismatches: new Float64Array(size).fill(Infinity),
+      };
       let open = Array.from(increments.keys());
       for (const j of open) this.place(j, increments[j], 0);
       this.fill(layout, values.address);
@@ -95,7 +110,14 @@ export class MatrixQuotients {
   }
 
   /** Returns whether column j has found its increment. If not, `coarse` gets the finer quotients. */
-  private settle(j: number, layout: SparseLayout, coarse: Float64Array, finer: Float64Array, terms: Float64Array, search: Search): boolean {
+  private settle(
+    j: number,
+    layout: SparseLayout,
+    coarse: Float64Array,
+    finer: Float64Array,
+    terms: Float64Array,
+    search: Search,
+  ): boolean {
     const { columnStarts, rowIndices } = layout.pattern;
     const { increments, sides, mismatches } = search;
     const value = this.system[this.variable].view[j];
@@ -131,7 +153,8 @@ export class MatrixQuotients {
     const terms = otherTerms.slice();
     for (let j = 0, k = 0; j < size; j++) {
       for (; k < columnStarts[j + 1]; k++) {
-        if (Number.isFinite(values[k])) terms[rowIndices[k]] += Math.abs(values[k]) * (Math.abs(x[j]) + this.spans.view[j]);
+        if (Number.isFinite(values[k]))
+          terms[rowIndices[k]] += Math.abs(values[k]) * (Math.abs(x[j]) + this.spans.view[j]);
       }
     }
     return terms;

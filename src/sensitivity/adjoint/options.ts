@@ -22,7 +22,10 @@ export interface GradientOptions {
 export interface DaeGradientOptions
   extends
     GradientOptions,
-    Omit<DaeOptions, "tEval" | "denseOutput" | "maxOutputBytes" | "events" | "onStep" | "quadrature" | "sensitivity"> {
+    Omit<
+      DaeOptions,
+      "tEval" | "denseOutput" | "maxOutputBytes" | "events" | "onStep" | "quadrature" | "sensitivity"
+    > {
   /** Writes λᵀ·∂F/∂p into `out`, which starts as zeros. Default: two calls of `residual` for each parameter. */
   parameterGradient?(this: void, t: number, y: Vec, yp: Vec, lambda: Vec, out: Vec, p: Vec): void;
 }
@@ -31,7 +34,10 @@ export interface DaeGradientOptions
 export interface OdeGradientOptions
   extends
     GradientOptions,
-    Omit<OdeOptions, "tEval" | "denseOutput" | "maxOutputBytes" | "events" | "onStep" | "quadrature" | "sensitivity"> {
+    Omit<
+      OdeOptions,
+      "tEval" | "denseOutput" | "maxOutputBytes" | "events" | "onStep" | "quadrature" | "sensitivity"
+    > {
   /** Writes λᵀ·∂f/∂p into `out`, which starts as zeros. Default: two calls of `rhs` for each parameter. */
   parameterGradient?(this: void, t: number, y: Vec, lambda: Vec, out: Vec, p: Vec): void;
 }
@@ -95,7 +101,12 @@ export function readGradientOptions(
     if (Object.hasOwn(REFUSED, key) && !unused) refuse(key, REFUSED[key as keyof typeof REFUSED]);
   }
   const least = leastTrajectoryBytes(model.size);
-  const bytes = readNumber("maxTrajectoryBytes", options.maxTrajectoryBytes, LIMIT, Math.max(DEFAULT_BYTES, least));
+  const bytes = readNumber(
+    "maxTrajectoryBytes",
+    options.maxTrajectoryBytes,
+    LIMIT,
+    Math.max(DEFAULT_BYTES, least),
+  );
   if (bytes < least)
     refuse("maxTrajectoryBytes", `is ${bytes}, but ${model.size} unknowns need at least ${least}.`);
   return {

@@ -86,7 +86,10 @@ export class ScalarQuotients {
     let tries = 0;
     while (noise > ACCURACY * Math.abs(slope) && increment * RATIO <= largest && tries < MAX_TRIES) {
       // While nothing shows at all, only leaps get from 1e-300 to 1.
-      const wider = slope === 0 ? Math.max(RATIO * increment, Math.sqrt(increment * largest * 2 ** -40)) : RATIO * increment;
+      const wider =
+        slope === 0
+          ? Math.max(RATIO * increment, Math.sqrt(increment * largest * 2 ** -40))
+          : RATIO * increment;
       const next = this.quotient(response, x, j, wider);
       if (!(Math.abs(next - slope) <= 4 * noise)) break;
       [increment, slope, noise] = [wider, next, noiseAt(wider)];
@@ -109,7 +112,10 @@ export class ScalarQuotients {
       if (gap <= ACCURACY * Math.abs(slope) + 4 * this.noise) break;
       const mismatch = gap / Math.abs(slope);
       // Rounding in terms that cancel unseen: the quotients have begun to drift apart, or to vanish.
-      if ((lastMismatch < 100 * NEARLY_AGREED && mismatch > lastMismatch) || (finer === 0 && this.bend === 0 && lastMismatch < 1)) {
+      if (
+        (lastMismatch < 100 * NEARLY_AGREED && mismatch > lastMismatch) ||
+        (finer === 0 && this.bend === 0 && lastMismatch < 1)
+      ) {
         this.increments[j] = increment * RATIO;
         return coarser;
       }

@@ -103,7 +103,10 @@ export class BackwardStepper extends MultistepStepper<BackwardSettings> {
   protected explainFailure(correction: Correction): Failure {
     if (correction === "not-finite") return this.settings.adjoint.notFinite();
     if (correction === "diverged")
-      return new Failure("not-finite", "the gradient has overflowed.\nThe solution is too sensitive over this span.");
+      return new Failure(
+        "not-finite",
+        "the gradient has overflowed.\nThe solution is too sensitive over this span.",
+      );
     return new Failure(
       correction === "converged" ? "error-test-failed" : "singular-system",
       "the adjoint system could not be stepped back from here.\n" +

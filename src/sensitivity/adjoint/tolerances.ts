@@ -31,7 +31,9 @@ export class AdjointTolerances {
     this.inverseSizes = workspace.vector(size);
     kernels.invert(size, system.forward.scales.sizes.address, this.inverseSizes.address);
     this.inverseParams = workspace.vector(blocks.paramCount);
-    keptParams.view.forEach((value, j) => (this.inverseParams.view[j] = 1 / Math.max(Math.abs(value) || 1, 1e-100)));
+    keptParams.view.forEach(
+      (value, j) => (this.inverseParams.view[j] = 1 / Math.max(Math.abs(value) || 1, 1e-100)),
+    );
     this.floors = workspace.vector(padded(Math.max(size, blocks.paramCount)));
   }
 

@@ -57,7 +57,10 @@ export class TransposedSolver {
   fastestRate(): number {
     this.sumRows();
     const masses = this.massSums.view;
-    return this.stateSums.view.reduce((most, sum, i) => (masses[i] > 0 ? Math.max(most, sum / masses[i]) : most), 0);
+    return this.stateSums.view.reduce(
+      (most, sum, i) => (masses[i] > 0 ? Math.max(most, sum / masses[i]) : most),
+      0,
+    );
   }
 
   /** Returns false if the matrix is singular. */
@@ -72,7 +75,8 @@ export class TransposedSolver {
     const [state, mass] = [this.matrices.state.view, this.matrices.mass.view];
     for (let j = 0, k = 0; j < size; j++)
       for (; k < columnStarts[j + 1]; k++)
-        doubles[factors.values / 8 + this.targets.view[k]] = (state[k] + rate * mass[k]) * equationScales.view[rowIndices[k]] * this.sizes.view[j];
+        doubles[factors.values / 8 + this.targets.view[k]] =
+          (state[k] + rate * mass[k]) * equationScales.view[rowIndices[k]] * this.sizes.view[j];
     const regular = factors.factor() < 0;
     this.rate = regular ? rate : NaN;
     return regular;
