@@ -48,4 +48,4 @@ for (let trials = 0; trials < 50; trials++) {
   damping *= trial.cost < best.cost ? 0.2 : 5;
   if (trial.cost < best.cost) best = trial;
 }
-console.log(...best.rates); // => 1.2 0.4 0.8
+console.log(...best.rates); // => 1.20 0.40 0.80
