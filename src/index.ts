@@ -53,9 +53,10 @@ export type {
   System,
 } from "./linear/types.js";
 export type { SparsityPattern } from "./linear/structure/pattern.js";
-export { solveNonlinear } from "./nonlinear/solve.js";
+export { solveNonlinear } from "./sensitivity/nonlinear/solve.js";
 export type {
   NonlinearOptions,
+  NonlinearSensitivityOptions,
   NonlinearSolution,
   NonlinearStats,
   NonlinearTuning,

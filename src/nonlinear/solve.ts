@@ -8,34 +8,12 @@ import { Workspace } from "../wasm/workspace.js";
 import { Iterate } from "./iterate.js";
 import { NonlinearModel } from "./model.js";
 import { Newton } from "./newton.js";
-import { readNonlinearOptions, type NonlinearSettings } from "./options.js";
+import type { NonlinearSettings } from "./options.js";
 import { findRoot } from "./strategy.js";
-import type { NonlinearOptions, NonlinearSolution, NonlinearStats } from "./types.js";
+import type { NonlinearSolution, NonlinearStats } from "./types.js";
 
 /** No solve gets by with fewer than 16 vectors. */
 const LEAST_BYTES_PER_UNKNOWN = 128;
-
-/**
- * Finds a root of F(u) = 0 by Newton's method with a line search. Where there is none to be found it throws a
- * `SolverError`, whose `u` is the point that it reached.
- *
- * @example
- * ```ts
- * import { solveNonlinear } from "analemma";
- *
- * const { u } = solveNonlinear({
- *   residual(u, out) {
- *     out[0] = u[0] ** 2 + u[1] ** 2 - 4;
- *     out[1] = u[0] * u[1] - 1;
- *   },
- *   u0: [2, 0],
- * });
- * console.log(u[0], u[1]); // => 1.931852 0.517638
- * ```
- */
-export function solveNonlinear(options: NonlinearOptions): NonlinearSolution {
-  return withRoot(readNonlinearOptions(options), describeRoot);
-}
 
 /** Finds a root, and calls `use` while its memory is held. `newton.setup()` linearises at the root itself. */
 export function withRoot<T>(settings: NonlinearSettings, use: (iterate: Iterate, newton: Newton) => T): T {
@@ -67,10 +45,10 @@ export function withRoot<T>(settings: NonlinearSettings, use: (iterate: Iterate,
 }
 
 export function describeRoot(iterate: Iterate): NonlinearSolution {
-  return { u: copyOut(iterate.base.view), residualNorm: iterate.residualNorm(), stats: statsOf(iterate) };
+  return { u: copyOut(iterate.base.view), residualNorm: iterate.residualNorm(), sensitivities: [], stats: statsOf(iterate) };
 }
 
-function statsOf({ model, betaConditionFailures, fallbacks }: Iterate): NonlinearStats {
+export function statsOf({ model, betaConditionFailures, fallbacks }: Iterate): NonlinearStats {
   const { stats } = model;
   return {
     newtonIterations: stats.newtonIterations,

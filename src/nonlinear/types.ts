@@ -40,12 +40,22 @@ export interface NonlinearOptions {
   jacobian?(this: void, u: Vec, J: Matrix, p: Vec): void;
   /** Writes ∂F/∂u·v, for a Krylov solver. Default: a difference quotient. */
   jacobianTimes?(this: void, u: Vec, v: Vec, out: Vec, p: Vec): void;
+  /** Asks for the derivatives of the root with respect to `params`. */
+  sensitivity?: boolean | NonlinearSensitivityOptions;
   /** The method's inner limits, which few problems need. */
   tuning?: NonlinearTuning;
   /** Called with each new iterate, and its `residualNorm`. */
   onIteration?(this: void, u: Vec, residualNorm: number): void;
   /** The library itself never prints. */
   onWarning?(this: void, warning: Warning): void;
+}
+
+/** Which derivatives of a root are wanted, and how they are found. */
+export interface NonlinearSensitivityOptions {
+  /** The indices of the parameters, in the order of the results. Default: all. */
+  params?: ArrayLike<number>;
+  /** Writes ∂F/∂u·s + ∂F/∂p·dp. Default: difference quotients. */
+  residual?(this: void, u: Vec, s: Vec, dp: Vec, out: Vec, p: Vec): void;
 }
 
 /** The inner limits of `solveNonlinear`. */
@@ -98,6 +108,8 @@ export interface NonlinearSolution {
   u: Vec;
   /** The largest entry of |`residualScale`·F| there. */
   residualNorm: number;
+  /** `sensitivities[j]` is ∂u/∂p for the j-th parameter asked for. Empty without `sensitivity`. */
+  sensitivities: Vec[];
   /** The work done. */
   stats: NonlinearStats;
 }

@@ -1,0 +1,116 @@
+import { callbackFailure, Failure } from "../../core/failure.js";
+import type { Vec } from "../../core/types.js";
+import type { Iterate } from "../../nonlinear/iterate.js";
+import type { Newton } from "../../nonlinear/newton.js";
+import type { NonlinearSensitivityOptions } from "../../nonlinear/types.js";
+import { copyOut } from "../../wasm/transfer.js";
+import type { Vector } from "../../wasm/workspace.js";
+import { FORCING, notDifferentiable } from "./polish.js";
+import { RootQuotients } from "./quotients.js";
+
+/** A sensitivity is corrected until it changes by this share of `rtol`, within these bounds. */
+const MARGIN = 0.1;
+const TIGHTEST = 1e-10;
+const LOOSEST = 1e-6;
+
+/** Corrections that shrink by less than this have met rounding, which may leave this share of the result at most. */
+const CONTRACTION = 0.5;
+const ACCEPTABLE = 1e-5;
+
+/**
+ * Solves ∂F/∂u·s + ∂F/∂p = 0 by defect correction. The solver's own J, which may be rough or an approximation by
+ * design, only guides the iteration.
+ */
+export class RootSensitivities {
+  private readonly quotients: RootQuotients | undefined;
+  private readonly sensitivity: Vector;
+  private readonly update: Vector;
+  private readonly defect: Vector;
+  /** ∂F/∂p by differences, or the change in p for the user's equations. */
+  private readonly source: Vector;
+
+  constructor(
+    private readonly iterate: Iterate,
+    private readonly newton: Newton,
+    private readonly equations: NonlinearSensitivityOptions["residual"],
+  ) {
+    const { workspace, size, keptParams } = iterate.model;
+    this.quotients = equations ? undefined : new RootQuotients(iterate);
+    this.sensitivity = workspace.vector(size);
+    this.update = workspace.vector(size);
+    this.defect = workspace.vector(size);
+    this.source = workspace.vector(equations ? keptParams.view.length : size);
+  }
+
+  /** ∂u/∂p[index] */
+  solve(index: number): Vec {
+    const { iterate, sensitivity, update, defect } = this;
+    const { model, system, scales, base, settings } = iterate;
+    const { kernels, size } = model;
+    const aim = Math.min(Math.max(MARGIN * settings.rtol, TIGHTEST), LOOSEST);
+    kernels.fill(size, 0, sensitivity.address);
+    this.quotients?.byParameter(index, this.source);
+    for (let previous = Infinity, length = 0; ;) {
+      this.#findDefect(index, length);
+      system.forcing = FORCING;
+      system.tolerance = FORCING * iterate.merit(defect);
+      const solved = this.newton.engine.solve(defect, update);
+      // A Krylov solve that gets nowhere gives a small update too.
+      if (!solved && !(iterate.search.reduction > 0 && iterate.search.reduction < CONTRACTION))
+        throw linearFailure(index);
+      kernels.linearSum(size, 1, sensitivity.address, -1, update.address, sensitivity.address);
+      const change = scales.share(update, base);
+      length = scales.share(sensitivity, base);
+      if (!(length < Infinity)) throw notDifferentiable();
+      if (change <= aim * length) break;
+      if (change > CONTRACTION * previous) {
+        if (change <= ACCEPTABLE * length) break;
+        throw notDifferentiable();
+      }
+      previous = change;
+    }
+    return copyOut(sensitivity.view);
+  }
+
+  /** `length` is the largest share of its variable's size that an entry of the sensitivity has. */
+  #findDefect(index: number, length: number): void {
+    const { quotients, sensitivity, update, defect, source } = this;
+    const { model } = this.iterate;
+    const { kernels, size } = model;
+    if (!quotients) this.#callEquations(index);
+    else if (length === 0) kernels.copy(size, source.address, defect.address);
+    else {
+      kernels.scale(size, 1 / length, sensitivity.address, update.address);
+      quotients.along(update, defect);
+      kernels.linearSum(size, length, defect.address, 1, source.address, defect.address);
+    }
+    if (model.reductions.isFinite(defect.address)) return;
+    throw new Failure(
+      "not-finite",
+      quotients
+        ? `residual has no finite derivative with respect to p[${index}].\nCheck that it is smooth at the root.`
+        : `sensitivity.residual left an entry unwritten or not finite for p[${index}].\nCheck its arithmetic.`,
+    );
+  }
+
+  #callEquations(index: number): void {
+    const { sensitivity, update, defect, source, equations } = this;
+    const { model, system } = this.iterate;
+    model.stage(system, defect);
+    model.kernels.copy(model.size, sensitivity.address, update.address);
+    source.view.fill(0)[index] = 1;
+    try {
+      equations?.(model.staged.y.view, update.view, source.view, defect.view, model.params.view);
+    } catch (cause) {
+      throw callbackFailure("sensitivity.residual", cause);
+    }
+  }
+}
+
+function linearFailure(index: number): Failure {
+  return new Failure(
+    "linear-solver-failed",
+    `the linear solver did not converge for the sensitivity to p[${index}].\n` +
+      "Use a stronger preconditioner, a larger maxKrylov, or a direct solver.",
+  );
+}
