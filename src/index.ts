@@ -53,6 +53,11 @@ export type {
   System,
 } from "./linear/types.js";
 export type { SparsityPattern } from "./linear/structure/pattern.js";
+export {
+  nonlinearGradient,
+  type NonlinearGradient,
+  type NonlinearGradientOptions,
+} from "./sensitivity/nonlinear/gradient.js";
 export { solveNonlinear } from "./sensitivity/nonlinear/solve.js";
 export type {
   NonlinearOptions,

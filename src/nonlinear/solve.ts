@@ -45,7 +45,12 @@ export function withRoot<T>(settings: NonlinearSettings, use: (iterate: Iterate,
 }
 
 export function describeRoot(iterate: Iterate): NonlinearSolution {
-  return { u: copyOut(iterate.base.view), residualNorm: iterate.residualNorm(), sensitivities: [], stats: statsOf(iterate) };
+  return {
+    u: copyOut(iterate.base.view),
+    residualNorm: iterate.residualNorm(),
+    sensitivities: [],
+    stats: statsOf(iterate),
+  };
 }
 
 export function statsOf({ model, betaConditionFailures, fallbacks }: Iterate): NonlinearStats {

@@ -37,7 +37,7 @@ export class Jacobians {
   /** The system must be at a point of the solution. */
   constructor(
     readonly system: Linearization,
-    scales: Scales,
+    scales: Pick<Scales, "sizes" | "slopes">,
   ) {
     const { model } = system;
     this.massForm = model.callback === "rhs" ? "identity" : "constant";

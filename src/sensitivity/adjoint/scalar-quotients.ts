@@ -36,6 +36,7 @@ export class ScalarQuotients {
   private noise = 0;
   private bend = 0;
   private rounding = 0;
+  private readonly moves = new Float64Array(2);
 
   /** `sizes` are the variables' typical sizes, where those are known. */
   constructor(
@@ -54,6 +55,18 @@ export class ScalarQuotients {
       } finally {
         x[j] = value;
       }
+    }
+  }
+
+  /** The two moves of x[j] that give the best quotient. */
+  findMoves(response: Response, x: Float64Array, j: number): Float64Array {
+    const value = x[j];
+    try {
+      this.search(response, x, j);
+      this.quotient(response, x, j, this.increments[j]);
+      return this.moves;
+    } finally {
+      x[j] = value;
     }
   }
 
@@ -150,6 +163,8 @@ export class ScalarQuotients {
     this.rounding = Math.max(rounding, response.rounding);
     this.noise = ((a * b < 0 ? 1 : 4) * this.rounding) / Math.abs(a);
     this.bend = Math.abs(far - near);
+    this.moves[0] = a;
+    this.moves[1] = b;
     return near - (far - near) * (a / (b - a));
   }
 }

@@ -9,7 +9,7 @@ import { FORCING, notDifferentiable } from "./polish.js";
 import { RootQuotients } from "./quotients.js";
 
 /** A sensitivity is corrected until it changes by this share of `rtol`, within these bounds. */
-const MARGIN = 0.1;
+const MARGIN = 0.01;
 const TIGHTEST = 1e-10;
 const LOOSEST = 1e-6;
 
@@ -50,8 +50,8 @@ export class RootSensitivities {
     const aim = Math.min(Math.max(MARGIN * settings.rtol, TIGHTEST), LOOSEST);
     kernels.fill(size, 0, sensitivity.address);
     this.quotients?.byParameter(index, this.source);
-    for (let previous = Infinity, length = 0; ;) {
-      this.#findDefect(index, length);
+    for (let previous = Infinity; ;) {
+      this.#findDefect(index);
       system.forcing = FORCING;
       system.tolerance = FORCING * iterate.merit(defect);
       const solved = this.newton.engine.solve(defect, update);
@@ -59,8 +59,8 @@ export class RootSensitivities {
       if (!solved && !(iterate.search.reduction > 0 && iterate.search.reduction < CONTRACTION))
         throw linearFailure(index);
       kernels.linearSum(size, 1, sensitivity.address, -1, update.address, sensitivity.address);
-      const change = scales.share(update, base);
-      length = scales.share(sensitivity, base);
+      const change = scales.distance(update, base);
+      const length = scales.distance(sensitivity, base);
       if (!(length < Infinity)) throw notDifferentiable();
       if (change <= aim * length) break;
       if (change > CONTRACTION * previous) {
@@ -72,11 +72,11 @@ export class RootSensitivities {
     return copyOut(sensitivity.view);
   }
 
-  /** `length` is the largest share of its variable's size that an entry of the sensitivity has. */
-  #findDefect(index: number, length: number): void {
+  #findDefect(index: number): void {
     const { quotients, sensitivity, update, defect, source } = this;
-    const { model } = this.iterate;
+    const { model, scales, base } = this.iterate;
     const { kernels, size } = model;
+    const length = scales.share(sensitivity, base);
     if (!quotients) this.#callEquations(index);
     else if (length === 0) kernels.copy(size, source.address, defect.address);
     else {
@@ -109,7 +109,7 @@ export class RootSensitivities {
 
 function linearFailure(index: number): Failure {
   return new Failure(
-    "linear-solver-failed",
+    "sensitivity-failed",
     `the linear solver did not converge for the sensitivity to p[${index}].\n` +
       "Use a stronger preconditioner, a larger maxKrylov, or a direct solver.",
   );

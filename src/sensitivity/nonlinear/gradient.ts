@@ -1,0 +1,120 @@
+import { Failure } from "../../core/failure.js";
+import { checkKeys, readFunction, readOptionalFunction } from "../../core/input.js";
+import type { Vec } from "../../core/types.js";
+import type { Iterate } from "../../nonlinear/iterate.js";
+import { readNonlinearOptions } from "../../nonlinear/options.js";
+import { describeRoot, statsOf, withRoot } from "../../nonlinear/solve.js";
+import type { NonlinearOptions, NonlinearSolution } from "../../nonlinear/types.js";
+import { copyOut } from "../../wasm/transfer.js";
+import type { Vector } from "../../wasm/workspace.js";
+import { Jacobians } from "../adjoint/jacobians.js";
+import type { GradientSettings } from "../adjoint/options.js";
+import { ParameterProducts } from "../adjoint/parameter-products.js";
+import { TransposedSolver } from "../adjoint/transposed.js";
+import { readObjective, Terms, type Objective, type TermSettings } from "../objective.js";
+import { notDifferentiable, polishRoot } from "./polish.js";
+
+/** The share of their sizes by which `isSpurious` moves the variables, and the excess that it looks for. */
+const PROBE = 2 ** -30;
+const EXCESS = 1e3;
+
+/** The options of {@link nonlinearGradient}. */
+export interface NonlinearGradientOptions extends Omit<NonlinearOptions, "sensitivity"> {
+  /** The function of the root whose gradient is wanted. */
+  objective: Pick<Objective, "terminal" | "terminalGradient">;
+  /** Writes λᵀ·∂F/∂p into `out`, which starts as zeros. Default: a few calls of `residual` for each parameter. */
+  parameterGradient?(this: void, u: Vec, lambda: Vec, out: Vec, p: Vec): void;
+}
+
+/** A root, an objective there, and its derivatives. */
+export interface NonlinearGradient extends Omit<NonlinearSolution, "sensitivities"> {
+  /** The objective. */
+  value: number;
+  /** `gradient[j]` is its derivative with respect to `params[j]`. */
+  gradient: Vec;
+}
+
+/**
+ * A function of the root of F(u) = 0, and its gradient with respect to `params`, by one solve with the transposed
+ * Jacobian however many parameters there are.
+ *
+ * @example
+ * ```ts
+ * import { nonlinearGradient } from "analemma";
+ *
+ * const { value, gradient } = nonlinearGradient({
+ *   residual: (u, out, p) => (out[0] = u[0] ** 3 - p[0]),
+ *   u0: [1],
+ *   params: [8],
+ *   objective: { terminal: (u) => u[0] ** 2 },
+ * });
+ * console.log(value, gradient[0]); // => 4.000000 0.333333
+ * ```
+ */
+export function nonlinearGradient(options: NonlinearGradientOptions): NonlinearGradient {
+  const settings = readNonlinearOptions(options, ["objective", "parameterGradient"]);
+  checkKeys("objective", options.objective, ["terminal", "terminalGradient"]);
+  readFunction("objective.terminal", options.objective.terminal);
+  const [{ term }] = readObjective(options.objective, 0, 0).samples;
+  const given = readOptionalFunction("parameterGradient", options.parameterGradient);
+  return withRoot(settings, (iterate, newton) => {
+    polishRoot(iterate, newton);
+    const { u, residualNorm } = describeRoot(iterate);
+    const result = differentiate(
+      iterate,
+      term,
+      given && ((_t, u, _yp, lambda, out, p) => given(u, lambda, out, p)),
+    );
+    return { u, residualNorm, ...result, stats: statsOf(iterate) };
+  });
+}
+
+/** With Jᵀλ = ∂g/∂u, the gradient is ∂g/∂p − λᵀ·∂F/∂p. */
+function differentiate(
+  iterate: Iterate,
+  term: TermSettings,
+  parameterGradient: GradientSettings["parameterGradient"],
+): Pick<NonlinearGradient, "value" | "gradient"> {
+  const { model, system, scales, base } = iterate;
+  const { kernels, size, workspace, stats } = model;
+  const sizes = workspace.vector(size);
+  kernels.copy(size, scales.sizes(base), sizes.address);
+  // The Jacobians are a DAE's. F lacks y′, so any unit of time serves.
+  system.stepSize = 1;
+  const jacobians = new Jacobians(system, { sizes, slopes: sizes });
+  stats.jacobianEvaluations++;
+  if (!jacobians.evaluate())
+    throw new Failure("not-finite", "∂F/∂u is not finite at the root.\nCheck that residual is smooth there.");
+  const solver = new TransposedSolver(system, jacobians.matrices, sizes);
+  stats.factorizations++;
+  if (!solver.factor(0)) throw notDifferentiable();
+
+  const terms = new Terms(model);
+  const value = terms.value(term, 0, base);
+  terms.differentiate(term, 0, base, sizes.view);
+  const { byState, byParams } = terms;
+  const lambda = workspace.vector(size);
+  solver.solve(byState.address, lambda.address);
+  if (!model.reductions.isFinite(lambda.address) || isSpurious(iterate, lambda, byState, sizes))
+    throw notDifferentiable();
+  const gradient = workspace.vector(byParams.view.length);
+  new ParameterProducts(jacobians, parameterGradient).multiply(lambda.address, gradient.address);
+  kernels.linearSum(gradient.view.length, 1, byParams.address, -1, gradient.address, gradient.address);
+  return { value, gradient: copyOut(gradient.view) };
+}
+
+/**
+ * At a multiple root that is hit exactly, J is only the error of its quotients. A small move then changes λᵀF by far
+ * more than it changes the objective.
+ */
+function isSpurious(iterate: Iterate, lambda: Vector, byState: Vector, sizes: Vector): boolean {
+  const { model, system, base, baseResidual, work } = iterate;
+  const { kernels, size, reductions, scratch } = model;
+  model.stage(system, work);
+  kernels.linearSum(size, 1, base.address, PROBE, sizes.address, model.staged.y.address);
+  model.evaluateStaged(0, work);
+  kernels.linearSum(size, 1, work.address, -1, baseResidual.address, work.address);
+  kernels.absolute(size, byState.address, scratch.address);
+  const expected = PROBE * reductions.sum(kernels.dot(size, scratch.address, sizes.address));
+  return Math.abs(reductions.sum(kernels.dot(size, lambda.address, work.address))) > EXCESS * expected;
+}
