@@ -63,11 +63,11 @@ export class RootSensitivities {
       const length = scales.distance(sensitivity, base);
       if (!(length < Infinity)) throw notDifferentiable();
       if (change <= aim * length) break;
-      if (change > CONTRACTION * previous) {
-        if (change <= ACCEPTABLE * length) break;
-        throw notDifferentiable();
-      }
-      previous = change;
+      if (change <= CONTRACTION * previous) previous = change;
+      else if (change <= ACCEPTABLE * length) break;
+      // F may vary on a finer scale than J was taken on.
+      else if (scales.refine() && this.newton.setup()) previous = Infinity;
+      else throw notDifferentiable();
     }
     return copyOut(sensitivity.view);
   }
