@@ -254,7 +254,10 @@ export class EventLocator {
       trial.take(this.source, t + stretch * stepper.stepSize);
       heading = (trial.values[index] - value) / Math.abs(stretch * stepper.stepSize) || 0;
     }
-    record.depart(heading, this.jumped);
+    // Along a tangent y′ is constant, so a function of y′ only seems to have been stopped.
+    const last = trial.values[index];
+    if (this.jumped) this.source.withOtherSlopes(trial.t, trial.values);
+    record.depart(heading, this.jumped && trial.values[index] === last);
     if (record.held) {
       // It may rest within its tolerances, but if the equations drive it on, that is the event again.
       this.sides.insist(index, record.from, value - (record.from * margin) / (1 + record.repeats));

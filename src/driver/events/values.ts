@@ -55,6 +55,13 @@ export class EventValues {
     return this.state.y.view.some((y, i) => Math.abs(y - state.y.view[i]) * weights[i] > 1);
   }
 
+  /** values = those where `along` last looked, but with another y′. */
+  withOtherSlopes(t: number, values: Float64Array): void {
+    const slopes = this.state.yp.view;
+    slopes.forEach((slope, i) => (slopes[i] = (slope || 1) * irregular(i)));
+    this.at(t, this.state, values);
+  }
+
   /** How much each of `values`, taken at `state`, could be off when the state is within its tolerances. */
   uncertainties(t: number, state: State, values: Float64Array, out: Float64Array): void {
     const weights = this.stepper.weights.view;
