@@ -80,10 +80,8 @@ export class Solution implements DaeSolution {
       if (integralSensitivities) this.integralSensitivities.push(integralSensitivities);
     }
     // Bound, so that they can be destructured, and hidden, so that the solution can be cloned.
-    Object.defineProperties(this, {
-      series: { value: this.series.bind(this) },
-      at: { value: this.at.bind(this) },
-    });
+    for (const key of ["series", "at", "integralsAt", "sensitivitiesAt"] as const)
+      Object.defineProperty(this, key, { value: this[key].bind(this) });
   }
 
   series(variable: number | string): Vec {

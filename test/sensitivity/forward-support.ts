@@ -22,13 +22,18 @@ export function worstError(
 }
 
 /** Central differences of the last row of tight solves, by each parameter. */
-export function differenced(options: DaeOptions, key: "y" | "integrals" = "y"): Float64Array[] {
+export function differenced(
+  options: DaeOptions,
+  key: "y" | "integrals" = "y",
+  rtol = 1e-12,
+  share = 3e-4,
+): Float64Array[] {
   const params = Array.from(options.params ?? []);
   return params.map((value, j) => {
-    const step = 3e-4 * (Math.abs(value) || 1);
+    const step = share * (Math.abs(value) || 1);
     const [ahead, behind] = [step, -step].map((change) => {
       const moved = params.map((entry, i) => (i === j ? entry + change : entry));
-      return solveDae({ ...options, rtol: 1e-12, atol: 1e-14, params: moved })[key].at(-1)!;
+      return solveDae({ ...options, rtol, atol: rtol / 100, params: moved })[key].at(-1)!;
     });
     return ahead.map((entry, i) => (entry - behind[i]) / (2 * step));
   });

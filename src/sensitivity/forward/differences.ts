@@ -8,6 +8,13 @@ import type { Vector } from "../../wasm/workspace.js";
 export const CENTRAL = 2 ** -16;
 export const ONE_SIDED = 2 ** -25;
 
+/** Each increment tried is this many times narrower than the last, down to this share of the usual one. */
+const NARROWING = 30;
+const NARROWEST = 1e-18;
+
+/** Quotients from two increments that agree to this share need no narrower one. */
+const LINEAR = 1e-9;
+
 /** A change in all that a callback depends on. */
 export interface Direction extends State {
   readonly p: Vector;
@@ -78,6 +85,43 @@ export class Differences {
     );
   }
 
+  /**
+   * Finds how many times the usual increment suits a parameter whose scale is in doubt: the widest, up to `leeway`,
+   * over which the mapping is linear in it, or else the one least spoiled. Returns 0 if the parameter has no effect.
+   * `measure` gives the size of a derivative. `out` is overwritten.
+   */
+  fit(
+    mapping: Mapping,
+    p: Vector,
+    leeway: number,
+    out: Vector,
+    measure = (derivative: Vector): number => this.largest(derivative),
+  ): number {
+    const { kernels, workspace } = this.#model;
+    const { length } = out.view;
+    const direction = { ...this.still, p };
+    const scratch = workspace.child();
+    const wider = scratch.vector(length);
+    let best = 0;
+    for (let width = leeway * NARROWING, least = 1; width > NARROWEST && least > LINEAR; width /= NARROWING) {
+      this.along(mapping, direction, CENTRAL * width, out);
+      kernels.linearSum(length, 1, out.address, -1, wider.address, wider.address);
+      const disagreement = measure(wider) / measure(out);
+      if (disagreement < least) [least, best] = [disagreement, width];
+      // Rounding has taken over.
+      else if (least < CENTRAL) break;
+      kernels.copy(length, out.address, wider.address);
+    }
+    scratch.release();
+    return best;
+  }
+
+  /** The largest entry, or NaN. */
+  largest({ address, view }: Vector): number {
+    const { kernels, reductions } = this.#model;
+    return reductions.maximum(kernels.maxAbsolute(view.length, address));
+  }
+
   #quotient(
     mapping: Mapping,
     direction: Direction,
@@ -89,11 +133,6 @@ export class Differences {
     const { address, view } = out;
     this.evaluate(mapping, direction, step, out);
     this.#model.kernels.linearSum(view.length, 1 / span, address, -1 / span, from.address, address);
-    return this.isFinite(out);
-  }
-
-  isFinite({ address, view }: Vector): boolean {
-    const { kernels, reductions } = this.#model;
-    return !reductions.any(!(kernels.maxAbsolute(view.length, address) < Infinity));
+    return this.largest(out) < Infinity;
   }
 }

@@ -26,8 +26,17 @@ export interface Column extends Block, Direction {
   readonly integrals: Block | undefined;
   /** For a restart: its direction in p, and how the time of the event there moves. */
   readonly next: { readonly p: Float64Array; t: number };
-  /** How many times the last increment was shortened, to keep the change in y small. */
-  shortening: number;
+  /** How many times the usual increment may suit its parameter, or 0; and how many do, in F and in the integrand. */
+  readonly leeway: number;
+  width: number;
+  integrandWidth: number;
+  /** Its size as a share of y. An increment is narrowed to keep the change in y small. */
+  share: number;
+}
+
+/** How many times narrower than usual the increment along a column is. */
+export function narrowing({ share }: Column, width: number): number {
+  return share * width > 1 ? share : 1 / width;
 }
 
 /** The equations ∂F/∂y·s + ∂F/∂y′·s′ + ∂F/∂p·dp = 0, and Newton's method on them with the state's matrix. */
@@ -89,9 +98,10 @@ export class Equations {
 
   /**
    * A quotient has far more rounding than F, and steps would shrink for ever to follow it. Two quotients that
-   * should agree show how much, and the matrix turns that into the units of y. Renews the absolute tolerances.
+   * should agree show how much, and the matrix turns that into the units of y. Renews the absolute tolerances
+   * and the widths of increments.
    */
-  sampleNoise(): void {
+  review(columns: readonly Column[]): void {
     const { model, system, weights, engine, settings } = this.#parts;
     const differences = this.#differences;
     const [residual, update, noise] = [this.#residual, this.#update, this.#noise.view];
@@ -105,6 +115,14 @@ export class Equations {
         irregular(i + model.stats.steps) * (NOISE_PROBE * Math.abs(system.y.view[i]) + 1 / scales[i]);
     }
     if (this.#settings.equations) return;
+    const measure = (derivative: Vector): number =>
+      differences.largest(derivative) &&
+      (engine.solve(derivative, update) ? weights.norm(update.address) : NaN);
+    for (const column of columns) {
+      if (column.leeway)
+        column.width =
+          differences.fit(this.#mapping, column.p, column.leeway, residual, measure) || column.width;
+    }
     differences.along(this.#mapping, this.#lent, this.#increment, residual, this.#base);
     differences.along(this.#mapping, this.#lent, this.#increment / irregular(0), update, this.#base);
     model.kernels.linearSum(model.size, 1, residual.address, -1, update.address, residual.address);
@@ -117,13 +135,14 @@ export class Equations {
   }
 
   /** Sets the absolute tolerances of a column. */
-  tolerate({ size, shortening, atol }: Column): void {
+  tolerate(column: Column): void {
+    const { size, atol, width } = column;
     const { kernels } = this.#parts.model;
     kernels.linearSum(
       size,
       1,
       this.#atol.address,
-      NOISE_MARGIN * shortening,
+      NOISE_MARGIN * narrowing(column, width),
       this.#noise.address,
       atol.address,
     );
@@ -136,8 +155,7 @@ export class Equations {
     const differences = this.#differences;
     const residual = this.#residual;
     const { y, yp } = column;
-    const share = differences.share(y);
-    column.shortening = share > 1 ? share : 1;
+    const share = (column.share = differences.share(y));
     model.stats.sensitivityIterations++;
     if (this.#settings.equations) {
       model.copyState(column, this.#lent);
@@ -145,14 +163,24 @@ export class Equations {
       kernels.fill(size, NaN, residual.address);
       differences.evaluate(this.#mapping, differences.still, 0, residual);
     } else
-      differences.along(this.#mapping, column, this.#increment / column.shortening, residual, this.#base);
+      differences.along(
+        this.#mapping,
+        column,
+        this.#increment / narrowing(column, column.width),
+        residual,
+        this.#base,
+      );
     if (this.#explicit) kernels.linearSum(size, 1, yp.address, -1, residual.address, residual.address);
 
     const { tolerance } = system;
     if (engine.inexact) {
-      // The solver measures in the state's weights.
+      // The solver measures in the state's weights, which may be far from this column's, or dwarf it.
       const ratio = weights.norm(y.address) / reductions.norm(y.address, column.weights);
-      system.tolerance *= ratio > LEAST_TOLERANCE ? ratio : LEAST_TOLERANCE;
+      const least = LEAST_TOLERANCE * narrowing(column, Math.max(1, column.width));
+      system.tolerance *= Math.max(
+        Math.min(ratio, share / LEAST_TOLERANCE) || 0,
+        Math.min(LEAST_TOLERANCE, least),
+      );
     }
     try {
       if (!engine.solve(residual, this.#update)) return NaN;

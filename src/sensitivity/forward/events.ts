@@ -34,7 +34,8 @@ export function crossEvents(
     const confined: Residual = (time, y, yp, result, p) =>
       (time - start) * (time - end) > 0 ? result.fill(NaN) : call(time, y, yp, result, p);
     const mapping = { name, call: confined, spare: scratch.vector(length) };
-    return (direction: Direction, least = 1): Float64Array => {
+    return (direction: Direction, least: number, column?: Column): Float64Array => {
+      if (column?.leeway) least /= differences.fit(mapping, column.p, column.leeway, out) || column.width;
       const pace = Math.max(least, differences.share(direction.y), Math.abs(direction.t) / timeScale);
       return differences.along(mapping, direction, CENTRAL / pace, out) ? out.view : out.view.fill(NaN);
     };
@@ -54,8 +55,8 @@ export function crossEvents(
       const finer = slope(flow, 2 * Math.max(1 / timeScale, differences.share(flow.y)))[0];
       const smooth = Math.abs(finer - rate) < AGREEMENT * Math.abs(rate);
       // An event that a breakpoint has set off does not move.
-      return columns.map(({ held, p }) => {
-        const change = lastStep && slope({ ...held, p, t: 0 })[0];
+      return columns.map((column) => {
+        const change = lastStep && slope({ ...column, ...column.held }, 1, column)[0];
         return change === 0 ? 0 : smooth ? -change / rate : NaN;
       });
     });
@@ -69,7 +70,7 @@ export function crossEvents(
       out.set(p, size);
     });
     columns.forEach((column, j) => {
-      const { held, p, next } = column;
+      const { held, next } = column;
       const own = applied.map((index) => delays[indices.indexOf(index)][j]);
       const delay = (next.t = own[0]);
       const together = own.every(
@@ -77,7 +78,7 @@ export function crossEvents(
       );
       kernels.linearSum(size, 1, held.y.address, delay, flow.y.address, held.y.address);
       kernels.linearSum(size, 1, held.yp.address, delay, flow.yp.address, held.yp.address);
-      const results = together && jump({ ...held, p, t: delay });
+      const results = together && jump({ ...column, ...held, t: delay }, 1, column);
       if (!results || Number.isNaN(results[0])) {
         throw new Failure(
           "sensitivity-failed",

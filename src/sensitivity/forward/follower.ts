@@ -63,13 +63,16 @@ class ForwardFollower implements Follower {
     this.#settings = settings;
     this.#equations = settings && new Equations(parts, settings, differences);
     this.#quadrature = quadrature && new Quadrature(parts, quadrature, stack, differences);
-    const columns = (this.#columns = Array.from({ length: count }, () =>
+    const columns = (this.#columns = (settings?.leeways ?? []).map((leeway) =>
       Object.assign(stack.take(model.size), {
         p: model.workspace.vector(paramCount),
         t: 0,
         next: { p: new Float64Array(paramCount), t: 0 },
         integrals: this.#quadrature?.take(),
-        shortening: 1,
+        leeway,
+        width: 1,
+        integrandWidth: 1,
+        share: 0,
       }),
     ));
     this.#groups = settings?.method === "one-by-one" ? columns.map((column) => [column]) : [columns];
@@ -154,7 +157,8 @@ class ForwardFollower implements Follower {
     if (equations) {
       equations.prepare();
       if (model.stats.steps >= this.#nextSample) {
-        equations.sampleNoise();
+        equations.review(columns);
+        this.#quadrature?.review(columns);
         this.#nextSample = model.stats.steps + STEPS_PER_SAMPLE;
       }
       for (let j = 0; j < columns.length; j++) equations.tolerate(columns[j]);

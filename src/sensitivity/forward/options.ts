@@ -74,6 +74,8 @@ export interface SensitivitySettings extends Accuracy {
   readonly params: Float64Array;
   readonly y0: Float64Array;
   readonly scales: Float64Array;
+  /** By how much each increment may be widened, where its scale is in doubt; else 0. */
+  readonly leeways: readonly number[];
   readonly method: SensitivityOptions["method"];
   readonly central: boolean;
   /** The user's `residual` or `rhs`. */
@@ -112,6 +114,12 @@ export function readQuadrature(
   return { size, integrand, ...readAccuracy("quadrature", given, size, common) };
 }
 
+/** Below this, a parameter may be small by its unit, or a parameter of size 1 that happens to be near zero. */
+const SMALL_PARAMETER = 1e-2;
+
+/** At zero it says nothing of its unit, which may be this large. */
+const ZERO_LEEWAY = 1e12;
+
 export function readSensitivity(
   value: boolean | (DaeSensitivityOptions & OdeSensitivityOptions) | undefined,
   common: CommonSettings,
@@ -141,6 +149,10 @@ export function readSensitivity(
     params,
     y0,
     scales: readVector("sensitivity.scales", given.scales ?? scales, POSITIVE, scales.length),
+    leeways: scales.map((scale, j) => {
+      const value = given.scales || given[callback] ? NaN : common.model.params[params[j]];
+      return value === 0 ? ZERO_LEEWAY : Math.abs(value) < SMALL_PARAMETER ? 1 / scale : 0;
+    }),
     method: readChoice("sensitivity.method", given.method, ["one-by-one", "staggered", "simultaneous"]),
     central: readChoice("sensitivity.difference", given.difference, ["central", "forward"]) === "central",
     equations: readOptionalFunction(`sensitivity.${callback}`, given[callback]),

@@ -2,7 +2,7 @@ import { Failure } from "../../core/failure.js";
 import type { NewtonParts } from "../../multistep/parts.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { CENTRAL, type Differences, type Mapping } from "./differences.js";
-import type { Column } from "./equations.js";
+import { narrowing, type Column } from "./equations.js";
 import type { QuadratureSettings } from "./options.js";
 import type { Block, Stack } from "./stack.js";
 
@@ -49,12 +49,27 @@ export class Quadrature {
     return block;
   }
 
+  /** Renews the widths of increments. */
+  review(columns: readonly Column[]): void {
+    for (const column of columns) {
+      const { p, leeway, width } = column;
+      if (leeway)
+        column.integrandWidth = this.#differences.fit(this.#mapping, p, leeway, this.#slope) || width;
+    }
+  }
+
   /** out = q, or its derivative along a column. Returns whether that is finite. */
   #evaluate(column: Column | undefined, out: Vector): boolean {
     const differences = this.#differences;
-    if (column) return differences.along(this.#mapping, column, CENTRAL / column.shortening, out);
+    if (column)
+      return differences.along(
+        this.#mapping,
+        column,
+        CENTRAL / narrowing(column, column.integrandWidth),
+        out,
+      );
     differences.evaluate(this.#mapping, differences.still, 0, out);
-    return differences.isFinite(out);
+    return differences.largest(out) < Infinity;
   }
 
   /** Finds the slopes. An event that moves trades some of the integrand after it for the one before it. */
@@ -62,6 +77,7 @@ export class Quadrature {
     const { size, yp, held } = this.block;
     const { kernels } = this.#parts.model;
     const change = this.#slope.address;
+    this.review(columns);
     let finite = this.#evaluate(undefined, yp);
     kernels.linearSum(size, 1, held.yp.address, -1, yp.address, change);
     for (const column of columns) {

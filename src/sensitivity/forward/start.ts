@@ -15,6 +15,9 @@ const STEPS = 3;
 /** In tolerances: an update that ends the iteration, and a change that is put down to the steps, not to a jump. */
 const SMALL = 0.05;
 
+/** A step of more time constants than this would take a transient for a jump. */
+const MAX_STIFFNESS = 1e3;
+
 /** A Krylov solve may miss an update by this share, as it may be millions of tolerances. */
 const FORCING = 1e-3;
 
@@ -45,7 +48,7 @@ export function startColumns(
     system.evaluate();
     if (!policy.renew("evaluate")) return false;
     moveTo(0);
-    equations.sampleNoise();
+    equations.review(columns);
     return true;
   };
   const moveTo = (elapsed: number): void => {
@@ -66,6 +69,13 @@ export function startColumns(
   /** Returns the longest move of a step, in tolerances, or NaN. */
   const tryStep = (step: number): number => {
     if (!setup(step)) return NaN;
+    const sizes = parts.engine.rowSizes;
+    if (sizes) {
+      const { address } = ahead.y;
+      kernels.scale(size, -Math.abs(step) / MAX_STIFFNESS, sizes.stateSums, address);
+      const excess = model.reductions.maximum(-kernels.minQuotient(size, address, sizes.massSums));
+      if (excess > 2) return excess;
+    }
     columns.forEach(({ y }, j) => y.view.set(starts[j]));
     for (let k = 1; k <= STEPS; k++) {
       moveTo(k * step);
