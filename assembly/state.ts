@@ -1,5 +1,5 @@
 import { paddedBytes, Sum } from "./padded";
-import { bytes } from "./pair";
+import { bytes, Pair } from "./pair";
 
 export function stage(n: i32, y: usize, yp: usize, stagedY: usize, stagedYp: usize, out: usize): void {
   const unwritten = f64x2.splat(NaN);
@@ -75,4 +75,40 @@ export function stalledRow(
     }
   }
   return worst;
+}
+
+function addScaled(n: i32, x: usize, step: f64, change: usize, out: usize): void {
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    v128.store(out + at, Sum.plusProduct(v128.load(x + at), f64x2.splat(step), v128.load(change + at)));
+  }
+}
+
+export function displace(
+  n: i32,
+  count: i32,
+  step: f64,
+  y: usize,
+  dy: usize,
+  stagedY: usize,
+  yp: usize,
+  dyp: usize,
+  stagedYp: usize,
+  p: usize,
+  dp: usize,
+  stagedP: usize,
+): void {
+  addScaled(n, y, step, dy, stagedY);
+  addScaled(n, yp, step, dyp, stagedYp);
+  addScaled(count, p, step, dp, stagedP);
+}
+
+export function quotient(n: i32, span: f64, from: usize, to: usize): i32 {
+  const factor = f64x2.splat(1 / span);
+  let flaws = f64x2.splat(0);
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    const value = f64x2.mul(factor, f64x2.sub(Pair.gather(to + at), Pair.gather(from + at)));
+    v128.store(to + at, value);
+    flaws = v128.or(flaws, f64x2.sub(value, value));
+  }
+  return v128.any_true(flaws) ? 0 : 1;
 }

@@ -1,6 +1,11 @@
 import type { StateKernels } from "../../src/wasm/kernels/state.js";
 import { doubles, integers } from "./memory.js";
 
+function addScaled(n: number, x: number, step: number, change: number, out: number): void {
+  const heap = doubles();
+  for (let i = 0; i < n; i++) heap[(out >>> 3) + i] = heap[(x >>> 3) + i] + step * heap[(change >>> 3) + i];
+}
+
 export const stateTwin: StateKernels = {
   stage(n, y, yp, stagedY, stagedYp, out) {
     const heap = doubles();
@@ -9,6 +14,23 @@ export const stateTwin: StateKernels = {
       heap[(stagedYp >>> 3) + i] = heap[(yp >>> 3) + i];
       heap[(out >>> 3) + i] = NaN;
     }
+  },
+
+  displace(n, count, step, y, dy, stagedY, yp, dyp, stagedYp, p, dp, stagedP) {
+    addScaled(n, y, step, dy, stagedY);
+    addScaled(n, yp, step, dyp, stagedYp);
+    addScaled(count, p, step, dp, stagedP);
+  },
+
+  quotient(n, span, from, to) {
+    const heap = doubles();
+    let finite = 1;
+    for (let i = 0; i < n; i++) {
+      const value = (1 / span) * (heap[(to >>> 3) + i] - heap[(from >>> 3) + i]);
+      heap[(to >>> 3) + i] = value;
+      if (!Number.isFinite(value)) finite = 0;
+    }
+    return finite;
   },
 
   identical(n, x, y) {

@@ -16,6 +16,35 @@ test("stage copies the state and marks every entry of the output, but not its pa
   );
 });
 
+test("displace moves the state and the parameters along a direction", () => {
+  holds(
+    fc.property(sizes, sizes, sources, (n, count, { entries }) => {
+      const [y, dy, yp, dyp, p, dp] = [n, n, n, n, count, count].map((size) => withPadding(entries(size)));
+      const moved = (x, change) => x.map((entry, i) => entry + 0.25 * change[i]);
+      expectEffect(
+        { y, dy, yp, dyp, p, dp, toY: stale(n), toYp: stale(n), toP: stale(count) },
+        (kernels, at) => kernels.displace(n, count, 0.25, at.y, at.dy, at.toY, at.yp, at.dyp, at.toYp, at.p, at.dp, at.toP),
+        { toY: moved(y, dy), toYp: moved(yp, dyp), toP: moved(p, dp) },
+      );
+    }),
+  );
+});
+
+test("quotient divides a difference, and notices any one entry that is not finite", () => {
+  holds(
+    fc.property(sizes, sources, fc.constantFrom(1, NaN, Infinity), (n, { entries, pick }, odd) => {
+      const from = withPadding(entries(n));
+      const to = withPadding(entries(n)).with(pick(range(n)), odd);
+      expectEffect(
+        { from, to },
+        (kernels, at) => kernels.quotient(n, 0.5, at.from, at.to),
+        { to: to.map((entry, i) => 2 * (entry - from[i])) },
+        Number(odd === 1),
+      );
+    }),
+  );
+});
+
 test("identical notices a change in any one entry", () => {
   holds(
     fc.property(sizes, sources, fc.boolean(), (n, { entries, pick }, changed) => {

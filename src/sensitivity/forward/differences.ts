@@ -38,9 +38,10 @@ export class Differences {
   readonly #model: Model;
   readonly #weights: Weights;
   readonly #params: Vector;
+  readonly #count: number;
 
   constructor({ model, weights, system }: NewtonParts) {
-    const count = model.keptParams.view.length;
+    const count = (this.#count = model.keptParams.view.length);
     const zeros = model.workspace.vector(Math.max(model.size, count));
     this.#model = model;
     this.#weights = weights;
@@ -61,9 +62,7 @@ export class Differences {
     const { y, yp } = this.state;
     const { call } = mapping;
     const params = this.#params;
-    kernels.linearSum(size, 1, y.address, step, direction.y.address, staged.y.address);
-    kernels.linearSum(size, 1, yp.address, step, direction.yp.address, staged.yp.address);
-    kernels.linearSum(params.view.length, 1, keptParams.address, step, direction.p.address, params.address);
+    kernels.displace(size, this.#count, step, y.address, direction.y.address, staged.y.address, yp.address, direction.yp.address, staged.yp.address, keptParams.address, direction.p.address, params.address);
     try {
       return call(this.t + step * direction.t, staged.y.view, staged.yp.view, out.view, params.view);
     } catch (cause) {
@@ -130,9 +129,8 @@ export class Differences {
     from: Vector,
     out: Vector,
   ): boolean {
-    const { address, view } = out;
+    const { kernels, reductions } = this.#model;
     this.evaluate(mapping, direction, step, out);
-    this.#model.kernels.linearSum(view.length, 1 / span, address, -1 / span, from.address, address);
-    return this.largest(out) < Infinity;
+    return !reductions.any(!kernels.quotient(out.view.length, span, from.address, out.address));
   }
 }
