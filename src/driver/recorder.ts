@@ -111,10 +111,10 @@ export class Recorder {
 
   private addRow(t: number, state: State, carried: Carried | undefined): void {
     if (carried) {
-      for (const { length } of (Object.values(carried) as Float64Array[]).flat()) {
-        this.bytes += 8 * length + ARRAY_OVERHEAD_BYTES;
-        this.arrays++;
-      }
+      const { integrals, sensitivities = [] } = carried;
+      const count = sensitivities.length;
+      this.bytes += count * this.arrayBytes + (count + 1) * (8 * (integrals?.length ?? 0) + ARRAY_OVERHEAD_BYTES);
+      this.arrays += 2 * count + 1;
     }
     this.bytes += 2 * this.arrayBytes;
     this.arrays += 2;

@@ -20,7 +20,8 @@ export class Weights {
   testedCount: number;
   /** The norm of the rounding in y. Above 1, the tolerances ask for more than doubles hold. */
   rounding = 0;
-  private included: Vector | undefined;
+  /** 1 for each variable in the error test, unless all are. */
+  included: Vector | undefined;
   /** Whether they are 1/(rtol·|y| + atol) for every variable, which a step's own kernel can renew. */
   plain: boolean;
   readonly rtol: number;

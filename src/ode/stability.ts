@@ -80,9 +80,6 @@ export class StabilityControl extends BdfControl {
   }
 }
 
-export const STABLE_BDF: Formula = {
-  maxOrder: BDF.maxOrder,
-  quietShares: BDF.quietShares,
-  History: BDF.History,
+export const STABLE_BDF: Formula = /* @__PURE__ */ Object.assign({}, BDF, {
   Control: StabilityControl,
-};
+});

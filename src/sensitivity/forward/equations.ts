@@ -1,6 +1,7 @@
 import { irregular } from "../../linear/mass.js";
 import type { Residual } from "../../model/model.js";
 import type { NewtonParts } from "../../multistep/parts.js";
+import type { Address } from "../../wasm/kernels/index.js";
 import { copyIn } from "../../wasm/transfer.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { CENTRAL, ONE_SIDED, type Differences, type Direction, type Mapping } from "./differences.js";
@@ -146,6 +147,15 @@ export class Equations {
       this.#noise.address,
       atol.address,
     );
+  }
+
+  /** The weights of a column's error test, valid until the next call. */
+  tested(column: Column): Address {
+    const { model, weights } = this.#parts;
+    if (!weights.included) return column.weights;
+    const { address } = this.#update;
+    model.kernels.multiply(model.size, column.weights, weights.included.address, address);
+    return address;
   }
 
   /** One Newton iteration, whose update is multiplied by `scale`. Returns its norm, or NaN if there is none. */

@@ -206,16 +206,11 @@ class ForwardFollower implements Follower {
   }
 
   #estimateErrors(): void {
-    const { model, weights } = this.#parts;
-    const { kernels, size, scratch } = model;
+    const { weights } = this.#parts;
+    const equations = this.#equations!;
     const columns = this.#columns;
     for (let j = 0; j < columns.length; j++) {
-      let tested = columns[j].weights;
-      if (weights.excludesAny) {
-        kernels.divide(size, weights.tested, weights.all.address, scratch.address);
-        kernels.multiply(size, tested, scratch.address, (tested = scratch.address));
-      }
-      this.#stack.estimateErrors(columns[j], tested, weights.testedCount);
+      this.#stack.estimateErrors(columns[j], equations.tested(columns[j]), weights.testedCount);
     }
   }
 

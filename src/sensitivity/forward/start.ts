@@ -36,7 +36,7 @@ export function startColumns(
   stepSize: number,
   steadyTime: number | undefined,
 ): number {
-  const { model, system, policy, weights } = parts;
+  const { model, system, policy } = parts;
   const { kernels, size, earliest, latest } = model;
   const scratch = model.workspace.child();
   const ahead = { y: scratch.vector(size), yp: system.yp };
@@ -82,14 +82,10 @@ export function startColumns(
       for (const { yp } of columns) kernels.fill(size, 0, yp.address);
       if (!columns.every(converges)) return NaN;
     }
-    let move = 0;
-    for (const { yp, weights: own } of columns) {
-      const { address } = ahead.y;
-      kernels.divide(size, weights.tested, weights.all.address, address);
-      kernels.multiply(size, address, yp.address, address);
-      move = Math.max(move, Math.abs(step) * model.reductions.norm(address, own));
-    }
-    return move;
+    return columns.reduce(
+      (move, column) => Math.max(move, Math.abs(step) * model.reductions.norm(column.yp.address, equations.tested(column))),
+      0,
+    );
   };
 
   differences.state = ahead;
