@@ -59,6 +59,14 @@ const STEP_CALLS: Record<keyof (MultistepKernels & StateKernels), StepCall> = {
     (kernels, { n, y, yp, update, correction, out }) =>
     () =>
       kernels.stage(n, y, yp, update, correction, out),
+  displace:
+    (kernels, { n, y, yp, update, correction, weights, out, table, sums }) =>
+    () =>
+      kernels.displace(n, 2, 1e-5, y, weights, update, yp, out, correction, table, table, sums),
+  quotient:
+    (kernels, { n, y, out }) =>
+    () =>
+      kernels.quotient(n, 2, y, out),
   stalledRow:
     (kernels, { n, update, y, weights, atol }) =>
     () =>
