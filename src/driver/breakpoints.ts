@@ -12,7 +12,7 @@ export class Breakpoints {
   limit = 0;
   /** In the order that the solve meets them. */
   private readonly times: ArrayLike<number>;
-  private next = 0;
+  #next = 0;
 
   constructor(
     times: Float64Array | undefined,
@@ -24,7 +24,7 @@ export class Breakpoints {
   }
 
   rewind(): void {
-    this.next = 0;
+    this.#next = 0;
   }
 
   /**
@@ -33,20 +33,21 @@ export class Breakpoints {
    */
   enter(t: number, model: Model): boolean {
     const { times, direction, start, end } = this;
-    const first = this.next;
+    const first = this.#next;
     const near = (a: number, b: number): boolean => direction * (a - b) <= timeTolerance(b, 0);
     // What happens after the end is none of the solve's business.
-    while (this.next < times.length && near(times[this.next], t) && !near(end, times[this.next])) this.next++;
-    const previous = this.next > 0 ? times[this.next - 1] : start;
-    const coming = this.next < times.length ? times[this.next] : undefined;
+    while (this.#next < times.length && near(times[this.#next], t) && !near(end, times[this.#next]))
+      this.#next++;
+    const previous = this.#next > 0 ? times[this.#next - 1] : start;
+    const coming = this.#next < times.length ? times[this.#next] : undefined;
     this.limit = coming === undefined || near(end, coming) ? end : coming;
 
     const within = (time: number): number =>
       Math.min(Math.max(start, end), Math.max(Math.min(start, end), time));
-    const from = this.next > 0 ? within(previous + direction * clearance(previous)) : start;
+    const from = this.#next > 0 ? within(previous + direction * clearance(previous)) : start;
     const to = coming === undefined ? end : within(coming - direction * clearance(coming));
     model.earliest = Math.min(from, to);
     model.latest = Math.max(from, to);
-    return this.next > first;
+    return this.#next > first;
   }
 }

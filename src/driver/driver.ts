@@ -29,14 +29,14 @@ export class Driver<Method extends Stepper = Stepper> {
   firstCountedStep = 0;
   readonly direction: number;
   /** Where the solve is complete. */
-  private readonly end: number;
+  readonly #end: number;
   private readonly breakpoints: Breakpoints;
   private readonly locator: EventLocator | undefined;
   /** The state to restart from while `pending`, and otherwise scratch for interpolation. */
   private readonly point: State;
-  private pending: "start" | "restart" | undefined = "start";
+  #pending: "start" | "restart" | undefined = "start";
   /** Whether the locator's crossings have yet to take effect. */
-  private crossed = false;
+  #crossed = false;
 
   constructor(
     readonly stepper: Method,
@@ -46,7 +46,7 @@ export class Driver<Method extends Stepper = Stepper> {
     const { start, end, events } = settings;
     this.t = start;
     this.direction = end < start ? -1 : 1;
-    this.end = Number.isFinite(end) ? end : this.direction * Math.max(HORIZON, this.direction * start);
+    this.#end = Number.isFinite(end) ? end : this.direction * Math.max(HORIZON, this.direction * start);
     this.breakpoints = new Breakpoints(settings.breakpoints, start, end, this.direction);
     this.locator = events.length > 0 ? new EventLocator(stepper, events, start, end) : undefined;
     this.point = stepper.model.createState();
@@ -55,11 +55,11 @@ export class Driver<Method extends Stepper = Stepper> {
   /** Starts afresh at t from the state that the caller then writes to the result, before `settle`. */
   reset(t: number): State {
     // Where it stands, this is like an `apply`: an event that has just happened must not happen again.
-    const continues = this.pending !== "start" && t === this.t && t === this.locator?.t;
+    const continues = this.#pending !== "start" && t === this.t && t === this.locator?.t;
     this.t = t;
     this.status = "running";
-    this.pending = continues ? "restart" : "start";
-    this.crossed = this.stepEnded = false;
+    this.#pending = continues ? "restart" : "start";
+    this.#crossed = this.stepEnded = false;
     this.events.length = 0;
     this.unapplied = [];
     this.firstCountedStep = this.stepper.model.stats.steps;
@@ -70,7 +70,7 @@ export class Driver<Method extends Stepper = Stepper> {
 
   /** The state at `t`, valid until the next call. */
   currentState(): State {
-    return this.pending ? this.point : this.stateAt(this.t);
+    return this.#pending ? this.point : this.stateAt(this.t);
   }
 
   /** The state at a time within the last step. */
@@ -84,14 +84,14 @@ export class Driver<Method extends Stepper = Stepper> {
 
   /** The integrals and sensitivities at a time within the last step. */
   carriedAt(t: number): Carried | undefined {
-    return this.stepper.cargo?.read(t, this.pending !== undefined);
+    return this.stepper.cargo?.read(t, this.#pending !== undefined);
   }
 
   /** `t`, or a rounding before it when an event there will reset the state: on that side nothing has overshot. */
   get approach(): number {
     const { locator, settings } = this;
     const resets =
-      this.crossed && locator?.crossings.some(({ index }) => settings.events[index].apply !== undefined);
+      this.#crossed && locator?.crossings.some(({ index }) => settings.events[index].apply !== undefined);
     return locator && resets ? locator.approach : this.t;
   }
 
@@ -114,7 +114,7 @@ export class Driver<Method extends Stepper = Stepper> {
 
   /** Where a step must end at the latest. */
   private get limit(): number {
-    return Number.isFinite(this.breakpoints.limit) ? this.breakpoints.limit : this.end;
+    return Number.isFinite(this.breakpoints.limit) ? this.breakpoints.limit : this.#end;
   }
 
   /** Goes toward `target`, as far as the end of one step or the next event. */
@@ -122,7 +122,7 @@ export class Driver<Method extends Stepper = Stepper> {
     const { stepper, locator, breakpoints } = this;
     if (this.t === stepper.t) {
       if (stepper.model.stats.steps - this.firstCountedStep >= this.settings.maxSteps)
-        throw this.tooManySteps();
+        throw this.#tooManySteps();
       stepper.step(this.limit);
     }
     const end = this.direction * (target - stepper.t) < 0 ? target : stepper.t;
@@ -131,8 +131,8 @@ export class Driver<Method extends Stepper = Stepper> {
     const searches = locator !== undefined && this.direction * (end - locator.t) >= 0;
     if (searches) {
       locator.search(end, breakpoints.limit);
-      this.crossed = locator.crossings.length > 0;
-      cut = this.crossed && locator.crossings.some(({ index }) => this.interrupts(index));
+      this.#crossed = locator.crossings.length > 0;
+      cut = this.#crossed && locator.crossings.some(({ index }) => this.#interrupts(index));
     }
     this.t = searches ? locator.t : end;
     this.stepEnded = cut || this.t === stepper.t;
@@ -140,23 +140,23 @@ export class Driver<Method extends Stepper = Stepper> {
 
   /** Does what is due at `t`: reports the step, applies events, and restarts where the solution is not smooth. */
   settle(): void {
-    if (this.stepEnded) this.reportStep();
+    if (this.stepEnded) this.#reportStep();
     for (;;) {
-      if (this.crossed) this.applyEvents();
+      if (this.#crossed) this.#applyEvents();
       const atBreakpoint = this.t === this.breakpoints.limit && this.t !== this.settings.end;
-      if (atBreakpoint && this.status === "running") this.holdState();
-      if (!this.pending) break;
-      this.restart();
+      if (atBreakpoint && this.status === "running") this.#holdState();
+      if (!this.#pending) break;
+      this.#restart();
     }
-    if (this.t === this.end && this.status === "running") this.status = "completed";
+    if (this.t === this.#end && this.status === "running") this.status = "completed";
   }
 
-  private interrupts(index: number): boolean {
+  #interrupts(index: number): boolean {
     const event = this.settings.events[index];
     return event.terminal === true || event.apply !== undefined;
   }
 
-  private reportStep(): void {
+  #reportStep(): void {
     const { onStep } = this.settings;
     this.stepEnded = false;
     if (!onStep) return;
@@ -170,19 +170,19 @@ export class Driver<Method extends Stepper = Stepper> {
   }
 
   /** Copies the present state to where a restart takes it from. */
-  private holdState(): void {
-    if (this.pending) return;
+  #holdState(): void {
+    if (this.#pending) return;
     this.stepper.model.copyState(this.stateAt(this.t), this.point);
     this.stepper.cargo?.hold(this.t);
-    this.pending = "restart";
+    this.#pending = "restart";
   }
 
   /** All or nothing, so that a solver stepped by hand can go on after an `apply` has failed. */
-  private applyEvents(): void {
+  #applyEvents(): void {
     const crossings = this.locator?.crossings ?? [];
     const { t, point } = this;
     const { events } = this.settings;
-    if (crossings.some(({ index }) => events[index].apply !== undefined)) this.holdState();
+    if (crossings.some(({ index }) => events[index].apply !== undefined)) this.#holdState();
     const state = this.currentState();
     const records: EventRecord[] = crossings.map(({ index, direction }) => ({
       index,
@@ -190,26 +190,26 @@ export class Driver<Method extends Stepper = Stepper> {
       y: copyOut(state.y.view),
       direction,
     }));
-    const changeable = this.pending ? [point.y, point.yp, this.stepper.model.keptParams] : [];
+    const changeable = this.#pending ? [point.y, point.yp, this.stepper.model.keptParams] : [];
     const saved = changeable.map(({ view }) => copyOut(view));
     try {
       const indices = crossings.map(({ index }) => index);
       this.stepper.cargo
         ?.cross(t, state, indices)
         ?.forEach((delays, k) => (records[k].timeSensitivities = delays));
-      for (const { index } of crossings) this.apply(index);
+      for (const { index } of crossings) this.#apply(index);
     } catch (error) {
       changeable.forEach(({ view }, k) => copyIn(saved[k], view));
       this.unapplied = records;
       throw error;
     }
     this.unapplied = [];
-    this.crossed = false;
+    this.#crossed = false;
     for (const record of records) this.events.push(record);
     if (crossings.some(({ index }) => events[index].terminal)) this.status = "terminated";
   }
 
-  private apply(index: number): void {
+  #apply(index: number): void {
     const event = this.settings.events[index];
     if (!event.apply) return;
     const { y, yp } = this.point;
@@ -236,9 +236,9 @@ export class Driver<Method extends Stepper = Stepper> {
     );
   }
 
-  private restart(): void {
+  #restart(): void {
     const { stepper, locator, breakpoints, t, point } = this;
-    const fresh = this.pending === "start";
+    const fresh = this.#pending === "start";
     if (!fresh) locator?.prepareRestart(point);
     const atBreakpoint = breakpoints.enter(t, stepper.model);
     stepper.restart(t, point, breakpoints.limit);
@@ -249,11 +249,11 @@ export class Driver<Method extends Stepper = Stepper> {
       throw new Failure("not-finite", "the first step is not finite.\nCheck the equations and firstStep.");
     if (fresh) locator?.start();
     else locator?.resume(atBreakpoint);
-    this.pending = undefined;
-    this.crossed = locator !== undefined && locator.crossings.length > 0;
+    this.#pending = undefined;
+    this.#crossed = locator !== undefined && locator.crossings.length > 0;
   }
 
-  private tooManySteps(): Failure {
+  #tooManySteps(): Failure {
     const { stepper, settings } = this;
     return new Failure(
       "too-many-steps",

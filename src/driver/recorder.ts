@@ -19,16 +19,16 @@ const ARRAYS_PER_LOOK = 4096;
 
 /** Collects the rows and interpolants of a solve. */
 export class Recorder {
-  private readonly times: number[] = [];
-  private readonly y: Float64Array[] = [];
-  private readonly yp: Float64Array[] = [];
+  readonly #times: number[] = [];
+  readonly #y: Float64Array[] = [];
+  readonly #yp: Float64Array[] = [];
   private readonly trajectory: Trajectory | undefined;
   private readonly carried: Carried[] = [];
   private dense: { cargo: Cargo; trajectory: Trajectory } | undefined;
-  private readonly arrayBytes: number;
-  private bytes = 0;
-  private arrays = 0;
-  private nextLook = ARRAYS_PER_LOOK;
+  readonly #arrayBytes: number;
+  #bytes = 0;
+  #arrays = 0;
+  #nextLook = ARRAYS_PER_LOOK;
 
   constructor(
     private readonly settings: DriverSettings,
@@ -36,19 +36,19 @@ export class Recorder {
     private readonly names: readonly string[] | undefined,
   ) {
     this.trajectory = settings.denseOutput ? new Trajectory() : undefined;
-    this.arrayBytes = 8 * size + ARRAY_OVERHEAD_BYTES;
+    this.#arrayBytes = 8 * size + ARRAY_OVERHEAD_BYTES;
   }
 
   /** Refuses at once a `tEval` that cannot fit. */
   checkPlan(): void {
-    this.checkRoom(2 * (this.settings.tEval?.length ?? 0));
+    this.#checkRoom(2 * (this.settings.tEval?.length ?? 0));
   }
 
   /** The time before which nothing is recorded; undefined if every step is. */
   get nextRow(): number | undefined {
     const { tEval, end } = this.settings;
     if (!tEval || this.trajectory) return undefined;
-    return this.times.length < tEval.length ? tEval[this.times.length] : end;
+    return this.#times.length < tEval.length ? tEval[this.#times.length] : end;
   }
 
   /** After the start, and after each `advance`. */
@@ -59,29 +59,29 @@ export class Recorder {
       // A row at an event or breakpoint, up to rounding, shows the state before it.
       const slack =
         t === this.settings.end ? Infinity : started ? timeTolerance(t, t - stepper.previousTime) : 0;
-      for (let k = this.times.length; k < tEval.length && direction * (tEval[k] - t) <= slack; k++) {
-        this.addRow(tEval[k], driver.stateAt(tEval[k]), driver.carriedAt(tEval[k]));
+      for (let k = this.#times.length; k < tEval.length && direction * (tEval[k] - t) <= slack; k++) {
+        this.#addRow(tEval[k], driver.stateAt(tEval[k]), driver.carriedAt(tEval[k]));
       }
     }
-    this.checkRoom(driver.events.length);
+    this.#checkRoom(driver.events.length);
     if (started && !driver.stepEnded) return;
-    if (!tEval) this.addRow(t, driver.stateAt(driver.approach), driver.carriedAt(t));
+    if (!tEval) this.#addRow(t, driver.stateAt(driver.approach), driver.carriedAt(t));
     if (!this.trajectory) return;
     const { cargo } = stepper;
     if (cargo)
-      this.addSegment(
+      this.#addSegment(
         (this.dense ??= { cargo, trajectory: new Trajectory() }).trajectory,
         t,
         cargo.segment(),
       );
-    this.addSegment(this.trajectory, t, stepper.segment());
+    this.#addSegment(this.trajectory, t, stepper.segment());
   }
 
-  private addSegment(trajectory: Trajectory, t: number, segment: Segment): void {
-    this.bytes += segment.bytes + ARRAY_OVERHEAD_BYTES;
+  #addSegment(trajectory: Trajectory, t: number, segment: Segment): void {
+    this.#bytes += segment.bytes + ARRAY_OVERHEAD_BYTES;
     // Its wrappers take as much as a second array.
-    this.arrays += 2;
-    this.checkRoom(0);
+    this.#arrays += 2;
+    this.#checkRoom(0);
     trajectory.add(t, segment);
   }
 
@@ -89,18 +89,18 @@ export class Recorder {
   recordStop(driver: Driver): void {
     const { t, stepper } = driver;
     let time = t;
-    const last = this.times.length - 1;
-    if (last >= 0 && Math.abs(this.times[last] - t) <= timeTolerance(t, stepper.model.stats.lastStep)) {
-      time = this.times[last];
-      this.times.length = this.y.length = this.yp.length = last;
+    const last = this.#times.length - 1;
+    if (last >= 0 && Math.abs(this.#times[last] - t) <= timeTolerance(t, stepper.model.stats.lastStep)) {
+      time = this.#times[last];
+      this.#times.length = this.#y.length = this.#yp.length = last;
       this.carried.pop();
     }
-    this.addRow(time, driver.currentState(), driver.carriedAt(t));
+    this.#addRow(time, driver.currentState(), driver.carriedAt(t));
   }
 
   solution(status: DaeSolution["status"], events: EventRecord[], stats: Stats): DaeSolution {
     const { size, names, trajectory, carried, dense } = this;
-    return new Solution(status, new Float64Array(this.times), this.y, this.yp, events, stats, {
+    return new Solution(status, new Float64Array(this.#times), this.#y, this.#yp, events, stats, {
       size,
       names,
       trajectory,
@@ -109,31 +109,32 @@ export class Recorder {
     });
   }
 
-  private addRow(t: number, state: State, carried: Carried | undefined): void {
+  #addRow(t: number, state: State, carried: Carried | undefined): void {
     if (carried) {
       const { integrals, sensitivities = [] } = carried;
       const count = sensitivities.length;
-      this.bytes += count * this.arrayBytes + (count + 1) * (8 * (integrals?.length ?? 0) + ARRAY_OVERHEAD_BYTES);
-      this.arrays += 2 * count + 1;
+      this.#bytes +=
+        count * this.#arrayBytes + (count + 1) * (8 * (integrals?.length ?? 0) + ARRAY_OVERHEAD_BYTES);
+      this.#arrays += 2 * count + 1;
     }
-    this.bytes += 2 * this.arrayBytes;
-    this.arrays += 2;
-    this.checkRoom(0);
+    this.#bytes += 2 * this.#arrayBytes;
+    this.#arrays += 2;
+    this.#checkRoom(0);
     const y = copyOut(state.y.view);
     const yp = copyOut(state.yp.view);
-    this.times.push(t);
-    this.y.push(y);
-    this.yp.push(yp);
+    this.#times.push(t);
+    this.#y.push(y);
+    this.#yp.push(yp);
     if (carried) this.carried.push(carried);
   }
 
   /** For what is stored, and `more` vectors. */
-  private checkRoom(more: number): void {
-    const bytes = this.bytes + more * this.arrayBytes;
+  #checkRoom(more: number): void {
+    const bytes = this.#bytes + more * this.#arrayBytes;
     const limit = this.settings.maxOutputBytes;
-    if (this.arrays + more >= this.nextLook && bytes <= limit) {
-      this.nextLook = this.arrays + more + ARRAYS_PER_LOOK;
-      checkScriptHeap(this.arrays + more);
+    if (this.#arrays + more >= this.#nextLook && bytes <= limit) {
+      this.#nextLook = this.#arrays + more + ARRAYS_PER_LOOK;
+      checkScriptHeap(this.#arrays + more);
     }
     if (bytes <= limit) return;
     throw new Failure(

@@ -26,7 +26,7 @@ const LEAST_BYTES_PER_UNKNOWN = 128;
 export class Session<Method extends Stepper = Stepper> {
   /** Undefined until `open` has got that far. */
   driver: Driver<Method> | undefined;
-  private readonly counters = emptyStats();
+  readonly #counters = emptyStats();
   private workspace: Workspace | undefined;
   private stepper: Method | undefined;
 
@@ -40,8 +40,8 @@ export class Session<Method extends Stepper = Stepper> {
   }
 
   get stats(): Stats {
-    if (this.workspace) this.counters.workspaceBytes = this.workspace.bytes;
-    return { ...this.counters };
+    if (this.workspace) this.#counters.workspaceBytes = this.workspace.bytes;
+    return { ...this.#counters };
   }
 
   /** Allocates, and makes the start consistent. */
@@ -50,7 +50,7 @@ export class Session<Method extends Stepper = Stepper> {
     this.workspace = new Workspace(this.kernels);
     // Refuses a hopeless size at once, rather than after gigabytes have been filled.
     this.workspace.heap.checkRoom(LEAST_BYTES_PER_UNKNOWN * plan.model.size);
-    this.stepper = plan.createStepper(new (plan.Model ?? Model)(this.workspace, this.counters, plan.model));
+    this.stepper = plan.createStepper(new (plan.Model ?? Model)(this.workspace, this.#counters, plan.model));
     const driver = (this.driver = new Driver(this.stepper, plan.driver, plan.constraints));
     const start = driver.reset(plan.driver.start);
     copyIn(plan.y0, start.y.view);
@@ -72,7 +72,7 @@ export class Session<Method extends Stepper = Stepper> {
   close(): void {
     const { workspace, stepper } = this;
     if (!workspace) return;
-    this.counters.workspaceBytes = workspace.bytes;
+    this.#counters.workspaceBytes = workspace.bytes;
     this.workspace = undefined;
     try {
       stepper?.dispose();

@@ -9,11 +9,11 @@ import type { DaeSolution, EventRecord } from "./types.js";
 /** The interpolants of a solve's steps. The first is that of the start alone. */
 export class Trajectory {
   private readonly ends: number[] = [];
-  private readonly segments: Segment[] = [];
+  readonly #segments: Segment[] = [];
 
   add(end: number, segment: Segment): void {
     this.ends.push(end);
-    this.segments.push(segment);
+    this.#segments.push(segment);
   }
 
   /** Where the solution jumps, this gives the value before the jump. */
@@ -34,7 +34,7 @@ export class Trajectory {
       if (direction * (ends[middle] - t) < 0) low = middle + 1;
       else high = middle;
     }
-    return this.segments[low].evaluate(t, derivative);
+    return this.#segments[low].evaluate(t, derivative);
   }
 }
 

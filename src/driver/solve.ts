@@ -12,44 +12,44 @@ const MANY_STEPS = 1e6;
 /** A solve from start to end that keeps its rows. It can be done in instalments. */
 export class Run<Method extends Stepper = Stepper> {
   readonly session: Session<Method>;
-  private readonly recorder: Recorder;
+  readonly #recorder: Recorder;
 
   constructor(plan: Plan<Method>, kernels?: Kernels) {
     this.session = new Session(plan, kernels);
-    this.recorder = new Recorder(plan.driver, plan.model.size, plan.model.names);
+    this.#recorder = new Recorder(plan.driver, plan.model.size, plan.model.names);
   }
 
   start(): Driver {
-    this.recorder.checkPlan();
+    this.#recorder.checkPlan();
     const driver = this.session.open();
-    this.recorder.record(driver, false);
+    this.#recorder.record(driver, false);
     return driver;
   }
 
   /** Goes to the next row or event, or by about `steps` if that is less. */
   proceed(driver: Driver, steps = MANY_STEPS): void {
-    const { nextRow } = this.recorder;
+    const { nextRow } = this.#recorder;
     if (nextRow !== undefined) driver.coast(nextRow, steps);
     driver.advance(driver.settings.end);
-    this.recorder.record(driver, true);
+    this.#recorder.record(driver, true);
     driver.settle();
   }
 
   finish(driver: Driver): DaeSolution {
-    if (driver.status === "terminated") this.recorder.recordStop(driver);
+    if (driver.status === "terminated") this.#recorder.recordStop(driver);
     this.session.close();
-    return this.solution(driver.status === "completed" ? "completed" : "terminated");
+    return this.#solution(driver.status === "completed" ? "completed" : "terminated");
   }
 
   /** Frees the solve's memory, and returns what the user is to be thrown. */
   abandon(error: unknown): unknown {
     this.session.abandon();
-    return publicError(error, this.session.t, () => this.solution("terminated"));
+    return publicError(error, this.session.t, () => this.#solution("terminated"));
   }
 
-  private solution(status: DaeSolution["status"]): DaeSolution {
+  #solution(status: DaeSolution["status"]): DaeSolution {
     const { driver, stats } = this.session;
-    return this.recorder.solution(status, driver?.events.concat(driver.unapplied) ?? [], stats);
+    return this.#recorder.solution(status, driver?.events.concat(driver.unapplied) ?? [], stats);
   }
 }
 

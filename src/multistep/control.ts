@@ -33,15 +33,15 @@ export abstract class StepControl {
   stepSize = 0;
   order = 1;
   /** Until the error first limits it, the order rises at every step and the step size leaps. */
-  private starting = true;
-  private longestLeap = Infinity;
+  #starting = true;
+  #longestLeap = Infinity;
   protected stepsAtOrder = 0;
   /** Whether the last change of order was upward. */
   protected rose = false;
   /** Steps before the size may grow again. A cut disturbs the estimates until the history has been renewed. */
   protected hold = 0;
   protected ceiling = Infinity;
-  private stepsSinceNewtonFailed = Infinity;
+  #stepsSinceNewtonFailed = Infinity;
 
   /** `slots` are those of the history's frame, which holds the squares of the error estimates. */
   constructor(
@@ -51,32 +51,32 @@ export abstract class StepControl {
 
   /** `span` is the time to go. */
   restart(stepSize: number, span: number): void {
-    this.longestLeap = LONGEST_LEAP * span;
+    this.#longestLeap = LONGEST_LEAP * span;
     this.stepSize = stepSize;
     this.order = 1;
-    this.starting = true;
+    this.#starting = true;
     this.stepsAtOrder = 0;
     this.hold = 0;
-    this.ceiling = this.stepsSinceNewtonFailed = Infinity;
+    this.ceiling = this.#stepsSinceNewtonFailed = Infinity;
   }
 
   /** Without a `share`, the size was too long for Newton's method. */
   retryAfterNewton(share?: number): void {
     if (share === undefined) {
-      const since = this.stepsSinceNewtonFailed;
+      const since = this.#stepsSinceNewtonFailed;
       const recurs = since > 0 && since <= RECENT_STEPS;
       if (recurs) this.ceiling = CEILING_SHARE * Math.abs(this.stepSize);
-      this.stepsSinceNewtonFailed = 0;
+      this.#stepsSinceNewtonFailed = 0;
       share = recurs ? CEILING_SHARE : FAILURE_CUT;
     }
-    this.starting = false;
+    this.#starting = false;
     this.hold = this.order + 3;
     this.stepSize *= share;
   }
 
   /** `failures` counts this one. On a `first` step there is no past to spoil, so the cut may be deep. */
   retryAfterError(failures: number, first: boolean): void {
-    this.starting = first;
+    this.#starting = first;
     this.hold = first ? 0 : this.order + 3;
     if (failures > 2) this.setOrder(1);
     else if (this.shouldLower()) this.setOrder(this.order - 1);
@@ -95,26 +95,26 @@ export abstract class StepControl {
   protected advance(): boolean {
     if (this.hold > 0) this.hold--;
     this.stepsAtOrder++;
-    this.stepsSinceNewtonFailed++;
-    this.ceiling *= 1 + CEILING_ACCELERATION * this.stepsSinceNewtonFailed;
-    return this.starting && this.leap();
+    this.#stepsSinceNewtonFailed++;
+    this.ceiling *= 1 + CEILING_ACCELERATION * this.#stepsSinceNewtonFailed;
+    return this.#starting && this.#leap();
   }
 
   /** Returns false once the start is over. */
-  private leap(): boolean {
+  #leap(): boolean {
     const { order } = this;
     const ratio = this.idealRatio();
     if (order === 1 && ratio > 2) {
-      const room = Math.max(MAX_GROWTH, this.longestLeap / Math.abs(this.stepSize));
+      const room = Math.max(MAX_GROWTH, this.#longestLeap / Math.abs(this.stepSize));
       this.stepSize *= Math.min(MAX_FIRST_ORDER_GROWTH, ratio / 2, room);
       if (ratio > 2 * MAX_FIRST_ORDER_GROWTH || this.stepsAtOrder < 2) return true;
     }
-    this.starting = ratio > 2 && order < this.maxOrder && !this.shouldLower();
-    if (this.starting) {
+    this.#starting = ratio > 2 && order < this.maxOrder && !this.shouldLower();
+    if (this.#starting) {
       this.setOrder(order + 1);
       if (order > 1) this.stepSize *= 2;
     }
-    return this.starting;
+    return this.#starting;
   }
 
   /** The factor on the step size that would bring the error to its target. */

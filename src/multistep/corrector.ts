@@ -32,45 +32,45 @@ export class Corrector {
   follower: Follower | undefined;
   protected readonly tolerance: number;
   protected readonly maxIterations: number;
-  private readonly patience: number;
+  readonly #patience: number;
   protected readonly quietShares: readonly number[];
-  private readonly inexact: InexactSolves | undefined;
-  private readonly crawl: CrawlGuard;
+  readonly #inexact: InexactSolves | undefined;
+  readonly #crawl: CrawlGuard;
 
   constructor(
     protected readonly parts: NewtonParts,
     protected readonly history: History,
   ) {
     const { newtonTolerance, maxNewtonIterations } = parts.settings.tuning;
-    this.crawl = new CrawlGuard(parts);
+    this.#crawl = new CrawlGuard(parts);
     this.tolerance = newtonTolerance;
     this.quietShares = parts.settings.formula.quietShares;
-    this.inexact = parts.engine.inexact;
+    this.#inexact = parts.engine.inexact;
     this.maxIterations = maxNewtonIterations;
-    this.patience = Math.min(QUIET_ITERATIONS, maxNewtonIterations);
+    this.#patience = Math.min(QUIET_ITERATIONS, maxNewtonIterations);
   }
 
   /** Starts from the staged prediction, and leaves the solution in the system's state. */
   solve(): Correction {
     const { constraints } = this.parts;
     const outcome = this.converge();
-    return constraints !== undefined && outcome === "converged" ? this.constrain(constraints) : outcome;
+    return constraints !== undefined && outcome === "converged" ? this.#constrain(constraints) : outcome;
   }
 
   /** An old Jacobian is never the reason for a failure. */
   protected converge(): Correction {
     const { policy } = this.parts;
     const refresh = policy.choose();
-    let outcome = this.iterate(refresh);
+    let outcome = this.#iterate(refresh);
     if (outcome !== "converged" && refresh !== "evaluate") {
       this.history.predict();
-      outcome = this.iterate("evaluate");
+      outcome = this.#iterate("evaluate");
     }
-    if (outcome !== "converged" && this.inexact) this.crawl.noteFailure(this.history.t);
+    if (outcome !== "converged" && this.#inexact) this.#crawl.noteFailure(this.history.t);
     return outcome;
   }
 
-  private iterate(refresh: Refresh): Correction {
+  #iterate(refresh: Refresh): Correction {
     const { history, tolerance } = this;
     const { model, system, engine, policy, update, watch } = this.parts;
     const quietShare = (system.quietShare = this.quietShares[history.order]);
@@ -93,13 +93,13 @@ export class Corrector {
       // Only a new residual shows what a wary Krylov solve has left, or whether an equation has stalled.
       const unchecked =
         iteration === 1
-          ? (this.inexact?.wary || (watch.wary && refresh !== "evaluate")) && this.maxIterations > 1
+          ? (this.#inexact?.wary || (watch.wary && refresh !== "evaluate")) && this.maxIterations > 1
           : watch.suspicious && refresh !== "evaluate";
       const close =
-        (contracted && (rate * norm <= quietShare * tolerance || iteration >= this.patience)) ||
+        (contracted && (rate * norm <= quietShare * tolerance || iteration >= this.#patience)) ||
         norm <= NOISE_ROUNDINGS * this.parts.weights.rounding ||
         // A Krylov solve is of the present J, and an update within its tolerance has no rate to measure.
-        (norm <= system.tolerance && this.inexact) ||
+        (norm <= system.tolerance && this.#inexact) ||
         (iteration === 1 && norm <= NEGLIGIBLE * tolerance && (refresh === "evaluate" || engine.iterative));
       if (close && !unchecked) {
         if (iteration === 1) policy.age();
@@ -107,7 +107,7 @@ export class Corrector {
         return "converged";
       }
       if (iteration === this.maxIterations || (iteration > 1 && rate > MAX_CONTRACTION_RATE)) {
-        return refresh === "evaluate" && this.stalledByRounding(norm) ? "converged" : "diverged";
+        return refresh === "evaluate" && this.#stalledByRounding(norm) ? "converged" : "diverged";
       }
       previous = norm;
       if (refresh === "evaluate") system.evaluate();
@@ -121,7 +121,7 @@ export class Corrector {
   }
 
   /** Rounding in a constraint reaches variables of index 2 or 3 multiplied by α or α², and no iteration removes it. */
-  private stalledByRounding(norm: number): boolean {
+  #stalledByRounding(norm: number): boolean {
     const { system, engine, update, weights } = this.parts;
     if (!weights.excludesAny) return norm <= 0.01 * this.tolerance;
     if (!(weights.testedNorm(update.address) <= this.tolerance)) return false;
@@ -129,7 +129,7 @@ export class Corrector {
     return norm <= roundingFloor(system, engine, update);
   }
 
-  private constrain(constraints: Constraints): Correction {
+  #constrain(constraints: Constraints): Correction {
     const { history } = this;
     const { system, weights, update } = this.parts;
     const { kernels, size } = system.model;

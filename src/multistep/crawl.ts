@@ -7,24 +7,24 @@ const RECOVERY = 2;
 
 /** Ends a solve whose Krylov method holds the steps so short that it would only run into `maxSteps`. */
 export class CrawlGuard {
-  private failures = 0;
+  #failures = 0;
   /** At the last judgement. The pace is the mean step since the one before. */
-  private t = NaN;
-  private steps = 0;
-  private pace = NaN;
+  #t = NaN;
+  #steps = 0;
+  #pace = NaN;
 
   constructor(private readonly parts: NewtonParts) {}
 
   noteFailure(t: number): void {
-    if (this.failures++ % FAILURES > 0) return;
+    if (this.#failures++ % FAILURES > 0) return;
     const { end, maxSteps } = this.parts.settings.driver;
     const { steps } = this.parts.model.stats;
-    const pace = Math.abs(t - this.t) / (steps - this.steps);
+    const pace = Math.abs(t - this.#t) / (steps - this.#steps);
     const needed = Math.abs(end - t) / pace;
-    const hopeless = pace < RECOVERY * this.pace && needed > maxSteps && needed < Infinity;
-    this.t = t;
-    this.steps = steps;
-    this.pace = pace;
+    const hopeless = pace < RECOVERY * this.#pace && needed > maxSteps && needed < Infinity;
+    this.#t = t;
+    this.#steps = steps;
+    this.#pace = pace;
     if (hopeless) {
       throw new Failure(
         "too-many-steps",

@@ -48,7 +48,7 @@ export abstract class History {
   readonly slots: Float64Array;
   protected readonly model: Model;
   protected readonly stride: number;
-  private lastErrorConstant = 0;
+  #lastErrorConstant = 0;
 
   /** A step moves the point of `system`, by the Newton updates that are left in `update`. */
   constructor(
@@ -76,12 +76,12 @@ export abstract class History {
     kernels.copy(size, this.system.yp.address, this.differences + this.stride);
     this.t = t;
     this.lastOrder = 1;
-    this.describe();
+    this.#describe();
     this.space(1);
     this.respace(stepSize);
   }
 
-  private describe(): void {
+  #describe(): void {
     const { model, system, weights, slots } = this;
     const fields = model.workspace.heap.integers;
     const at = this.frame / 4;
@@ -135,7 +135,7 @@ export abstract class History {
     this.model.kernels.acceptStep(this.frame);
     this.t = this.system.t;
     this.lastOrder = this.order;
-    this.lastErrorConstant = this.slots[Slot.ErrorConstant];
+    this.#lastErrorConstant = this.slots[Slot.ErrorConstant];
   }
 
   interpolate(t: number, derivative: number, out: Address): void {
@@ -149,7 +149,7 @@ export abstract class History {
   localErrors(): Float64Array {
     const start = (this.differences + (this.lastOrder + 1) * this.stride) / 8;
     const correction = this.model.workspace.heap.doubles.subarray(start, start + this.model.size);
-    return Float64Array.from(correction, (entry) => this.lastErrorConstant * entry);
+    return Float64Array.from(correction, (entry) => this.#lastErrorConstant * entry);
   }
 
   segment(): Segment {

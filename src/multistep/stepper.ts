@@ -38,10 +38,10 @@ export abstract class MultistepStepper<
   protected readonly corrector: Corrector;
   protected reviewer: Reviewer | undefined;
   /** Whether the system's state is the accepted one, rather than an iterate. */
-  private settled = false;
+  #settled = false;
   /** Of the step being tried. */
-  private errorFailures = 0;
-  private newtonFailures = 0;
+  #errorFailures = 0;
+  #newtonFailures = 0;
 
   constructor(
     readonly model: Model,
@@ -77,7 +77,7 @@ export abstract class MultistepStepper<
   restart(t: number, state: State, limit: number): void {
     const { system } = this.parts;
     const { tuning } = this.settings;
-    this.settled = false;
+    this.#settled = false;
     this.model.copyState(state, system);
     const seenTime = this.model.clamp(t);
     const suggested = this.start(t, state, limit);
@@ -88,7 +88,7 @@ export abstract class MultistepStepper<
     system.tolerance = tuning.linearTolerance * tuning.newtonTolerance;
     system.forcing = 0;
     this.previousTime = t;
-    this.settled = true;
+    this.#settled = true;
   }
 
   /** Makes the system's state, a copy of `state`, consistent. Returns the size of the first step. */
@@ -104,23 +104,23 @@ export abstract class MultistepStepper<
     if (
       reviewer !== undefined &&
       this.model.stats.steps >= reviewer.due &&
-      this.settled &&
+      this.#settled &&
       this.previousTime !== history.t
     )
       reviewer.review();
-    this.errorFailures = this.newtonFailures = 0;
+    this.#errorFailures = this.#newtonFailures = 0;
     for (;;) {
-      this.aim(limit);
+      this.#aim(limit);
       let correction: Correction | undefined = corrector.solve();
       if (correction === "converged" && history.estimateErrors()) {
         correction = this.cargo?.follow();
         if (correction === undefined) break;
       }
-      this.retryAfter(correction);
+      this.#retryAfter(correction);
     }
     this.previousTime = history.t;
     history.accept();
-    this.settled = true;
+    this.#settled = true;
     const { stats } = this.model;
     stats.lastStep = system.stepSize;
     stats.lastOrder = history.order;
@@ -131,7 +131,7 @@ export abstract class MultistepStepper<
   }
 
   /** Predicts the next attempt at a step, within the bounds on its size. */
-  private aim(limit: number): void {
+  #aim(limit: number): void {
     const { history, control } = this;
     const { minStep, maxStep } = this.settings;
     const { system, weights } = this.parts;
@@ -151,24 +151,24 @@ export abstract class MultistepStepper<
     system.stepSize = control.stepSize = step;
     if (this.previousTime === t) history.respace(step);
     history.order = control.order;
-    this.settled = false;
+    this.#settled = false;
     history.predict();
     // This says what is wrong with them.
     if (!(weights.rounding <= 1)) weights.update(this.currentState());
   }
 
   /** Throws when no further attempt can help. */
-  private retryAfter(correction: Correction): void {
+  #retryAfter(correction: Correction): void {
     const { history, control, corrector, model } = this;
     const { system, policy } = this.parts;
     const { tuning, minStep } = this.settings;
     if (correction === "converged") {
       model.stats.errorTestFailures++;
       policy.doubt();
-      control.retryAfterError(++this.errorFailures, this.previousTime === history.t);
+      control.retryAfterError(++this.#errorFailures, this.previousTime === history.t);
     } else {
       model.stats.newtonFailures++;
-      this.newtonFailures++;
+      this.#newtonFailures++;
       // It may be from a point where F is far steeper, and would then shrink every update until it passes.
       if (correction !== "constrained") policy.invalidate();
       control.retryAfterNewton(
@@ -180,8 +180,8 @@ export abstract class MultistepStepper<
     if (
       shortest ||
       corrector.refusals >= MAX_REFUSALS ||
-      this.errorFailures >= tuning.maxErrorTestFailures ||
-      this.newtonFailures >= tuning.maxNewtonFailures
+      this.#errorFailures >= tuning.maxErrorTestFailures ||
+      this.#newtonFailures >= tuning.maxNewtonFailures
     ) {
       throw followerFailure?.() ?? this.explainFailure(correction, shortest);
     }
@@ -189,10 +189,10 @@ export abstract class MultistepStepper<
 
   currentState(): State {
     const { system } = this.parts;
-    if (!this.settled) {
+    if (!this.#settled) {
       this.interpolate(this.t, 0, system.y);
       this.interpolate(this.t, 1, system.yp);
-      this.settled = true;
+      this.#settled = true;
     }
     return system;
   }

@@ -51,7 +51,12 @@ export interface OdeOptions extends MultistepOptions {
   tuning?: StepTuning;
 }
 
-const ODE_KEYS = /* @__PURE__ */ MULTISTEP_KEYS.concat("rhs", "method", "iteration", "stabilityLimitDetection");
+const ODE_KEYS = /* @__PURE__ */ MULTISTEP_KEYS.concat(
+  "rhs",
+  "method",
+  "iteration",
+  "stabilityLimitDetection",
+);
 
 /** `OdeOptions`, checked and complete. */
 export interface OdeSettings extends MultistepSettings {

@@ -23,7 +23,8 @@ test("displace moves the state and the parameters along a direction", () => {
       const moved = (x, change) => x.map((entry, i) => entry + 0.25 * change[i]);
       expectEffect(
         { y, dy, yp, dyp, p, dp, toY: stale(n), toYp: stale(n), toP: stale(count) },
-        (kernels, at) => kernels.displace(n, count, 0.25, at.y, at.dy, at.toY, at.yp, at.dyp, at.toYp, at.p, at.dp, at.toP),
+        (kernels, at) =>
+          kernels.displace(n, count, 0.25, at.y, at.dy, at.toY, at.yp, at.dyp, at.toYp, at.p, at.dp, at.toP),
         { toY: moved(y, dy), toYp: moved(yp, dyp), toP: moved(p, dp) },
       );
     }),

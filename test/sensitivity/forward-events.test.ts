@@ -145,8 +145,8 @@ describe("a DAE agrees with differences of tight solves", () => {
     const solution = solveDae({ ...options, ...TIGHT, sensitivity: true });
     expect(solution.events.length).toBeGreaterThanOrEqual(events.length);
     expect(worstError(solution.sensitivities[0], differenced(options, "y", 1e-12, 3e-5))).toBeLessThan(1e-5);
-    expect(worstError(solution.integralSensitivities[0], differenced(options, "integrals", 1e-12, 3e-5))).toBeLessThan(
-      1e-5,
-    );
+    expect(
+      worstError(solution.integralSensitivities[0], differenced(options, "integrals", 1e-12, 3e-5)),
+    ).toBeLessThan(1e-5);
   });
 });

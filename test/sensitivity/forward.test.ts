@@ -59,22 +59,23 @@ describe.each(VARIANTS)("with %j", (sensitivity) => {
   });
 });
 
-test.each([
-  chemakzoRates,
-  varyingMass(),
-  anisotropicHeat(6),
-])("$name agrees with differences of tight solves, in any units", (problem) => {
-  const options = optionsOf(problem);
-  const expected = differenced(options);
-  for (const version of [options, rescaled(options)]) {
-    const { sensitivities } = solveDae({ ...version, ...TIGHT, sensitivity: true });
-    expect(worstError(sensitivities[1], expected)).toBeLessThan(1e-5);
-  }
-});
+test.each([chemakzoRates, varyingMass(), anisotropicHeat(6)])(
+  "$name agrees with differences of tight solves, in any units",
+  (problem) => {
+    const options = optionsOf(problem);
+    const expected = differenced(options);
+    for (const version of [options, rescaled(options)]) {
+      const { sensitivities } = solveDae({ ...version, ...TIGHT, sensitivity: true });
+      expect(worstError(sensitivities[1], expected)).toBeLessThan(1e-5);
+    }
+  },
+);
 
 test("20 sensitivities of very different sizes agree with differences, as shares of y", () => {
   const options = optionsOf({ ...reactionChain(), tSpan: [0, 1] });
-  const scaled = (rows: Float64Array[]) => [rows.flatMap((s, j) => [...s].map((x) => x * options.params![j]))];
+  const scaled = (rows: Float64Array[]) => [
+    rows.flatMap((s, j) => [...s].map((x) => x * options.params![j])),
+  ];
   const { sensitivities } = solveDae({ ...options, ...TIGHT, sensitivity: true });
   expect(worstError(scaled(sensitivities[1]), scaled(differenced(options)))).toBeLessThan(1e-6);
 });

@@ -13,14 +13,14 @@ const HOPELESS_STEPS = 1e7;
 export class Pace {
   /** The count of steps at which `review` is due. */
   due = WINDOW;
-  private window = WINDOW;
-  private lastTime: number;
+  #window = WINDOW;
+  #lastTime: number;
 
   constructor(
     private readonly parts: DaeParts,
     private readonly history: History,
   ) {
-    this.lastTime = parts.settings.driver.start;
+    this.#lastTime = parts.settings.driver.start;
   }
 
   /** Evaluates nothing unless the end is out of reach. The system must be at the last accepted step. */
@@ -28,13 +28,13 @@ export class Pace {
     const { parts, history } = this;
     const { end, maxSteps } = parts.settings.driver;
     const remaining = Number.isFinite(end) ? end - history.t : 1;
-    const needed = this.window * Math.abs(remaining / (history.t - this.lastTime));
+    const needed = this.#window * Math.abs(remaining / (history.t - this.#lastTime));
     if (needed > Math.min(maxSteps, HOPELESS_STEPS)) {
       const failure = explainHighIndex(parts, dominantError(parts, history.localErrors()));
       if (failure) throw failure;
-      this.window *= 2;
+      this.#window *= 2;
     }
-    this.lastTime = history.t;
-    this.due += this.window;
+    this.#lastTime = history.t;
+    this.due += this.#window;
   }
 }

@@ -30,7 +30,7 @@ const PROJECTION_PASSES = 3;
 export class ConsistentSearch {
   private readonly newton: DampedNewton;
   /** The artificial step size with which the search ended. */
-  private stepSize = 0;
+  #stepSize = 0;
 
   /** `suggestStep` gives the step size that suits the system's y′. */
   constructor(
@@ -49,7 +49,7 @@ export class ConsistentSearch {
     const scratch = this.workspace.child();
     this.#solve(scratch);
     scratch.release();
-    const bound = model.stats.steps > 0 ? -1 : variableOnBound(this.parts, this.newton, this.stepSize);
+    const bound = model.stats.steps > 0 ? -1 : variableOnBound(this.parts, this.newton, this.#stepSize);
     if (bound >= 0) throw explainBound(this.parts, bound);
     const untouched = model.stats.newtonIterations === iterations;
     if (!untouched) this.#solveForSlopes();
@@ -79,10 +79,10 @@ export class ConsistentSearch {
     const iterations = model.stats.newtonIterations;
     let outcome: Search = "slow";
     for (let trial = 0; trial < trials; trial++) {
-      this.stepSize = longest * STEP_CUT ** trial;
+      this.#stepSize = longest * STEP_CUT ** trial;
       // Differences in y′ are sized for one α.
       if (!mass.linear) newton.forgetJacobian();
-      const latest = newton.solve("mixed", this.stepSize, trial === initialMaxStepTrials - 1);
+      const latest = newton.solve("mixed", this.#stepSize, trial === initialMaxStepTrials - 1);
       if (latest === "converged" && (trial === 0 || this.#holdsAt(longest))) return;
       // A bounded term in y′, such as dry friction, passes for linear under vast changes.
       if (latest === "converged") newton.leastHorizon = Math.abs(STEP_CUT * longest);
@@ -149,7 +149,7 @@ export class ConsistentSearch {
     model.copyState(found, system);
     system.evaluate();
     if (trials > 1) this.newton.forgetJacobian();
-    this.stepSize = longest;
+    this.#stepSize = longest;
     return true;
   }
 
@@ -227,12 +227,12 @@ export class ConsistentSearch {
     const shortest = mass.linear
       ? Math.abs(suggested)
       : Math.max(Math.abs(suggested), STEP_CUT ** 2 * NONLINEAR_STEP);
-    if (shortest < Math.abs(this.stepSize) / 10) this.stepSize = Math.sign(suggested) * shortest;
+    if (shortest < Math.abs(this.#stepSize) / 10) this.#stepSize = Math.sign(suggested) * shortest;
     for (let pass = 0; ; pass++) {
       for (const index of mass.algebraic) slopes[index] = 0;
-      if (!newton.setup(this.stepSize) || !findSlopeCorrection(this.parts, scratch, suggested)) break;
+      if (!newton.setup(this.#stepSize) || !findSlopeCorrection(this.parts, scratch, suggested)) break;
       for (const index of mass.algebraic) slopes[index] = 0 - update.view[index];
-      const large = Math.abs(this.stepSize) * weights.norm(update.address) > SMALL_MISS;
+      const large = Math.abs(this.#stepSize) * weights.norm(update.address) > SMALL_MISS;
       if (pass > 0 || (mass.diagonal && !large && !weights.excludesAny)) break;
 
       const before = model.createState(scratch);
@@ -240,7 +240,7 @@ export class ConsistentSearch {
       this.#dropAlgebraic();
       model.kernels.linearSum(model.size, 1, system.yp.address, -1, update.address, system.yp.address);
       system.evaluate();
-      if (newton.solve("mixed", this.stepSize, false) !== "converged") {
+      if (newton.solve("mixed", this.#stepSize, false) !== "converged") {
         model.copyState(before, system);
         system.evaluate();
         break;

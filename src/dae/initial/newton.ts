@@ -59,15 +59,15 @@ export class DampedNewton {
   leastHorizon = 0;
   /** How many times larger that makes the updates of differential variables. */
   private magnification = 1;
-  private linearFailed = false;
+  #linearFailed = false;
   /** Whether the update is from a solve that fell short, so that its size proves nothing. */
-  private partial = false;
+  #partial = false;
   /** 1 for each algebraic variable. */
   private readonly algebraic: Vector;
   private readonly base: State;
   private readonly direction: Vector;
   /** How far the point has moved, in tolerances, since the Jacobian was evaluated. */
-  private moved = Infinity;
+  #moved = Infinity;
   private unknowns: Unknowns = "mixed";
 
   /** If F is `linearInSlopes`, a change of y′ does not age the Jacobian. */
@@ -87,7 +87,7 @@ export class DampedNewton {
 
   /** The caller has put the system at a point far from the last. */
   forgetJacobian(): void {
-    this.moved = Infinity;
+    this.#moved = Infinity;
   }
 
   /** Whether the last search was for this entry of y. */
@@ -107,27 +107,27 @@ export class DampedNewton {
   setup(stepSize: number): boolean {
     const { system, policy, engine } = this.parts;
     const alpha = stepSize === 0 ? 0 : 1 / stepSize;
-    const stale = this.moved > 1;
+    const stale = this.#moved > 1;
     if (!stale && alpha === system.alpha) return true;
     system.alpha = alpha;
     system.stepSize = stepSize;
     const evaluate = stale || !engine.keepsJacobian;
     const ready = policy.renew(evaluate ? "evaluate" : "factor");
-    this.moved = !ready ? Infinity : evaluate ? 0 : this.moved;
+    this.#moved = !ready ? Infinity : evaluate ? 0 : this.#moved;
     return ready;
   }
 
   /** The size of the update that the residual calls for, which is left in `parts.update`. NaN if there is none. */
   measure(): number {
     const { system, engine, update, model } = this.parts;
-    this.linearFailed = false;
+    this.#linearFailed = false;
     if (!model.reductions.isFinite(system.residual.address)) return NaN;
     const { tolerance } = system;
     system.tolerance /= this.magnification;
-    this.partial = !engine.solve(system.residual, update);
+    this.#partial = !engine.solve(system.residual, update);
     system.tolerance = tolerance;
-    this.linearFailed = this.partial && !((engine.inexact?.reduction ?? 1) <= USEFUL_REDUCTION);
-    return this.linearFailed ? NaN : this.#updateNorm();
+    this.#linearFailed = this.#partial && !((engine.inexact?.reduction ?? 1) <= USEFUL_REDUCTION);
+    return this.#linearFailed ? NaN : this.#updateNorm();
   }
 
   #updateNorm(): number {
@@ -175,22 +175,22 @@ export class DampedNewton {
     for (let jacobians = 0, poorSteps = 0; jacobians < initialMaxJacobians; jacobians++) {
       this.#updateWeights(stepSize);
       // A Krylov solve is of the present J anyway, so its preconditioner is kept for as long as it serves.
-      const keeps = engine.inexact && jacobians > 0 && !this.partial;
+      const keeps = engine.inexact && jacobians > 0 && !this.#partial;
       let norm = keeps ? this.measure() : NaN;
-      if (norm < Infinity && !this.partial) this.moved = 0;
+      if (norm < Infinity && !this.#partial) this.#moved = 0;
       else if (this.setup(stepSize)) norm = this.measure();
       else return "singular";
-      if (!(norm < Infinity)) return this.linearFailed ? "linear-failed" : "singular";
+      if (!(norm < Infinity)) return this.#linearFailed ? "linear-failed" : "singular";
       for (let iteration = 0; iteration < initialMaxIterations; iteration++) {
-        const fresh = this.moved <= 1;
-        this.remaining = this.partial ? Infinity : weights.testedNorm(update.address);
+        const fresh = this.#moved <= 1;
+        this.remaining = this.#partial ? Infinity : weights.testedNorm(update.address);
         model.kernels.copy(model.size, update.address, this.direction.address);
         model.copyState(system, this.base);
         // A small update from an old Jacobian proves nothing: F may be far flatter here.
-        const small = norm <= initialTolerance && !this.partial;
+        const small = norm <= initialTolerance && !this.#partial;
         if (small && !fresh) break;
         if (small && (engine.inexact?.gauge(system.residual) ?? 0) > PLAUSIBLE_GAUGE) return "slow";
-        if (fresh && !this.partial && this.#isRounding(norm)) return "converged";
+        if (fresh && !this.#partial && this.#isRounding(norm)) return "converged";
         model.stats.newtonIterations++;
         if (small) return this.#finish();
 
@@ -200,13 +200,13 @@ export class DampedNewton {
           poorSteps = progress < (patient ? LEAST_PROGRESS : GOOD_PROGRESS) ? poorSteps + 1 : 0;
           if (progress === 0 || poorSteps >= (patient ? PATIENT_POOR_STEPS : POOR_STEPS)) return "slow";
         }
-        if (!(progress >= GOOD_PROGRESS) && this.moved > 1) break;
+        if (!(progress >= GOOD_PROGRESS) && this.#moved > 1) break;
         this.#updateWeights(stepSize);
         norm = engine.inexact ? this.measure() : this.#updateNorm();
-        if (this.linearFailed) break;
+        if (this.#linearFailed) break;
       }
     }
-    return this.partial ? "linear-failed" : "exhausted";
+    return this.#partial ? "linear-failed" : "exhausted";
   }
 
   /** Rounding reaches variables of index 2 or 3 multiplied by α or α², and updating them would spoil them. */
@@ -237,7 +237,7 @@ export class DampedNewton {
     // A Krylov solve would use the Jacobian of each trial point, so its own norm of the residual stands in.
     const { inexact } = this.parts.engine;
     const before = inexact ? inexact.gauge(system.residual) : norm;
-    const promised = this.partial && inexact ? 1 - inexact.reduction : 1;
+    const promised = this.#partial && inexact ? 1 - inexact.reduction : 1;
     const { initialLineSearch, initialMaxBacktracks, initialStepTolerance } = settings.tuning;
     // The norm of y is its rounding over ε.
     const shortest = initialStepTolerance * Math.max(1, weights.rounding / Number.EPSILON);
@@ -256,7 +256,7 @@ export class DampedNewton {
       }
       if (ratio * ratio <= 1 - 2 * ARMIJO * share || (!initialLineSearch && ratio < Infinity)) {
         if (!inexact && ratio > LEAST_PROGRESS && this.#hasLeapt()) break;
-        this.moved += this.linearInSlopes ? stateChange : share * norm;
+        this.#moved += this.linearInSlopes ? stateChange : share * norm;
         // After a shortened step the Jacobian is renewed, however well that step did.
         return initialLineSearch
           ? Math.min((1 - ratio) / (share * promised), share < 1 ? GOOD_PROGRESS : 1)

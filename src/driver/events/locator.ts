@@ -38,10 +38,10 @@ export class EventLocator {
   private readonly ahead: Sample;
   private readonly trial: Sample;
   /** The length of the next stretch to sample. */
-  private reach = 0;
-  private readonly records: Occurrence[];
+  #reach = 0;
+  readonly #records: Occurrence[];
   /** Whether the last restart was from a y that had been changed by more than its tolerances. */
-  private jumped = false;
+  #jumped = false;
 
   constructor(
     private readonly stepper: Stepper,
@@ -52,7 +52,7 @@ export class EventLocator {
     this.source = new EventValues(stepper, events, start, end);
     this.sides = new Sides(events);
     [this.here, this.middle, this.ahead, this.trial] = [0, 1, 2, 3].map(() => new Sample(events.length));
-    this.records = events.map((_, i) => new Occurrence(i));
+    this.#records = events.map((_, i) => new Occurrence(i));
   }
 
   get t(): number {
@@ -70,9 +70,9 @@ export class EventLocator {
     checkValues(here.values, here.t);
     here.values.forEach((value, i) => {
       this.sides.follow(i, value);
-      this.records[i] = new Occurrence(i);
+      this.#records[i] = new Occurrence(i);
     });
-    this.reach = 0;
+    this.#reach = 0;
     this.crossings = [];
   }
 
@@ -82,13 +82,13 @@ export class EventLocator {
     const step = this.stepper.t - this.stepper.previousTime;
     const finest = Math.max(FINEST_SHARE * Math.abs(step), this.tolerance);
     if (this.crossings.length > 0) this.crossings = [];
-    this.reach ||= Math.abs(step) / 8;
+    this.#reach ||= Math.abs(step) / 8;
     for (let unresolved = 0; here.t !== end;) {
-      const length = Math.max(this.reach, unresolved < MAX_UNRESOLVED ? finest : Math.abs(step) / 8);
+      const length = Math.max(this.#reach, unresolved < MAX_UNRESOLVED ? finest : Math.abs(step) / 8);
       ahead.take(source, 1.1 * length >= Math.abs(end - here.t) ? end : here.t + Math.sign(step) * length);
       middle.take(source, (here.t + ahead.t) / 2);
       let whole = ahead.t !== end;
-      while (unresolved < MAX_UNRESOLVED && !this.isResolved()) {
+      while (unresolved < MAX_UNRESOLVED && !this.#isResolved()) {
         whole = true;
         if (Math.abs(middle.t - here.t) < finest) {
           unresolved++;
@@ -97,16 +97,16 @@ export class EventLocator {
         ahead.copy(middle);
         middle.take(source, (here.t + ahead.t) / 2);
       }
-      this.reach = Math.max(whole ? 0 : this.reach, REACH_GROWTH * Math.abs(ahead.t - here.t));
-      if (this.passTo(middle, limit) || this.passTo(ahead, limit)) return;
+      this.#reach = Math.max(whole ? 0 : this.#reach, REACH_GROWTH * Math.abs(ahead.t - here.t));
+      if (this.#passTo(middle, limit) || this.#passTo(ahead, limit)) return;
     }
     // Rounding may put a zero just past the limit, where no step will look.
-    if (end === limit) this.collect(end, limit);
+    if (end === limit) this.#collect(end, limit);
   }
 
   /** Whether the three samples show every value to be either far from zero or nearly straight. */
-  private isResolved(): boolean {
-    for (let i = 0; i < this.records.length; i++) {
+  #isResolved(): boolean {
+    for (let i = 0; i < this.#records.length; i++) {
       const first = this.here.values[i];
       const second = this.middle.values[i];
       const third = this.ahead.values[i];
@@ -121,7 +121,7 @@ export class EventLocator {
   }
 
   /** Returns true if it stopped at events on the way. */
-  private passTo(sample: Sample, limit: number): boolean {
+  #passTo(sample: Sample, limit: number): boolean {
     const { here, sides } = this;
     const stops = sides.stopsBefore(sample.values);
     if (stops) {
@@ -130,36 +130,36 @@ export class EventLocator {
     }
     const approach = here.t;
     here.copy(sample);
-    if (stops) this.collect(approach, limit);
-    else this.moveOn(here.values);
+    if (stops) this.#collect(approach, limit);
+    else this.#moveOn(here.values);
     return stops;
   }
 
-  private moveOn(values: Float64Array): void {
+  #moveOn(values: Float64Array): void {
     this.sides.moveTo(values);
     for (let i = 0; i < values.length; i++) {
-      if (values[i] * this.sides.signs[i] > this.records[i].uncertainty) this.records[i].clear = true;
+      if (values[i] * this.sides.signs[i] > this.#records[i].uncertainty) this.#records[i].clear = true;
     }
   }
 
   /** Notes the events at the present time, and with them those that only rounding puts after it. */
-  private collect(approach: number, limit: number): void {
+  #collect(approach: number, limit: number): void {
     const { here, trial, sides, stepper, tolerance } = this;
     const direction = Math.sign(stepper.t - stepper.previousTime);
     trial.take(this.source, here.t + direction * tolerance);
-    const due = [...this.records.keys()].filter(
+    const due = [...this.#records.keys()].filter(
       (i) => sides.reaches(i, here.values[i]) || sides.reaches(i, trial.values[i]),
     );
     const late = due.filter((i) => !sides.reaches(i, here.values[i]));
     if (due.length === 0) return;
     this.approach = approach;
-    const passing = this.records.filter(
+    const passing = this.#records.filter(
       (_, i) => sides.passes(i, here.values[i]) || sides.passes(i, trial.values[i]),
     );
     if (direction * (trial.t - limit) >= 0) here.take(this.source, limit);
     else if (late.length > 0)
       here.take(this.source, direction * (trial.t - stepper.t) > 0 ? stepper.t : trial.t);
-    for (const index of due) this.note(index);
+    for (const index of due) this.#note(index);
     for (const record of passing) record.passed = here.t;
     sides.moveTo(here.values);
     for (const index of late) {
@@ -168,8 +168,8 @@ export class EventLocator {
     }
   }
 
-  private note(index: number): void {
-    const record = this.records[index];
+  #note(index: number): void {
+    const record = this.#records[index];
     record.happen(this.here.t, this.sides.signs[index], this.tolerance);
     // An event that only watches cannot hold the solve up, however small its value stays.
     const event = this.events[index];
@@ -185,9 +185,9 @@ export class EventLocator {
     source.along(here.t - 2 * moment, trial.values);
     const constant = trial.values.map((value, i) => Number(value === ahead.values[i]));
     source.along(here.t, middle.values);
-    this.jumped = source.differs(state);
+    this.#jumped = source.differs(state);
     source.at(here.t, state, trial.values);
-    this.records.forEach((record, i) => {
+    this.#records.forEach((record, i) => {
       if (moment !== 0) {
         const change = Math.abs(middle.values[i] - ahead.values[i]);
         record.speed = change / Math.abs(moment);
@@ -213,17 +213,17 @@ export class EventLocator {
     source.at(after, state, here.values);
     checkValues(here.values, here.t);
     source.uncertainties(after, state, here.values, trial.values);
-    this.records.forEach((record, i) => (record.uncertainty = 2 * trial.values[i]));
+    this.#records.forEach((record, i) => (record.uncertainty = 2 * trial.values[i]));
     this.crossings = [];
     this.approach = here.t;
-    this.records.forEach((record, i) => {
+    this.#records.forEach((record, i) => {
       const value = here.values[i];
       const sign = sides.signs[i];
       const jostled = !record.moved && Math.abs(value) <= record.uncertainty;
       if (Math.abs(here.t - record.at) <= tolerance) {
         // Where t is coarse, the nearest time to the event leaves the value well past zero.
         const overshot = !record.moved && Math.abs(value - before[i]) <= record.uncertainty;
-        if (jostled || overshot) this.depart(i, after, record.uncertainty);
+        if (jostled || overshot) this.#depart(i, after, record.uncertainty);
         else sides.follow(i, value);
       } else if (jostled && record.passed === here.t) {
         // It has been through zero, so going back is an event: this is how a relay with no hysteresis chatters.
@@ -235,17 +235,17 @@ export class EventLocator {
         sides.insist(i, sign, value);
       else if (jostled && sign === 0) sides.rest(i, Math.abs(value));
       else {
-        if (atBreakpoint && !record.moved && sides.reaches(i, value)) this.note(i);
+        if (atBreakpoint && !record.moved && sides.reaches(i, value)) this.#note(i);
         sides.follow(i, value);
       }
     });
   }
 
   /** An event's value is still at zero after its restart: its side is the one that it is heading for. */
-  private depart(index: number, t: number, margin: number): void {
+  #depart(index: number, t: number, margin: number): void {
     const { trial, stepper } = this;
     const value = this.here.values[index];
-    const record = this.records[index];
+    const record = this.#records[index];
     // The restarted interpolant is the tangent. Go along it until the change survives rounding.
     // A mere sign never changes by a little, and further on it would show the next event.
     const furthest = record.signOnly ? 1 : 1e9;
@@ -256,8 +256,8 @@ export class EventLocator {
     }
     // Along a tangent y′ is constant, so a function of y′ only seems to have been stopped.
     const last = trial.values[index];
-    if (this.jumped) this.source.withOtherSlopes(trial.t, trial.values);
-    record.depart(heading, this.jumped && trial.values[index] === last);
+    if (this.#jumped) this.source.withOtherSlopes(trial.t, trial.values);
+    record.depart(heading, this.#jumped && trial.values[index] === last);
     if (record.held) {
       // It may rest within its tolerances, but if the equations drive it on, that is the event again.
       this.sides.insist(index, record.from, value - (record.from * margin) / (1 + record.repeats));

@@ -29,9 +29,9 @@ export class Occurrence {
   /** When the value last reached zero in the direction that is not watched, together with another event. */
   passed = NaN;
   /** The time between its last two occurrences. */
-  private gap = NaN;
+  #gap = NaN;
   /** Whether a restart has followed it already. */
-  private restarted = false;
+  #restarted = false;
 
   constructor(private readonly index: number) {}
 
@@ -43,29 +43,29 @@ export class Occurrence {
   /** Throws if the event piles up. Times within `tolerance` count as the same. */
   happen(t: number, from: number, tolerance: number): void {
     const gap = Math.abs(t - this.at);
-    const clear = this.signOnly ? !(gap < 0.99 * this.gap) : this.clear;
+    const clear = this.signOnly ? !(gap < 0.99 * this.#gap) : this.clear;
     this.repeats = clear && !(gap <= 4 * tolerance) ? 0 : this.repeats + 1;
-    if (this.repeats >= MAX_REPEATS) throw this.pileUp();
+    if (this.repeats >= MAX_REPEATS) throw this.#pileUp();
     this.at = t;
-    this.gap = gap;
+    this.#gap = gap;
     this.from = from;
-    this.restarted = false;
+    this.#restarted = false;
   }
 
   /** After the restart, where the value changes at the rate `heading`. `jumped`: whether y was changed. */
   depart(heading: number, jumped: boolean): void {
     // Once bounces are lower than the tolerances, the heading is noise, and must not let the value through.
-    const stillBack = this.turnedBack && (this.repeats > 0 || this.restarted);
+    const stillBack = this.turnedBack && (this.repeats > 0 || this.#restarted);
     const back = heading * this.from > 0;
-    if (this.signOnly && stillBack && !back) throw this.pileUp();
+    if (this.signOnly && stillBack && !back) throw this.#pileUp();
     const stopped = jumped && !this.signOnly && Math.abs(heading) < STOPPED_SHARE * this.speed;
-    this.restarted = true;
+    this.#restarted = true;
     this.turnedBack = back || stillBack || stopped;
     this.held = !back && (stopped || (stillBack && heading === 0));
     if (this.held) this.clear = false;
   }
 
-  private pileUp(): Failure {
+  #pileUp(): Failure {
     return new Failure(
       "events-pile-up",
       `events[${this.index}] piles up: it has happened ${this.repeats} times running without its value getting clear of zero.\n` +

@@ -7,26 +7,26 @@ export class Sides {
   /** What counts as zero. It differs from 0 while a value that has turned back is still just past zero. */
   readonly levels: Float64Array;
   /** How far a resting value must move to have left zero. */
-  private readonly margins: Float64Array;
-  private readonly directions: readonly number[];
+  readonly #margins: Float64Array;
+  readonly #directions: readonly number[];
 
   constructor(events: readonly DaeEvent[]) {
     this.signs = new Float64Array(events.length);
     this.levels = new Float64Array(events.length);
-    this.margins = new Float64Array(events.length);
-    this.directions = events.map((event) => event.direction ?? 0);
+    this.#margins = new Float64Array(events.length);
+    this.#directions = events.map((event) => event.direction ?? 0);
   }
 
   /** Whether getting to `value` is an event. */
   reaches(index: number, value: number): boolean {
     const sign = this.signs[index];
-    return sign !== 0 && this.directions[index] !== sign && (value - this.levels[index]) * sign <= 0;
+    return sign !== 0 && this.#directions[index] !== sign && (value - this.levels[index]) * sign <= 0;
   }
 
   /** Whether getting to `value` would be an event, but for its direction. */
   passes(index: number, value: number): boolean {
     const sign = this.signs[index];
-    return sign !== 0 && this.directions[index] === sign && value * sign <= 0;
+    return sign !== 0 && this.#directions[index] === sign && value * sign <= 0;
   }
 
   /** Whether something must be located before `values`: an event, or the edge of a function's domain. */
@@ -42,7 +42,7 @@ export class Sides {
       const sign = this.signs[i];
       const settled =
         sign === 0
-          ? Math.abs(value) > this.margins[i]
+          ? Math.abs(value) > this.#margins[i]
           : value * sign > 0 || (value - this.levels[i]) * sign <= 0;
       if (settled) this.follow(i, value);
     }
@@ -51,7 +51,7 @@ export class Sides {
   /** The side is that of the value. */
   follow(index: number, value: number): void {
     this.signs[index] = Math.sign(value);
-    this.levels[index] = this.margins[index] = 0;
+    this.levels[index] = this.#margins[index] = 0;
   }
 
   /** The side is `sign`, though the value may be a little on the other. */
@@ -63,6 +63,6 @@ export class Sides {
 
   rest(index: number, margin: number): void {
     this.follow(index, 0);
-    this.margins[index] = margin;
+    this.#margins[index] = margin;
   }
 }

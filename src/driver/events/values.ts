@@ -8,11 +8,11 @@ import type { DaeEvent } from "../types.js";
 /** Calls the events' `value` functions. */
 export class EventValues {
   /** The state last asked about. */
-  private readonly state: State;
+  readonly #state: State;
   /** Set once a function has written to its inputs: each then gets a fresh copy. */
-  private untidy = false;
-  private readonly earliest: number;
-  private readonly latest: number;
+  #untidy = false;
+  readonly #earliest: number;
+  readonly #latest: number;
 
   constructor(
     private readonly stepper: Stepper,
@@ -20,46 +20,46 @@ export class EventValues {
     start: number,
     end: number,
   ) {
-    this.state = stepper.model.createState();
-    this.earliest = Math.min(start, end);
-    this.latest = Math.max(start, end);
+    this.#state = stepper.model.createState();
+    this.#earliest = Math.min(start, end);
+    this.#latest = Math.max(start, end);
   }
 
   /** On the last step's interpolant. */
   along(t: number, values: Float64Array): void {
-    this.stepper.interpolate(t, 0, this.state.y);
-    this.stepper.interpolate(t, 1, this.state.yp);
-    this.at(t, this.state, values);
+    this.stepper.interpolate(t, 0, this.#state.y);
+    this.stepper.interpolate(t, 1, this.#state.yp);
+    this.at(t, this.#state, values);
   }
 
   at(t: number, state: State, values: Float64Array): void {
     const { model } = this.stepper;
     const { kernels, size, staged } = model;
-    const time = Math.min(this.latest, Math.max(this.earliest, t));
+    const time = Math.min(this.#latest, Math.max(this.#earliest, t));
     model.stats.eventEvaluations++;
     for (let i = 0; i < values.length; i++) {
-      if (i === 0 || this.untidy) model.stage(state);
-      values[i] = this.call(i, time);
+      if (i === 0 || this.#untidy) model.stage(state);
+      values[i] = this.#call(i, time);
     }
-    if (values.length === 1 || this.untidy) return;
-    this.untidy = !(
+    if (values.length === 1 || this.#untidy) return;
+    this.#untidy = !(
       kernels.identical(size, state.y.address, staged.y.address) &&
       kernels.identical(size, state.yp.address, staged.yp.address)
     );
-    if (this.untidy) this.at(t, state, values);
+    if (this.#untidy) this.at(t, state, values);
   }
 
   /** Whether `state` is beyond the tolerances from where `along` last looked. */
   differs(state: State): boolean {
     const weights = this.stepper.weights.view;
-    return this.state.y.view.some((y, i) => Math.abs(y - state.y.view[i]) * weights[i] > 1);
+    return this.#state.y.view.some((y, i) => Math.abs(y - state.y.view[i]) * weights[i] > 1);
   }
 
   /** values = those where `along` last looked, but with another y′. */
   withOtherSlopes(t: number, values: Float64Array): void {
-    const slopes = this.state.yp.view;
+    const slopes = this.#state.yp.view;
     slopes.forEach((slope, i) => (slopes[i] = (slope || 1) * irregular(i)));
-    this.at(t, this.state, values);
+    this.at(t, this.#state, values);
   }
 
   /** How much each of `values`, taken at `state`, could be off when the state is within its tolerances. */
@@ -73,10 +73,10 @@ export class EventValues {
       for (let i = 0, sign = 1; i < weights.length; i++, sign *= alternation) {
         const shift = (sign * irregular(i)) / weights[i];
         const slope = state.yp.view[i];
-        this.state.y.view[i] = state.y.view[i] + shift;
-        this.state.yp.view[i] = slope + sign * Math.min(Math.abs(shift) / lastStep, 1e-3 * Math.abs(slope));
+        this.#state.y.view[i] = state.y.view[i] + shift;
+        this.#state.yp.view[i] = slope + sign * Math.min(Math.abs(shift) / lastStep, 1e-3 * Math.abs(slope));
       }
-      this.at(t, this.state, moved);
+      this.at(t, this.#state, moved);
       for (let i = 0; i < out.length; i++) {
         const change = Math.abs(moved[i] - values[i]);
         if (change > out[i] && change < Infinity) out[i] = change;
@@ -84,7 +84,7 @@ export class EventValues {
     }
   }
 
-  private call(index: number, t: number): number {
+  #call(index: number, t: number): number {
     const { staged, params } = this.stepper.model;
     let value: unknown;
     try {

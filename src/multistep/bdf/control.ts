@@ -27,32 +27,32 @@ const MAX_REVERSALS = 12;
 
 /** Chooses the size and order of BDF steps, which are kept even for as long as they can be. */
 export class BdfControl extends StepControl {
-  private stepsSinceGrowth = 0;
-  private regrets = 0;
-  private reversals = 0;
+  #stepsSinceGrowth = 0;
+  #regrets = 0;
+  #reversals = 0;
 
   chooseNext(): void {
     const { order } = this;
-    this.stepsSinceGrowth++;
+    this.#stepsSinceGrowth++;
     const held = this.hold > 0;
     if (this.advance()) return;
-    this.chooseOrder();
+    this.#chooseOrder();
     const square = this.slots[Slot.Squares + this.order];
-    if (square > SHRINKING_SQUARES[this.order]) this.shrink(order);
-    else if (!held && square <= GROWING_SQUARES[this.order]) this.grow();
+    if (square > SHRINKING_SQUARES[this.order]) this.#shrink(order);
+    else if (!held && square <= GROWING_SQUARES[this.order]) this.#grow();
   }
 
-  private shrink(lastOrder: number): void {
+  #shrink(lastOrder: number): void {
     this.stepSize *= Math.max(0.5, Math.min(SAFETY, this.idealRatio()));
     this.hold = lastOrder + 1;
-    if (this.order < lastOrder && this.stepsSinceGrowth < SETTLING_STEPS) this.regrets++;
+    if (this.order < lastOrder && this.#stepsSinceGrowth < SETTLING_STEPS) this.#regrets++;
   }
 
-  private grow(): void {
+  #grow(): void {
     const room = this.ceiling / Math.abs(this.stepSize);
     if (room < LEAST_GROWTH) return;
     this.stepSize *= Math.min(MAX_GROWTH, SAFETY * this.idealRatio(), room);
-    this.stepsSinceGrowth = 0;
+    this.#stepsSinceGrowth = 0;
   }
 
   /** The square of a term of the Taylor series, which is k + 1 times the error of order k. */
@@ -69,7 +69,7 @@ export class BdfControl extends StepControl {
     return order === 2 ? below <= present / 4 : below <= present && this.term(order - 2) <= present;
   }
 
-  private chooseOrder(): void {
+  #chooseOrder(): void {
     const { order } = this;
     let lower = this.shouldLower();
     if (!lower && order < this.maxOrder && this.stepsAtOrder > order + 1) {
@@ -79,10 +79,10 @@ export class BdfControl extends StepControl {
       if (!lower && above < (order === 1 ? present / 4 : present)) this.setOrder(order + 1);
     }
     if (lower && this.rose && this.stepsAtOrder < order + PROBATION_STEPS) {
-      if (this.reversals >= MAX_REVERSALS) return;
-      this.reversals++;
+      if (this.#reversals >= MAX_REVERSALS) return;
+      this.#reversals++;
     }
-    if (lower && (this.stepsSinceGrowth >= SETTLING_STEPS || this.regrets < MAX_REGRETS))
+    if (lower && (this.#stepsSinceGrowth >= SETTLING_STEPS || this.#regrets < MAX_REGRETS))
       this.setOrder(order - 1);
   }
 }

@@ -62,7 +62,20 @@ export class Differences {
     const { y, yp } = this.state;
     const { call } = mapping;
     const params = this.#params;
-    kernels.displace(size, this.#count, step, y.address, direction.y.address, staged.y.address, yp.address, direction.yp.address, staged.yp.address, keptParams.address, direction.p.address, params.address);
+    kernels.displace(
+      size,
+      this.#count,
+      step,
+      y.address,
+      direction.y.address,
+      staged.y.address,
+      yp.address,
+      direction.yp.address,
+      staged.yp.address,
+      keptParams.address,
+      direction.p.address,
+      params.address,
+    );
     try {
       return call(this.t + step * direction.t, staged.y.view, staged.yp.view, out.view, params.view);
     } catch (cause) {

@@ -83,7 +83,8 @@ export function startColumns(
       if (!columns.every(converges)) return NaN;
     }
     return columns.reduce(
-      (move, column) => Math.max(move, Math.abs(step) * model.reductions.norm(column.yp.address, equations.tested(column))),
+      (move, column) =>
+        Math.max(move, Math.abs(step) * model.reductions.norm(column.yp.address, equations.tested(column))),
       0,
     );
   };
