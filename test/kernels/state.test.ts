@@ -40,7 +40,7 @@ test("quotient divides a difference, and notices any one entry that is not finit
         { from, to },
         (kernels, at) => kernels.quotient(n, 0.5, at.from, at.to),
         { to: to.map((entry, i) => 2 * (entry - from[i])) },
-        Number(odd === 1),
+        Number([...from, ...to].every(Number.isFinite)),
       );
     }),
   );

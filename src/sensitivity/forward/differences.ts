@@ -52,8 +52,11 @@ export class Differences {
 
   /** The size of a change in y, as a share of y itself. Both are in tolerances, so no unit matters. */
   share(change: Vector): number {
-    const size = this.#weights.rounding / Number.EPSILON;
-    return this.#weights.norm(change.address) / (size * CENTRAL > 1 ? size : 1 / CENTRAL);
+    const { rounding } = this.#weights;
+    return (
+      this.#weights.norm(change.address) *
+      (rounding * CENTRAL > Number.EPSILON ? Number.EPSILON / rounding : CENTRAL)
+    );
   }
 
   /** out = the mapping, `step` along the direction. */

@@ -160,12 +160,11 @@ export class Equations {
 
   /** One Newton iteration, whose update is multiplied by `scale`. Returns its norm, or NaN if there is none. */
   improve(column: Column, scale: number): number {
-    const { model, system, engine, weights } = this.#parts;
+    const { model, system, engine } = this.#parts;
     const { kernels, size, reductions } = model;
     const differences = this.#differences;
     const residual = this.#residual;
     const { y, yp } = column;
-    const share = (column.share = differences.share(y));
     model.stats.sensitivityIterations++;
     if (this.#settings.equations) {
       model.copyState(column, this.#lent);
@@ -182,21 +181,7 @@ export class Equations {
       );
     if (this.#explicit) kernels.linearSum(size, 1, yp.address, -1, residual.address, residual.address);
 
-    const { tolerance } = system;
-    if (engine.inexact) {
-      // The solver measures in the state's weights, which may be far from this column's, or dwarf it.
-      const ratio = weights.norm(y.address) / reductions.norm(y.address, column.weights);
-      const least = LEAST_TOLERANCE * narrowing(column, Math.max(1, column.width));
-      system.tolerance *= Math.max(
-        Math.min(ratio, share / LEAST_TOLERANCE) || 0,
-        Math.min(LEAST_TOLERANCE, least),
-      );
-    }
-    try {
-      if (!engine.solve(residual, this.#update)) return NaN;
-    } finally {
-      system.tolerance = tolerance;
-    }
+    if (!(engine.inexact ? this.#solveInexactly(column) : engine.solve(residual, this.#update))) return NaN;
     return reductions.rootMean(
       kernels.correct(
         size,
@@ -209,5 +194,22 @@ export class Equations {
         column.correction,
       ),
     );
+  }
+
+  /** The solver measures in the state's weights, which may be far from this column's, or dwarf it. */
+  #solveInexactly(column: Column): boolean {
+    const { model, system, engine, weights } = this.#parts;
+    const { tolerance } = system;
+    const { y, share, width } = column;
+    const ratio = weights.norm(y.address) / model.reductions.norm(y.address, column.weights);
+    system.tolerance *= Math.max(
+      Math.min(ratio, share / LEAST_TOLERANCE) || 0,
+      LEAST_TOLERANCE * Math.min(1, narrowing(column, width)),
+    );
+    try {
+      return engine.solve(this.#residual, this.#update);
+    } finally {
+      system.tolerance = tolerance;
+    }
   }
 }

@@ -165,6 +165,7 @@ class ForwardFollower implements Follower {
     }
     if (previousTime === t) this.#stack.history.respace(system.stepSize);
     this.#stack.predict();
+    for (let j = 0; j < columns.length; j++) columns[j].share = this.#differences.share(columns[j].y);
   }
 
   iterate(iteration: number): number {
