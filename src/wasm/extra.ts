@@ -1,7 +1,8 @@
+import { instantiateSync } from "@assemblyscript/loader";
 import { EXTRA_TEXT } from "./extra.generated.js";
 import type { ExtraKernels } from "./kernels/extra.js";
 import type { AllKernels, Kernels } from "./kernels/index.js";
-import { runtime } from "./runtime.js";
+import { compile, runtime } from "./runtime.js";
 
 let extra: ExtraKernels | undefined;
 let completed: WeakMap<Kernels, AllKernels> | undefined;
@@ -11,9 +12,15 @@ export function allKernels(kernels: Kernels = runtime().kernels): AllKernels {
   completed ??= new WeakMap();
   let all = completed.get(kernels);
   if (!all) {
-    extra ??= runtime().load(EXTRA_TEXT) as ExtraKernels;
+    extra ??= load();
     all = { ...extra, ...kernels };
     completed.set(kernels, all);
   }
   return all;
+}
+
+function load(): ExtraKernels {
+  const { instance } = instantiateSync(compile(EXTRA_TEXT), { env: { memory: runtime().memory } });
+  // The raw exports skip the loader's wrappers.
+  return instance.exports as object as ExtraKernels;
 }

@@ -1,4 +1,3 @@
-import { instantiateSync } from "@assemblyscript/loader";
 import { Failure } from "../core/failure.js";
 import { KERNELS_TEXT } from "./binary.generated.js";
 import { Heap, PAGE_BYTES } from "./heap.js";
@@ -9,8 +8,7 @@ import { decode } from "./text.js";
 export interface Runtime {
   readonly heap: Heap;
   readonly kernels: Kernels;
-  /** Compiles a further module, and returns its kernels, which work on the same memory. */
-  load(text: string): object;
+  readonly memory: WebAssembly.Memory;
 }
 
 const INITIAL_PAGES = 16;
@@ -29,10 +27,12 @@ function start(): Runtime {
   for (let maximum = MAXIMUM_PAGES; ; maximum /= 2) {
     try {
       const memory = new WebAssembly.Memory({ initial: INITIAL_PAGES, maximum, shared: true });
+      const { exports } = new WebAssembly.Instance(module, { env: { memory } });
       return {
         heap: new Heap(memory, maximum * PAGE_BYTES),
-        kernels: instantiate(module, memory) as Kernels,
-        load: (text) => instantiate(compile(text), memory),
+        // The copy gives V8 an object with fast properties. The loader would add 2 kB to every bundle.
+        kernels: Object.fromEntries(Object.entries(exports)) as object as Kernels,
+        memory,
       };
     } catch (cause) {
       if (maximum > INITIAL_PAGES) continue;
@@ -46,13 +46,7 @@ function start(): Runtime {
   }
 }
 
-function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): object {
-  const { instance } = instantiateSync(module, { env: { memory } });
-  // The raw exports skip the loader's wrappers; the copy gives V8 an object with fast properties.
-  return Object.fromEntries(Object.entries(instance.exports));
-}
-
-function compile(text: string): WebAssembly.Module {
+export function compile(text: string): WebAssembly.Module {
   const bytes = decode(text);
   try {
     return new WebAssembly.Module(bytes);
