@@ -135,8 +135,9 @@ export class Equations {
     }
   }
 
-  /** Sets the absolute tolerances of a column. */
-  tolerate(column: Column): void {
+  /** Fits the increment and the absolute tolerances of a column to its present size. */
+  adapt(column: Column): void {
+    column.share = this.#differences.share(column.y);
     const { size, atol, width } = column;
     const { kernels } = this.#parts.model;
     kernels.linearSum(

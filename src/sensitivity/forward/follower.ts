@@ -43,6 +43,8 @@ class ForwardFollower implements Follower {
   readonly #quadrature: Quadrature | undefined;
   readonly #columns: Column[];
   readonly #groups: Column[][];
+  /** Whether an increment may be so wide that it must follow its sensitivity at every step. */
+  readonly #doubtful: boolean;
   #nextSample = 0;
   #started = false;
   /** The option that the last attempt at a step failed for, if it was not the state's fault. */
@@ -76,6 +78,7 @@ class ForwardFollower implements Follower {
       }),
     ));
     this.#groups = settings?.method === "one-by-one" ? columns.map((column) => [column]) : [columns];
+    this.#doubtful = columns.some(({ leeway }) => leeway);
     this.simultaneous = settings?.method === "simultaneous";
   }
 
@@ -151,21 +154,26 @@ class ForwardFollower implements Follower {
   #predict(): void {
     const { model, system } = this.#parts;
     const { previousTime, t } = this.#stepper;
-    const equations = this.#equations;
-    const columns = this.#columns;
+    const stack = this.#stack;
     this.#aim();
-    if (equations) {
-      equations.prepare();
-      if (model.stats.steps >= this.#nextSample) {
-        equations.review(columns);
-        this.#quadrature?.review(columns);
-        this.#nextSample = model.stats.steps + STEPS_PER_SAMPLE;
-      }
-      for (let j = 0; j < columns.length; j++) equations.tolerate(columns[j]);
-    }
-    if (previousTime === t) this.#stack.history.respace(system.stepSize);
+    this.#equations?.prepare();
+    if (previousTime === t) stack.history.respace(system.stepSize);
+    if (this.#equations && (model.stats.steps >= this.#nextSample || this.#doubtful))
+      this.#review(this.#equations);
+    stack.predict();
+  }
+
+  /** Renews what changes slowly: the increments of the quotients, and the tolerances that their rounding allows. */
+  #review(equations: Equations): void {
+    const { steps } = this.#parts.model.stats;
+    const columns = this.#columns;
     this.#stack.predict();
-    for (let j = 0; j < columns.length; j++) columns[j].share = this.#differences.share(columns[j].y);
+    if (steps >= this.#nextSample) {
+      equations.review(columns);
+      this.#quadrature?.review(columns);
+      this.#nextSample = steps + STEPS_PER_SAMPLE;
+    }
+    for (const column of columns) equations.adapt(column);
   }
 
   iterate(iteration: number): number {

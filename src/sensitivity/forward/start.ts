@@ -59,8 +59,7 @@ export function startColumns(
   const converges = (column: Column): boolean => {
     let norm = NaN;
     for (let iteration = 0; iteration < MAX_ITERATIONS && !(norm <= SMALL); iteration++) {
-      column.share = differences.share(column.y);
-      equations.tolerate(column);
+      equations.adapt(column);
       kernels.errorWeights(size, rtol, column.atol.address, column.y.address, column.weights);
       norm = equations.improve(column, 1);
       if (!(norm < Infinity)) break;
