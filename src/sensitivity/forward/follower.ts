@@ -236,7 +236,7 @@ class ForwardFollower implements Follower {
     return () =>
       new Failure(
         "sensitivity-failed",
-        `${culprit} ${correction === "converged" ? "misses its tolerances" : "has no finite result"} at every step size.\n` +
+        `${culprit} ${correction === "converged" ? "misses its tolerances" : "cannot be solved for"} however short the step.\n` +
           "Loosen its tolerances, or mark a jump here with a breakpoint or an event.",
       );
   }
