@@ -77,10 +77,16 @@ export function stalledRow(
   return worst;
 }
 
-function addScaled(n: i32, x: usize, step: f64, change: usize, out: usize): void {
-  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
-    v128.store(out + at, Sum.plusProduct(v128.load(x + at), f64x2.splat(step), v128.load(change + at)));
+/** Returns where its results end. */
+function straddle(n: i32, x: usize, step: f64, change: usize, out: usize): usize {
+  const end = paddedBytes(n);
+  for (let at: usize = 0; at < end; at += 16) {
+    const value = v128.load(x + at);
+    const move = f64x2.mul(f64x2.splat(step), v128.load(change + at));
+    v128.store(out + at, f64x2.add(value, move));
+    v128.store(out + end + at, f64x2.sub(value, move));
   }
+  return out + 2 * end;
 }
 
 export function displace(
@@ -89,17 +95,13 @@ export function displace(
   step: f64,
   y: usize,
   dy: usize,
-  stagedY: usize,
   yp: usize,
   dyp: usize,
-  stagedYp: usize,
   p: usize,
   dp: usize,
-  stagedP: usize,
+  out: usize,
 ): void {
-  addScaled(n, y, step, dy, stagedY);
-  addScaled(n, yp, step, dyp, stagedYp);
-  addScaled(count, p, step, dp, stagedP);
+  straddle(count, p, step, dp, straddle(n, yp, step, dyp, straddle(n, y, step, dy, out)));
 }
 
 export function quotient(n: i32, span: f64, from: usize, to: usize): i32 {

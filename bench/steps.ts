@@ -60,9 +60,9 @@ const STEP_CALLS: Record<keyof (MultistepKernels & StateKernels), StepCall> = {
     () =>
       kernels.stage(n, y, yp, update, correction, out),
   displace:
-    (kernels, { n, y, yp, update, correction, weights, out, table, sums }) =>
+    (kernels, { n, y, yp, update, correction, history, table }) =>
     () =>
-      kernels.displace(n, 2, 1e-5, y, weights, update, yp, out, correction, table, table, sums),
+      kernels.displace(n, 2, 1e-5, y, update, yp, correction, table, table, history),
   quotient:
     (kernels, { n, y, out }) =>
     () =>

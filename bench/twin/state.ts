@@ -1,9 +1,15 @@
 import type { StateKernels } from "../../src/wasm/kernels/state.js";
 import { doubles, integers } from "./memory.js";
 
-function addScaled(n: number, x: number, step: number, change: number, out: number): void {
+function straddle(n: number, x: number, step: number, change: number, out: number): number {
   const heap = doubles();
-  for (let i = 0; i < n; i++) heap[(out >>> 3) + i] = heap[(x >>> 3) + i] + step * heap[(change >>> 3) + i];
+  const length = n + (n % 2);
+  for (let i = 0; i < length; i++) {
+    const move = step * heap[(change >>> 3) + i];
+    heap[(out >>> 3) + i] = heap[(x >>> 3) + i] + move;
+    heap[(out >>> 3) + length + i] = heap[(x >>> 3) + i] - move;
+  }
+  return out + 16 * length;
 }
 
 export const stateTwin: StateKernels = {
@@ -16,10 +22,8 @@ export const stateTwin: StateKernels = {
     }
   },
 
-  displace(n, count, step, y, dy, stagedY, yp, dyp, stagedYp, p, dp, stagedP) {
-    addScaled(n, y, step, dy, stagedY);
-    addScaled(n, yp, step, dyp, stagedYp);
-    addScaled(count, p, step, dp, stagedP);
+  displace(n, count, step, y, dy, yp, dyp, p, dp, out) {
+    straddle(count, p, step, dp, straddle(n, yp, step, dyp, straddle(n, y, step, dy, out)));
   },
 
   quotient(n, span, from, to) {

@@ -16,16 +16,17 @@ test("stage copies the state and marks every entry of the output, but not its pa
   );
 });
 
-test("displace moves the state and the parameters along a direction", () => {
+test("displace moves the state and the parameters both ways along a direction", () => {
   holds(
     fc.property(sizes, sizes, sources, (n, count, { entries }) => {
       const [y, dy, yp, dyp, p, dp] = [n, n, n, n, count, count].map((size) => withPadding(entries(size)));
-      const moved = (x, change) => x.map((entry, i) => entry + 0.25 * change[i]);
+      const moved = (x, change) =>
+        [0.25, -0.25].flatMap((step) => x.map((entry, i) => entry + step * change[i]));
+      const out = [...moved(y, dy), ...moved(yp, dyp), ...moved(p, dp)];
       expectEffect(
-        { y, dy, yp, dyp, p, dp, toY: stale(n), toYp: stale(n), toP: stale(count) },
-        (kernels, at) =>
-          kernels.displace(n, count, 0.25, at.y, at.dy, at.toY, at.yp, at.dyp, at.toYp, at.p, at.dp, at.toP),
-        { toY: moved(y, dy), toYp: moved(yp, dyp), toP: moved(p, dp) },
+        { y, dy, yp, dyp, p, dp, out: stale(out.length) },
+        (kernels, at) => kernels.displace(n, count, 0.25, at.y, at.dy, at.yp, at.dyp, at.p, at.dp, at.out),
+        { out },
       );
     }),
   );

@@ -2,7 +2,8 @@ import { callbackFailure } from "../../core/failure.js";
 import type { Model, Residual, State } from "../../model/model.js";
 import type { Weights } from "../../model/weights.js";
 import type { NewtonParts } from "../../multistep/parts.js";
-import type { Vector } from "../../wasm/workspace.js";
+import type { Address } from "../../wasm/kernels/index.js";
+import { padded, type Vector } from "../../wasm/workspace.js";
 
 /** The relative increments at which rounding and curvature spoil a quotient about equally. */
 export const CENTRAL = 2 ** -16;
@@ -37,15 +38,22 @@ export class Differences {
   readonly still: Direction;
   readonly #model: Model;
   readonly #weights: Weights;
-  readonly #params: Vector;
+  /** What callbacks see: y, y′ and p, each ahead of the point and then behind it. */
+  readonly #staged: Address;
+  readonly #views: Float64Array[];
   readonly #count: number;
 
   constructor({ model, weights, system }: NewtonParts) {
     const count = (this.#count = model.keptParams.view.length);
-    const zeros = model.workspace.vector(Math.max(model.size, count));
+    const { size } = model;
+    const zeros = model.workspace.vector(Math.max(size, count));
     this.#model = model;
     this.#weights = weights;
-    this.#params = model.workspace.vector(count);
+    const lengths = [size, size, size, size, count, count];
+    const { address, view } = model.workspace.vector(4 * padded(size) + 2 * padded(count));
+    let used = 0;
+    this.#staged = address;
+    this.#views = lengths.map((length) => view.subarray(used, (used += padded(length)) - (length % 2)));
     this.state = system;
     this.still = { y: zeros, yp: zeros, p: zeros, t: 0 };
   }
@@ -59,44 +67,42 @@ export class Differences {
     );
   }
 
-  /** out = the mapping, `step` along the direction. */
-  evaluate(mapping: Mapping, direction: Direction, step: number, out: Vector): unknown {
-    const { kernels, size, staged, keptParams } = this.#model;
+  /** out = the mapping, `step` along the direction; and `behind` = the mapping as far the other way. */
+  evaluate({ name, call }: Mapping, direction: Direction, step: number, out: Vector, behind?: Vector): void {
+    const { kernels, size, keptParams } = this.#model;
     const { y, yp } = this.state;
-    const { call } = mapping;
-    const params = this.#params;
+    const views = this.#views;
+    const delay = step * direction.t;
     kernels.displace(
       size,
       this.#count,
       step,
       y.address,
       direction.y.address,
-      staged.y.address,
       yp.address,
       direction.yp.address,
-      staged.yp.address,
       keptParams.address,
       direction.p.address,
-      params.address,
+      this.#staged,
     );
     try {
-      return call(this.t + step * direction.t, staged.y.view, staged.yp.view, out.view, params.view);
+      call(this.t + delay, views[0], views[2], out.view, views[4]);
+      if (behind) call(this.t - delay, views[1], views[3], behind.view, views[5]);
     } catch (cause) {
-      throw callbackFailure(mapping.name, cause);
+      throw callbackFailure(name, cause);
     }
   }
 
   /** out = the derivative. Given the `base` value, the quotient is one-sided. Returns whether it is finite. */
   along(mapping: Mapping, direction: Direction, step: number, out: Vector, base?: Vector): boolean {
-    const { spare } = mapping;
-    if (!base) this.evaluate(mapping, direction, -step, spare);
-    if (this.#quotient(mapping, direction, step, base ? step : 2 * step, base ?? spare, out)) return true;
+    if (this.#quotient(mapping, direction, step, out, base)) return true;
     // One side may be outside the callback's domain.
+    const { spare } = mapping;
     const short = base ? step : step * (ONE_SIDED / CENTRAL);
     this.evaluate(mapping, direction, 0, spare);
     return (
-      this.#quotient(mapping, direction, short, short, spare, out) ||
-      this.#quotient(mapping, direction, -short, -short, spare, out)
+      this.#quotient(mapping, direction, short, out, spare) ||
+      this.#quotient(mapping, direction, -short, out, spare)
     );
   }
 
@@ -137,16 +143,12 @@ export class Differences {
     return reductions.maximum(kernels.maxAbsolute(view.length, address));
   }
 
-  #quotient(
-    mapping: Mapping,
-    direction: Direction,
-    step: number,
-    span: number,
-    from: Vector,
-    out: Vector,
-  ): boolean {
+  #quotient(mapping: Mapping, direction: Direction, step: number, out: Vector, base?: Vector): boolean {
     const { kernels, reductions } = this.#model;
-    this.evaluate(mapping, direction, step, out);
-    return !reductions.any(!kernels.quotient(out.view.length, span, from.address, out.address));
+    const from = base ?? mapping.spare;
+    this.evaluate(mapping, direction, step, out, base ? undefined : from);
+    return !reductions.any(
+      !kernels.quotient(out.view.length, base ? step : 2 * step, from.address, out.address),
+    );
   }
 }

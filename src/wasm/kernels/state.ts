@@ -4,20 +4,18 @@ import type { Address } from "./address.js";
 export interface StateKernels {
   /** Copies y and y′ to where a callback sees them, and fills `out` with NaN so that an unwritten entry shows. */
   stage(n: number, y: Address, yp: Address, stagedY: Address, stagedYp: Address, out: Address): void;
-  /** Stages y + step·dy, y′ + step·dy′, and p + step·dp, which has `count` entries. */
+  /** Writes six padded vectors end to end: y ± step·dy, y′ ± step·dy′, and p ± step·dp, which has `count` entries. */
   displace(
     n: number,
     count: number,
     step: number,
     y: Address,
     dy: Address,
-    stagedY: Address,
     yp: Address,
     dyp: Address,
-    stagedYp: Address,
     p: Address,
     dp: Address,
-    stagedP: Address,
+    out: Address,
   ): void;
   /** to = (to − from)/span. Returns 1 if that is finite, else 0. */
   quotient(n: number, span: number, from: Address, to: Address): number;
