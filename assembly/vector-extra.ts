@@ -1,6 +1,11 @@
 // The vector operations that no solver calls.
+import { Entrywise, Operation } from "./entrywise";
 import { bytes } from "./pair";
 import { Reduction, Term } from "./reduction";
+
+export function compare(n: i32, threshold: f64, x: usize, z: usize): void {
+  Entrywise.map(Operation.Compare, n, threshold, x, 1, 0, z);
+}
 
 export function maskedSquares(n: i32, x: usize, weights: usize, mask: usize): f64 {
   return Reduction.over(Term.MaskedSquare, n, x, weights, mask);

@@ -37,10 +37,6 @@ export function addConstant(n: i32, x: usize, value: f64, z: usize): void {
   Entrywise.map(Operation.AddConstant, n, value, x, 0, 0, z);
 }
 
-export function compare(n: i32, threshold: f64, x: usize, z: usize): void {
-  Entrywise.map(Operation.Compare, n, threshold, x, 1, 0, z);
-}
-
 export function dot(n: i32, x: usize, y: usize): f64 {
   return Reduction.over(Term.Product, n, x, y, 0);
 }

@@ -58,14 +58,19 @@ const GAMMA: NumberRule = { expected: "a number above 0, up to 1", accepts: (x) 
 const ALPHA: NumberRule = { expected: "a number above 1, up to 2", accepts: (x) => x > 1 && x <= 2 };
 
 /** The SUNDIALS paper's Table I. */
-const DEFAULT_TUNING: Required<NonlinearTuning> = {
-  maxJacobianAge: 10,
-  stepTolerance: Number.EPSILON ** (2 / 3),
-  forcingGamma: 0.9,
-  forcingAlpha: 2,
-  forcingFloor: true,
-  residualError: Number.EPSILON,
-};
+// Made by a call, which a bundle without solveNonlinear can drop.
+const DEFAULT_TUNING = /* @__PURE__ */ defaultTuning();
+
+function defaultTuning(): Required<NonlinearTuning> {
+  return {
+    maxJacobianAge: 10,
+    stepTolerance: Number.EPSILON ** (2 / 3),
+    forcingGamma: 0.9,
+    forcingAlpha: 2,
+    forcingFloor: true,
+    residualError: Number.EPSILON,
+  };
+}
 
 /** The caller reads any `moreKeys`. */
 export function readNonlinearOptions(

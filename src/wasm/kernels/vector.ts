@@ -31,14 +31,14 @@ export interface VectorKernels {
   weightedSquares(n: number, x: Address, weights: Address): number;
   /** min x, or NaN if any entry is NaN */
   minimum(n: number, x: Address): number;
-  /** z = 1 where |x| ≥ threshold, else 0 */
-  compare(n: number, threshold: number, x: Address, z: Address): void;
   /** min numerators/denominators over the nonzero denominators; Infinity if there is none. */
   minQuotient(n: number, numerators: Address, denominators: Address): number;
 }
 
 /** The rest of that table, which no solver calls. */
 export interface ExtraVectorKernels {
+  /** z = 1 where |x| ≥ threshold, else 0 */
+  compare(n: number, threshold: number, x: Address, z: Address): void;
   /** Σ (x·weights)² over the entries where mask > 0 */
   maskedSquares(n: number, x: Address, weights: Address, mask: Address): number;
   /** Σ |x| */
