@@ -7,3 +7,4 @@ export * from "./blocks";
 export * from "./incomplete";
 export * from "./paired";
 export * from "./adams";
+export * from "./adjoint";

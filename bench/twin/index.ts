@@ -1,5 +1,6 @@
 import type { AllKernels } from "../../src/wasm/kernels/index.js";
 import { adamsTwin } from "./adams.js";
+import { adjointTwin } from "./adjoint.js";
 import { bandTwin } from "./band.js";
 import { choleskyTwin } from "./cholesky.js";
 import { denseTwin } from "./dense.js";
@@ -22,6 +23,7 @@ export const twin: AllKernels = {
   ...multistepTwin,
   ...frameTwin,
   ...adamsTwin,
+  ...adjointTwin,
   ...jacobianTwin,
   ...krylovTwin,
   ...denseTwin,

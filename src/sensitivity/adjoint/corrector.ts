@@ -54,8 +54,8 @@ export class AdjointCorrector extends Corrector {
     if (!this.refine(lambda)) {
       this.lost = 0;
       if (!adjoint.factor(-alpha)) return "singular";
-      kernels.copy(size, predicted + blocks.lambda, lambda);
-      this.improve(lambda, 1);
+      kernels.linearSum(size, 1, this.rightSide, 1, adjoint.source.address, lambda);
+      adjoint.solver.solve(lambda, lambda);
     }
     if (!adjoint.explicit) adjoint.massTimes(lambda, mu);
     if (!adjoint.model.reductions.isFinite(lambda)) return "diverged";

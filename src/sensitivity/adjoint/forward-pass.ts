@@ -45,9 +45,10 @@ export class ForwardPass {
     this.enterPiece();
     this.takeSamples();
     while (driver.status === "running") {
+      const continued = stepper.previousTime !== stepper.t;
       driver.advance(driver.settings.end);
       this.keep();
-      integral?.add(stepper.previousTime, stepper.t);
+      integral?.add(stepper.previousTime, stepper.t, continued);
       this.takeSamples();
       driver.settle();
       if (stepper.previousTime === stepper.t) this.enterPiece();

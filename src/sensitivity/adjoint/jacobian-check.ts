@@ -9,6 +9,9 @@ import type { MatrixQuotients } from "./matrix-quotients.js";
 const MISMATCH = 1e-8;
 const ROUNDINGS = 16;
 
+/** What each equation is allowed is worked out again after this many checks, or when one fails. */
+const ALLOWANCE_LIFE = 8;
+
 /**
  * Compares the matrices with a central difference of F along one irregular direction in y and y′. That shows an
  * entry which the pattern lacks, an increment which has become too wide, and a mass which has changed.
@@ -18,7 +21,10 @@ export class JacobianCheck {
   private readonly defect: Vector;
   private readonly allowed: Vector;
   private readonly work: Vector;
+  /** M times the move in y′. */
+  private readonly massResponse: Vector;
   private readonly implicit: boolean;
+  private age = Infinity;
 
   constructor(private readonly system: Linearization) {
     const { model } = system;
@@ -26,6 +32,7 @@ export class JacobianCheck {
     this.defect = model.workspace.vector(model.size);
     this.allowed = model.workspace.vector(model.size);
     this.work = model.workspace.vector(model.size);
+    this.massResponse = model.workspace.vector(model.size);
     this.implicit = model.callback === "residual";
   }
 
@@ -36,6 +43,7 @@ export class JacobianCheck {
     const within = ({ up, down }: MatrixQuotients, j: number, phase: number): number =>
       (Math.min(up.view[j], down.view[j]) * irregular(phase)) / 4;
     for (let j = 0; j < size; j++) y.view[j] = within(states, j, j);
+    this.age = Infinity;
     if (!this.implicit) return;
     matrices.absoluteTimes(matrices.state, y.address, this.work.address);
     for (let j = 0; j < size; j++) {
@@ -50,36 +58,42 @@ export class JacobianCheck {
   }
 
   /** The largest miss of an equation over what it is allowed; Infinity where that is not a number. */
-  measure(matrices: Matrices): number {
-    const { system, move, defect, allowed, work } = this;
-    const { kernels, size, reductions } = system.model;
+  measure(matrices: Matrices, massVaries: boolean): number {
+    const { system, move, defect, work, massResponse } = this;
+    const { kernels, size } = system.model;
     this.respond(1, defect);
     this.respond(-1, work);
     kernels.linearSum(size, 0.5, defect.address, -0.5, work.address, defect.address);
-    kernels.fill(size, 1e-300, allowed.address);
-    this.account(matrices, matrices.state, system.y, move.y);
-    if (this.implicit) this.account(matrices, matrices.mass, system.yp, move.yp);
-    kernels.divide(size, defect.address, allowed.address, defect.address);
-    const worst = reductions.largest(defect.address);
+    matrices.times(matrices.state, move.y.address, work.address);
+    kernels.linearSum(size, 1, defect.address, -1, work.address, defect.address);
+    if (this.implicit) {
+      if (massVaries || this.age === Infinity)
+        matrices.times(matrices.mass, move.yp.address, massResponse.address);
+      kernels.linearSum(size, 1, defect.address, -1, massResponse.address, defect.address);
+    }
+    const miss = ++this.age < ALLOWANCE_LIFE ? this.worstMiss() : Infinity;
+    if (miss <= 1) return miss;
+    this.age = 0;
+    kernels.fill(size, 1e-300, this.allowed.address);
+    this.allow(matrices, matrices.state, system.y, move.y);
+    if (this.implicit) this.allow(matrices, matrices.mass, system.yp, move.yp);
+    return this.worstMiss();
+  }
+
+  private worstMiss(): number {
+    const { kernels, size, reductions } = this.system.model;
+    kernels.divide(size, this.defect.address, this.allowed.address, this.work.address);
+    const worst = reductions.largest(this.work.address);
     return worst >= 0 ? worst : Infinity;
   }
 
-  private account(matrices: Matrices, values: Vector, x: Vector, move: Vector): void {
+  private allow(matrices: Matrices, values: Vector, x: Vector, move: Vector): void {
     const { kernels, size, scratch } = this.system.model;
-    const [defect, allowed, work] = [this.defect.address, this.allowed.address, this.work.address];
-    matrices.times(values, move.address, work);
-    kernels.linearSum(size, 1, defect, -1, work, defect);
-    kernels.absolute(size, x.address, scratch.address);
-    kernels.linearSum(
-      size,
-      ROUNDINGS * Number.EPSILON,
-      scratch.address,
-      MISMATCH,
-      move.address,
-      scratch.address,
-    );
-    matrices.absoluteTimes(values, scratch.address, work);
-    kernels.linearSum(size, 1, allowed, 1, work, allowed);
+    const { allowed, work } = this;
+    kernels.absolute(size, x.address, work.address);
+    kernels.linearSum(size, ROUNDINGS * Number.EPSILON, work.address, MISMATCH, move.address, work.address);
+    matrices.absoluteTimes(values, work.address, scratch.address);
+    kernels.linearSum(size, 1, allowed.address, 1, scratch.address, allowed.address);
   }
 
   private respond(sign: number, out: Vector): void {

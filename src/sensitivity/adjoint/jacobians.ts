@@ -62,7 +62,7 @@ export class Jacobians {
       const varies = this.massForm === "varying" || this.massForm === "nonlinear";
       this.states.fill(layout, state.address);
       if (varies) this.slopes?.fill(layout, mass.address);
-      if (this.check.measure(this.matrices) <= this.limit) return true;
+      if (this.check.measure(this.matrices, varies) <= this.limit) return true;
     } else {
       this.untilReview = REVIEW_INTERVAL;
       this.limit = 1;
@@ -133,7 +133,8 @@ export class Jacobians {
     this.finiteTerms(mass, system.yp);
     states.calibrate(layout, state, terms.view);
     this.check.aim(matrices, states, nonlinear ? slopes : undefined);
-    return this.check.measure(matrices);
+    matrices.review(this.massForm === "constant");
+    return this.check.measure(matrices, true);
   }
 
   private finiteTerms(values: Vector, x: Vector): Float64Array {

@@ -1,6 +1,7 @@
 import type { Linearization } from "../../linear/linearization.js";
 import type { SparseLayout } from "../../linear/structure/layout.js";
-import type { Address } from "../../wasm/kernels/index.js";
+import { allKernels } from "../../wasm/extra.js";
+import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { NEARLY_AGREED } from "./scalar-quotients.js";
 
@@ -29,7 +30,7 @@ export class MatrixQuotients {
   private readonly spans: Vector;
   private readonly above: Vector;
   private readonly below: Vector;
-  private readonly taken: Address;
+  private readonly kernels: AllKernels;
 
   /** `sizes` are the typical sizes of the variables that move. */
   constructor(
@@ -43,7 +44,7 @@ export class MatrixQuotients {
     this.spans = workspace.vector(size);
     this.above = workspace.vector(size);
     this.below = workspace.vector(size);
-    this.taken = workspace.doubles(size);
+    this.kernels = allKernels(workspace.kernels);
     this.widen(1);
   }
 
@@ -175,7 +176,7 @@ export class MatrixQuotients {
     const { model } = system;
     model.stage(system, out);
     const x = model.staged[this.variable].address;
-    model.kernels.perturbColumns(count, listed, sign, moves.address, x, this.taken, 0, system.yp.address);
+    this.kernels.shiftColumns(count, listed, sign, moves.address, x);
     model.stats.differenceEvaluations++;
     model.evaluateStaged(system.t, out);
   }

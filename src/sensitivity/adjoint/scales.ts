@@ -1,4 +1,5 @@
 import type { MultistepStepper } from "../../multistep/stepper.js";
+import { allKernels } from "../../wasm/extra.js";
 import type { Vector } from "../../wasm/workspace.js";
 
 /** Difference quotients leave too much noise for the adjoint system to be held closer than this. */
@@ -30,9 +31,11 @@ export class Scales {
   /** After each step and restart. */
   observe(): void {
     const { y, yp } = this.stepper.currentState();
-    raise(this.sizes.view, y.view);
-    raise(this.slopes.view, yp.view);
-    raise(this.weights.view, this.stepper.weights.view);
+    const { size, kernels } = this.stepper.model;
+    const all = allKernels(kernels);
+    all.raisePeaks(size, y.address, this.sizes.address);
+    all.raisePeaks(size, yp.address, this.slopes.address);
+    all.raisePeaks(size, this.stepper.weights.address, this.weights.address);
   }
 
   finish(): void {
@@ -52,8 +55,4 @@ export class Scales {
       this.slopes.view[i] = Math.max(this.slopes.view[i], sizes[i] / span);
     }
   }
-}
-
-function raise(peaks: Float64Array, values: Float64Array): void {
-  for (let i = 0; i < peaks.length; i++) if (Math.abs(values[i]) > peaks[i]) peaks[i] = Math.abs(values[i]);
 }

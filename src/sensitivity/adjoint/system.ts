@@ -94,13 +94,13 @@ export class AdjointSystem {
   massTimes(lambda: Address, out: Address): void {
     const { matrices } = this.jacobians;
     if (this.explicit) this.model.kernels.copy(this.model.size, lambda, out);
-    else matrices.transposedTimes(matrices.mass, lambda, out);
+    else matrices.transposedMassTimes(lambda, out);
   }
 
   /** out = μ′ */
   slope(lambda: Address, out: Address): void {
     const { matrices } = this.jacobians;
-    matrices.transposedTimes(matrices.state, lambda, out);
+    matrices.transposedStateTimes(lambda, out);
     this.model.kernels.linearSum(this.model.size, 1, out, -1, this.source.address, out);
   }
 

@@ -1,7 +1,8 @@
 import type { Driver } from "../../driver/driver.js";
 import type { Model, State } from "../../model/model.js";
 import type { MultistepStepper } from "../../multistep/stepper.js";
-import type { Address } from "../../wasm/kernels/index.js";
+import { allKernels } from "../../wasm/extra.js";
+import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import { padded, type Vector } from "../../wasm/workspace.js";
 import { hermiteBasis, MAX_NODES } from "./hermite.js";
 
@@ -44,6 +45,7 @@ export class Trajectory {
   /** The length of the forward step around the time last asked for. */
   spacing = 0;
   private readonly model: Model;
+  private readonly kernels: AllKernels;
   private readonly window: Node[] = [];
   private checkpoints: Node[] = [];
   /** The checkpoints below this index were there before the present run began. */
@@ -66,6 +68,7 @@ export class Trajectory {
     maxBytes: number,
   ) {
     const { size, workspace } = (this.model = driver.stepper.model);
+    this.kernels = allKernels(workspace.kernels);
     this.capacity = Math.floor(maxBytes / nodeBytes(size));
     this.maxCheckpoints = Math.floor(CHECKPOINT_SHARE * this.capacity);
     this.stride = 8 * padded(size);
@@ -146,12 +149,17 @@ export class Trajectory {
   }
 
   private combine(first: number, count: number, factors: Vector, out: Address): void {
-    const { kernels, size, scratch } = this.model;
-    for (let m = 0; m < count; m++) {
-      const part = m === 0 ? out : scratch.address;
-      kernels.combine(size, 2, this.window[first + m].address, this.stride, factors.address + 16 * m, part);
-      if (m > 0) kernels.linearSum(size, 1, out, 1, part, out);
-    }
+    const { window } = this;
+    if (count < MAX_NODES) factors.view.fill(0, 2 * count);
+    const last = window[first + count - 1].address;
+    this.kernels.combineNodes(
+      this.model.size,
+      window[first].address,
+      window[first + 1].address,
+      last,
+      factors.address,
+      out,
+    );
   }
 
   /** The node that begins the step which holds t. */

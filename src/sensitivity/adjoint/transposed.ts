@@ -5,7 +5,8 @@ import { DenseLu } from "../../linear/lu/dense-lu.js";
 import type { Factorization, StridedFactorization } from "../../linear/lu/factorization.js";
 import { SparseLu } from "../../linear/lu/sparse-lu.js";
 import { bandwidths, transpose } from "../../linear/structure/pattern.js";
-import type { Address } from "../../wasm/kernels/index.js";
+import { allKernels } from "../../wasm/extra.js";
+import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { IndexVector, Vector } from "../../wasm/workspace.js";
 import type { Matrices } from "./matrices.js";
 
@@ -13,6 +14,9 @@ import type { Matrices } from "./matrices.js";
 const NEVER_SPARSE = 64;
 const NARROW_BAND = 25;
 const FILLED = 0.25;
+
+/** The scales of the equations serve while the rate stays within this factor. */
+const SCALE_DRIFT = 4;
 
 /**
  * Solves with (A + rate·M)ᵀ. The transpose itself is assembled, so the factorisations serve as they are. Its rows
@@ -30,6 +34,11 @@ export class TransposedSolver {
   private readonly targets: IndexVector;
   /** The doubles of the factors that hold the matrix, zeros included. */
   private extent = 0;
+  /** The scale of each entry, and the rate and the review of the matrices for which it was chosen. */
+  private readonly entryScales: Address;
+  private scaledRate = NaN;
+  private scaledReview = -1;
+  private readonly kernels: AllKernels;
 
   constructor(
     private readonly system: Linearization,
@@ -41,6 +50,8 @@ export class TransposedSolver {
     this.equationScales = workspace.vector(size);
     this.stateSums = workspace.vector(size);
     this.massSums = workspace.vector(size);
+    this.kernels = allKernels(workspace.kernels);
+    this.entryScales = workspace.doubles(rowIndices.length);
     this.targets = workspace.indices(rowIndices.length);
     const strided = this.chooseStrided();
     this.factors = strided ? this.mapStrided(strided) : this.mapSparse();
@@ -65,18 +76,21 @@ export class TransposedSolver {
 
   /** Returns false if the matrix is singular. */
   factor(rate: number): boolean {
-    const { kernels, size, workspace } = this.system.model;
-    const { factors, equationScales, stateSums, massSums } = this;
-    this.sumRows();
-    kernels.chooseRowScales(size, stateSums.address, rate, massSums.address, equationScales.address);
+    const { kernels, factors, entryScales } = this;
+    const { layout, state, mass, reviews } = this.matrices;
+    const drift = rate / this.scaledRate;
+    if (reviews !== this.scaledReview || !(drift < SCALE_DRIFT && drift > 1 / SCALE_DRIFT))
+      this.rescale(rate);
     kernels.fill(this.extent, 0, factors.values);
-    const { columnStarts, rowIndices } = this.matrices.pattern;
-    const { doubles } = workspace.heap;
-    const [state, mass] = [this.matrices.state.view, this.matrices.mass.view];
-    for (let j = 0, k = 0; j < size; j++)
-      for (; k < columnStarts[j + 1]; k++)
-        doubles[factors.values / 8 + this.targets.view[k]] =
-          (state[k] + rate * mass[k]) * equationScales.view[rowIndices[k]] * this.sizes.view[j];
+    kernels.scatterEntries(
+      layout.address,
+      state.address,
+      rate,
+      mass.address,
+      entryScales,
+      this.targets.address,
+      factors.values,
+    );
     const regular = factors.factor() < 0;
     this.rate = regular ? rate : NaN;
     return regular;
@@ -88,6 +102,16 @@ export class TransposedSolver {
     kernels.multiply(size, rightSide, this.sizes.address, x);
     this.factors.solve(x);
     kernels.multiply(size, x, this.equationScales.address, x);
+  }
+
+  private rescale(rate: number): void {
+    const { kernels, matrices, stateSums, massSums } = this;
+    const scales = this.equationScales.address;
+    this.sumRows();
+    kernels.chooseRowScales(matrices.pattern.size, stateSums.address, rate, massSums.address, scales);
+    kernels.scaleEntries(matrices.layout.address, scales, this.sizes.address, this.entryScales);
+    this.scaledRate = rate;
+    this.scaledReview = matrices.reviews;
   }
 
   private sumRows(): void {

@@ -1,4 +1,5 @@
 import type { AdamsKernels } from "./adams.js";
+import type { AdjointKernels } from "./adjoint.js";
 import type { CholeskyKernels } from "./cholesky.js";
 import type { KrylovKernels } from "./krylov.js";
 import type { PreconditionerKernels } from "./preconditioner.js";
@@ -10,6 +11,7 @@ export interface ExtraKernels
   extends
     ExtraVectorKernels,
     AdamsKernels,
+    AdjointKernels,
     CholeskyKernels,
     QrKernels,
     KrylovKernels,
