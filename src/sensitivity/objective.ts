@@ -171,7 +171,8 @@ export class Terms {
     pair[1].differentiate(response, params, this.byParams.view);
   }
 
-  private call({ name, value }: TermSettings, at: number, y: Vector): number {
+  /** As `value`, for a state that may lie outside the term's domain. */
+  call({ name, value }: TermSettings, at: number, y: Vector): number {
     const { model } = this;
     model.kernels.copy(model.size, y.address, model.staged.y.address);
     let result: unknown;

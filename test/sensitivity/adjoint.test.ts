@@ -25,7 +25,7 @@ test.each([0, 1, 2])("Robertson's y[%i] matches the published table", (i) => {
 });
 
 test("the fast transient that a late sample sets off is resolved", () => {
-  const options = { ...modelOf(robertsonRates), atol: 1e-16, tSpan: [0, 4e10] as const };
+  const options = { ...modelOf(robertsonRates), atol: [1e-16, 1e-20, 1e-10], tSpan: [0, 4e10] as const };
   const { value, gradient } = daeGradient({ ...options, objective: { terminal: (y) => y[0] } });
   // By then y₀ = p₁²/(p₀²·p₂·t).
   expectClose(
@@ -165,7 +165,7 @@ test.each([
   const shifted = (step) =>
     run({ rtol: 1e-11, params: model.params.map((p, j) => p + step * Math.cos(j / 9)) }).value;
   const along = gradient.reduce((sum, slope, j) => sum + slope * Math.cos(j / 9), 0);
-  expectClose([along], [(shifted(3e-4) - shifted(-3e-4)) / 6e-4], 1e-5);
+  expectClose([along], [(shifted(4e-5) - shifted(-4e-5)) / 8e-5], 1e-5);
   expect(stats.residualEvaluations).toBeLessThan(20 * stats.steps);
 });
 

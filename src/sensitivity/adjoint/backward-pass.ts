@@ -4,6 +4,7 @@ import type { Sample } from "../objective.js";
 import type { ForwardPass, Piece } from "./forward-pass.js";
 import { Impulse } from "./impulse.js";
 import type { Gradient } from "./options.js";
+import { Projection } from "./projection.js";
 import { BackwardStepper } from "./stepper.js";
 import { AdjointSystem } from "./system.js";
 
@@ -18,6 +19,7 @@ export class BackwardPass {
   readonly system: AdjointSystem;
   readonly stepper: BackwardStepper;
   private readonly impulse: Impulse;
+  private readonly projection: Projection | undefined;
   /** Its y holds μ and q. */
   private readonly state: State;
   private readonly mu: number;
@@ -27,6 +29,7 @@ export class BackwardPass {
     this.system = new AdjointSystem(forward, forward.pieces[forward.pieces.length - 1]);
     this.stepper = new BackwardStepper(this.system);
     this.impulse = new Impulse(this.system);
+    this.projection = this.system.explicit ? undefined : new Projection(this.system, this.impulse);
     this.state = this.stepper.model.createState();
     this.mu = this.state.y.address;
     this.gradient = this.mu + this.stepper.settings.blocks.gradient;
@@ -35,7 +38,15 @@ export class BackwardPass {
   run(steady: SteadyStart | undefined): Pick<Gradient, "gradient" | "gradientY0"> {
     const { pieces, driver } = this.forward;
     let end = driver.settings.end;
-    for (let k = pieces.length - 1; k >= 0; end = pieces[k--].start) this.crossPiece(pieces[k], end);
+    for (let k = pieces.length - 1; k >= 0; end = pieces[k--].start) {
+      this.crossPiece(pieces[k], end);
+      this.projection?.pass(
+        pieces[k],
+        k > 0 ? undefined : (steady?.y ?? driver.stepper.settings.y0),
+        this.mu,
+        this.gradient,
+      );
+    }
     if (steady) this.passSteadyStart(steady);
     const { size, gradient, paramCount } = this.stepper.settings.blocks;
     const { view } = this.state.y;

@@ -1,5 +1,6 @@
 import type { Driver } from "../../driver/driver.js";
 import { timeTolerance } from "../../driver/time.js";
+import { irregular } from "../../linear/mass.js";
 import type { MultistepStepper } from "../../multistep/stepper.js";
 import { Terms, type Sample } from "../objective.js";
 import { Integral } from "./integral.js";
@@ -27,6 +28,7 @@ export class ForwardPass {
   readonly trajectory: Trajectory;
   readonly scales: Scales;
   readonly terms: Terms;
+  readonly integral: Integral | undefined;
   private nextSample = 0;
 
   constructor(
@@ -36,12 +38,12 @@ export class ForwardPass {
     this.trajectory = new Trajectory(driver, settings.maxTrajectoryBytes);
     this.scales = new Scales(driver.stepper);
     this.terms = new Terms(driver.stepper.model);
+    this.integral = this.createIntegral();
   }
 
   run(): void {
-    const { driver } = this;
+    const { driver, integral } = this;
     const { stepper } = driver;
-    const integral = this.createIntegral();
     this.enterPiece();
     this.takeSamples();
     while (driver.status === "running") {
@@ -53,7 +55,7 @@ export class ForwardPass {
       driver.settle();
       if (stepper.previousTime === stepper.t) this.enterPiece();
     }
-    this.value += integral?.value ?? 0;
+    this.value += integral?.finish() ?? 0;
     this.scales.finish();
   }
 
@@ -64,10 +66,17 @@ export class ForwardPass {
     const { model } = stepper;
     const y = model.workspace.vector(model.size);
     const rtol = Math.min(Math.max(stepper.settings.tolerances.rtol, 1e-12), 1e-6);
-    return new Integral((t) => {
+    const evaluate = (t: number, nudge = 0): number => {
       stepper.interpolate(t, 0, y);
-      return this.terms.value(integrand, model.clamp(t), y);
-    }, INTEGRAL_SHARE * rtol);
+      if (nudge > 0)
+        stepper.weights.view.forEach(
+          (weight, i) => (y.view[i] += ((y.view[i] < 0 ? -nudge : nudge) * irregular(i)) / weight),
+        );
+      return nudge > 0
+        ? this.terms.call(integrand, model.clamp(t), y)
+        : this.terms.value(integrand, model.clamp(t), y);
+    };
+    return new Integral(evaluate, INTEGRAL_SHARE * rtol);
   }
 
   private enterPiece(): void {

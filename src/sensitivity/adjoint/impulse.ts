@@ -16,6 +16,10 @@ const ROUNDING = 1e-15;
 /** Rounding may stop the iteration short, but no sooner than this. */
 const ACCEPTABLE = 1e-8;
 
+/** What rounding in the factors leaves of an impulse is split again, while it is more than this share. */
+const DEFECT = 1e-11;
+const MAX_PASSES = 3;
+
 /**
  * The jump in the adjoint variables where the objective has a term c·y: its final conditions, and those at a sample.
  *
@@ -27,16 +31,16 @@ export class Impulse {
   private readonly rest: Vector;
   private readonly carried: Vector;
   private readonly multipliers: Vector;
+  private readonly lambda: Vector;
   private readonly part: Vector;
   private readonly product: Vector;
-  /** How far the last rate had to lie above the estimate of the fastest. */
-  private margin = MARGIN;
 
   constructor(private readonly system: AdjointSystem) {
     const { workspace, size, keptParams } = system.model;
     this.rest = workspace.vector(size);
     this.carried = workspace.vector(size);
     this.multipliers = workspace.vector(size);
+    this.lambda = workspace.vector(size);
     this.part = workspace.vector(size);
     this.product = workspace.vector(keptParams.view.length);
   }
@@ -46,10 +50,12 @@ export class Impulse {
     const { system, part } = this;
     if (system.explicit) return;
     const { driver, scales } = system.forward;
-    const fastest = Math.max(system.solver.fastestRate(), 1 / Math.abs(system.point.stepSize));
-    for (let tries = 0; tries < MAX_TRIES; tries++, this.margin *= MARGIN) {
+    const span = Math.abs(driver.settings.end - driver.settings.start) || 1;
+    // No shorter than it must be: where M is not diagonal, rate·M rounds A away.
+    let rate = driver.direction * MARGIN * Math.max(system.solver.fastestRate(), 1 / span);
+    for (let tries = 0; tries < MAX_TRIES; tries++, rate *= MARGIN) {
       for (let i = 0; i < part.view.length; i++) part.view[i] = irregular(i) / scales.sizes.view[i];
-      if (system.factor(driver.direction * this.margin * fastest) && this.split(part.address)) return;
+      if (system.factor(rate) && this.split(part.address)) return;
     }
     refuse(
       "residual",
@@ -63,9 +69,24 @@ export class Impulse {
     const { system } = this;
     const { kernels, size } = system.model;
     if (system.explicit) return kernels.linearSum(size, 1, mu, 1, byState, mu);
-    this.split(byState);
-    kernels.linearSum(size, 1, mu, 1, this.carried.address, mu);
-    this.subtractProduct(gradient);
+    const { reductions } = system.model;
+    const sizes = system.forward.scales.sizes.address;
+    const [rest, part] = [this.rest.address, this.part.address];
+    const allowed = DEFECT * reductions.norm(byState, sizes);
+    for (let pass = 0; pass < MAX_PASSES; pass++) {
+      this.split(pass === 0 ? byState : rest);
+      kernels.linearSum(size, 1, mu, 1, this.carried.address, mu);
+      this.subtractProduct(gradient);
+      system.jacobians.matrices.transposedStateTimes(this.multipliers.address, part);
+      kernels.linearSum(size, 1, rest, -1, part, rest);
+      if (reductions.norm(rest, sizes) <= allowed) return;
+    }
+  }
+
+  /** After `prepare`: the λ that goes with μ, up to a ν. It is valid until the next call. */
+  lambdaOf(mu: Address): Address {
+    this.split(mu);
+    return this.lambda.address;
   }
 
   /** Where the system's point is a steady start, A·∂y/∂p = −∂F/∂p, so all of μ passes into q. */
@@ -96,8 +117,10 @@ export class Impulse {
     const { solver } = system;
     const sizes = system.forward.scales.sizes.address;
     const [rest, carried, part] = [this.rest.address, this.carried.address, this.part.address];
+    const lambda = this.lambda.address;
     kernels.copy(size, impulse, rest);
     kernels.fill(size, 0, carried);
+    kernels.fill(size, 0, lambda);
     const whole = reductions.norm(rest, sizes);
     for (let previous = Infinity; ;) {
       solver.solve(rest, this.multipliers.address);
@@ -105,6 +128,7 @@ export class Impulse {
       const change = Math.abs(solver.rate) * reductions.norm(part, sizes);
       if (!(change < previous / LEAST_GAIN))
         return change <= ACCEPTABLE * Math.max(whole, reductions.norm(carried, sizes));
+      kernels.linearSum(size, 1, lambda, solver.rate, this.multipliers.address, lambda);
       kernels.linearSum(size, 1, carried, solver.rate, part, carried);
       kernels.linearSum(size, 1, rest, -solver.rate, part, rest);
       if (change <= ROUNDING * whole) return true;

@@ -71,8 +71,10 @@ export class JacobianCheck {
         matrices.times(matrices.mass, move.yp.address, massResponse.address);
       kernels.linearSum(size, 1, defect.address, -1, massResponse.address, defect.address);
     }
-    const miss = ++this.age < ALLOWANCE_LIFE ? this.worstMiss() : Infinity;
-    if (miss <= 1) return miss;
+    const fresh = this.age === Infinity;
+    const miss = fresh ? Infinity : this.worstMiss();
+    // A mass that has gone wildly wrong would excuse itself, by the rounding that it implies.
+    if (!fresh && (miss <= 1 ? ++this.age < ALLOWANCE_LIFE : massVaries)) return miss;
     this.age = 0;
     kernels.fill(size, 1e-300, this.allowed.address);
     this.allow(matrices, matrices.state, system.y, move.y);

@@ -22,6 +22,9 @@ const REVIEW_INTERVAL = 100;
 /** Each search for the cause of a failed check that finds none makes the check this much more lenient. */
 const LENIENCE = 4;
 
+/** Entries of ∂F/∂y′ that differ by less than this share are the same. */
+const SAME_MASS = 1e-13;
+
 /** Keeps ∂F/∂y and ∂F/∂y′ accurate at a moving point, whatever the forward solve's linear solver made do with. */
 export class Jacobians {
   matrices: Matrices;
@@ -110,7 +113,6 @@ export class Jacobians {
     const nonlinearMiss = this.calibrate();
     if (nonlinearMiss < miss / 100) return nonlinearMiss;
     this.massForm = "varying";
-    slopes.widen(VAST);
     const linearMiss = this.calibrate();
     this.massForm = massForm;
     return linearMiss;
@@ -120,21 +122,30 @@ export class Jacobians {
   private calibrate(): number {
     const { matrices, slopes, states, system, terms } = this;
     const { layout, state, mass } = matrices;
+    if (slopes && this.massForm !== "nonlinear") this.evaluateLinearMass(slopes);
     const nonlinear = this.massForm === "nonlinear";
     if (nonlinear) {
       states.fill(layout, state.address);
       slopes?.calibrate(layout, mass, this.finiteTerms(state, system.y));
-    } else if (slopes) {
-      const before = mass.view.slice();
-      slopes.fill(layout, mass.address);
-      if (before.some((entry, k) => Math.abs(entry - mass.view[k]) > 1e-13 * Math.abs(entry)))
-        this.massForm = "varying";
     }
     this.finiteTerms(mass, system.yp);
     states.calibrate(layout, state, terms.view);
     this.check.aim(matrices, states, nonlinear ? slopes : undefined);
     matrices.review(this.massForm === "constant");
     return this.check.measure(matrices, true);
+  }
+
+  /** Vast increments give a linear F's mass to the last bit. Two of them tell whether it is linear. */
+  private evaluateLinearMass(slopes: MatrixQuotients): void {
+    const { layout, mass } = this.matrices;
+    const changes = (increment: number): boolean => {
+      const before = mass.view.slice();
+      slopes.widen(increment);
+      slopes.fill(layout, mass.address);
+      return before.some((entry, k) => !(Math.abs(entry - mass.view[k]) <= SAME_MASS * Math.abs(entry)));
+    };
+    if (changes(2 * VAST)) this.massForm = "varying";
+    if (this.massForm === "varying" && changes(VAST)) this.massForm = "nonlinear";
   }
 
   private finiteTerms(values: Vector, x: Vector): Float64Array {

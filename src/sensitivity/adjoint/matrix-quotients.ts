@@ -27,6 +27,7 @@ export class MatrixQuotients {
   /** How far each variable moves up and down. These are powers of two, or 0 at the edge of F's domain. */
   readonly up: Vector;
   readonly down: Vector;
+  private readonly widest: Float64Array;
   private readonly spans: Vector;
   private readonly above: Vector;
   private readonly below: Vector;
@@ -45,12 +46,13 @@ export class MatrixQuotients {
     this.above = workspace.vector(size);
     this.below = workspace.vector(size);
     this.kernels = allKernels(workspace.kernels);
+    this.widest = sizes.map((typical) => 2 ** Math.floor(Math.log2(WIDEST_SHARE * typical)));
     this.widen(1);
   }
 
   /** Sets every increment to this multiple of the widest. */
   widen(factor: number): void {
-    for (let j = 0; j < this.sizes.length; j++) this.place(j, factor * this.widest(j), 0);
+    for (let j = 0; j < this.widest.length; j++) this.place(j, factor * this.widest[j], 0);
   }
 
   /** Returns false if a quotient is not finite. */
@@ -88,7 +90,7 @@ export class MatrixQuotients {
     try {
       const finer = scratch.vector(layout.length);
       const increments = Float64Array.from(this.spans.view, (span, j) =>
-        Math.min(this.widest(j), (RATIO * RATIO * span) / 2),
+        Math.min(this.widest[j], (RATIO * RATIO * span) / 2),
       );
       const search = {
         increments,
@@ -144,7 +146,7 @@ export class MatrixQuotients {
     if (increments[j] > narrowest && (finite || value !== 0)) return false;
     if (finite || sides[j] < 0) return true;
     sides[j] = sides[j] === 0 ? 1 : -1;
-    increments[j] = this.widest(j);
+    increments[j] = this.widest[j];
     return false;
   }
 
@@ -159,10 +161,6 @@ export class MatrixQuotients {
       }
     }
     return terms;
-  }
-
-  private widest(j: number): number {
-    return 2 ** Math.floor(Math.log2(WIDEST_SHARE * this.sizes[j]));
   }
 
   private place(j: number, increment: number, side: number): void {

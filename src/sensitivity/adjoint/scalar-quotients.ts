@@ -97,7 +97,13 @@ export class ScalarQuotients {
     const noiseAt = (step: number): number => Math.max(this.noise, reached / step);
     let noise = noiseAt(increment);
     let tries = 0;
-    while (noise > ACCURACY * Math.abs(slope) && increment * RATIO <= largest && tries < MAX_TRIES) {
+    // A parameter that is zero has no size of its own, and a faint response suggests a vast one.
+    const unbounded = x[j] === 0 && !this.sizes && !flat;
+    while (
+      noise > ACCURACY * Math.abs(slope) &&
+      (increment * RATIO <= largest || unbounded) &&
+      tries < MAX_TRIES
+    ) {
       // While nothing shows at all, only leaps get from 1e-300 to 1.
       const wider =
         slope === 0

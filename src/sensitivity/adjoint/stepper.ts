@@ -58,7 +58,7 @@ export class BackwardStepper extends MultistepStepper<BackwardSettings> {
   /** Carries μ and q in `state` from one time to an earlier one. The adjoint system must be at the first, prepared. */
   cross(from: number, to: number, state: State): void {
     const { clock, adjoint, driver } = this.settings;
-    const { trajectory } = adjoint.forward;
+    const { trajectory, integral } = adjoint.forward;
     const { direction } = adjoint.forward.driver;
     const { control, history, model } = this;
     clock.now = clock.stretchStart = from;
@@ -68,7 +68,10 @@ export class BackwardStepper extends MultistepStepper<BackwardSettings> {
       trajectory.reachBefore(clock.now);
       if (clock.now === clock.target && clock.now !== from) clock.stretchStart = clock.now;
       clock.target = direction * (trajectory.windowStart - to) > 0 ? trajectory.windowStart : to;
-      const longest = MAX_FORWARD_STEPS * trajectory.spacing;
+      const longest = Math.min(
+        MAX_FORWARD_STEPS * trajectory.spacing,
+        integral?.longestStepBack(clock.now) ?? Infinity,
+      );
       if (Math.abs(control.stepSize) > 1.5 * longest) control.stepSize = -direction * longest;
       this.step(clock.target - clock.now);
       clock.now = clock.timeAt(history.t);
