@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { daeGradient, odeGradient } from "../../src/index.js";
+import { daeGradient, odeGradient, solveDae } from "../../src/index.js";
 import { forbidLeaks, refusal } from "../driver/support.js";
 import { differences, expectClose, expectMatchesDifferences, TIGHT } from "./adjoint-support.js";
 
@@ -25,8 +25,6 @@ const MODELS = {
     out.set([p[0] * yp[0] - yp[1] + y[0] - t, yp[1] - p[0] * yp[0] + p[1] * y[1]]),
   "an equation that is cubic in y′": (_t, y, yp, out, p) =>
     out.set([yp[0] ** 3 + yp[0] + p[0] * y[0], y[1] - p[1] * y[0]]),
-  "friction that is bounded in y′": (_t, y, yp, out, p) =>
-    out.set([yp[0] + p[1] * Math.tanh(yp[0]) + p[0] * y[0], yp[1] + y[1] - y[0] ** 2]),
   "a kink": (t, y, yp, out, p) => out.set([yp[0] + p[0] * Math.max(y[0], 0.8) - 0.1 * t, y[1] - p[1] * y[0]]),
   "a steep diode": (t, y, yp, out, p) =>
     out.set([
@@ -80,6 +78,18 @@ test.each([1, 1e6, 1e9])("a singular mass that is not diagonal, beside a rate of
   // y₁ = p₀/(1 + p₁)·exp(−p₁·t/(0.3·(1 + p₁)))
   const value = 0.5 * Math.exp(-1.3 / 0.69);
   expectClose(gradient, [value / 1.15, -value * (1 / 2.3 + 1 / (0.3 * 2.3 ** 2))]);
+});
+
+test("friction that is bounded in y′ is not taken for linear", () => {
+  const residual = (_t, y, yp, out) => (out[0] = yp[0] + 1.3 * Math.tanh(yp[0]) + 0.7 * y[0]);
+  const model = { ...TIGHT, residual, y0: [1], tSpan: [0, 1.5] as const };
+  const { yp } = solveDae(model);
+  let first = 0;
+  for (let k = 0; k < 50; k++) first -= (first + 1.3 * Math.tanh(first) + 0.7) / 2.3;
+  // For one autonomous equation, another start is a shift in time.
+  expectClose(daeGradient({ ...model, objective: { terminal: (y) => y[0] } }).gradientY0, [
+    yp.at(-1)[0] / first,
+  ]);
 });
 
 test("a variable that is algebraic only until a breakpoint", () => {

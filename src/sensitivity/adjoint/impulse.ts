@@ -18,7 +18,7 @@ const ACCEPTABLE = 1e-8;
 
 /** What rounding in the factors leaves of an impulse is split again, while it is more than this share. */
 const DEFECT = 1e-11;
-const MAX_PASSES = 3;
+const MAX_PASSES = 8;
 
 /**
  * The jump in the adjoint variables where the objective has a term c·y: its final conditions, and those at a sample.
@@ -72,15 +72,21 @@ export class Impulse {
     const { reductions } = system.model;
     const sizes = system.forward.scales.sizes.address;
     const [rest, part] = [this.rest.address, this.part.address];
-    const allowed = DEFECT * reductions.norm(byState, sizes);
+    const whole = reductions.norm(byState, sizes);
     for (let pass = 0; pass < MAX_PASSES; pass++) {
       this.split(pass === 0 ? byState : rest);
       kernels.linearSum(size, 1, mu, 1, this.carried.address, mu);
       this.subtractProduct(gradient);
       system.jacobians.matrices.transposedStateTimes(this.multipliers.address, part);
       kernels.linearSum(size, 1, rest, -1, part, rest);
-      if (reductions.norm(rest, sizes) <= allowed) return;
+      if (reductions.norm(rest, sizes) <= DEFECT * whole) return;
     }
+    if (reductions.norm(rest, sizes) <= Math.max(ACCEPTABLE, system.forward.scales.rtol) * whole) return;
+    throw new Failure(
+      "singular-system",
+      "rounding hides the constraints of this singular ∂F/∂y′ from the adjoint method.\n" +
+        "Write them as equations without y′, or use forward sensitivities.",
+    );
   }
 
   /** After `prepare`: the λ that goes with μ, up to a ν. It is valid until the next call. */
@@ -110,6 +116,16 @@ export class Impulse {
     system.model.kernels.linearSum(product.view.length, 1, gradient, -1, product.address, gradient);
   }
 
+  /** What cancellation may leave of rate·Mᵀν. */
+  private rounding(): number {
+    const { model, solver, forward } = this.system;
+    const { matrices } = solver;
+    const terms = model.scratch.address;
+    matrices.absoluteTimes(matrices.mass, forward.scales.sizes.address, terms);
+    model.kernels.multiply(model.size, terms, this.multipliers.address, terms);
+    return ROUNDING * Math.abs(solver.rate) * model.reductions.largest(terms);
+  }
+
   /** Leaves Mᵀλ in `carried` and ν in `multipliers`. Returns whether that converged. */
   private split(impulse: Address): boolean {
     const { system } = this;
@@ -126,8 +142,9 @@ export class Impulse {
       solver.solve(rest, this.multipliers.address);
       system.massTimes(this.multipliers.address, part);
       const change = Math.abs(solver.rate) * reductions.norm(part, sizes);
-      if (!(change < previous / LEAST_GAIN))
-        return change <= ACCEPTABLE * Math.max(whole, reductions.norm(carried, sizes));
+      if (!(change < Infinity)) return false;
+      if (change >= previous / LEAST_GAIN)
+        return change <= ACCEPTABLE * Math.max(whole, reductions.norm(carried, sizes)) + this.rounding();
       kernels.linearSum(size, 1, lambda, solver.rate, this.multipliers.address, lambda);
       kernels.linearSum(size, 1, carried, solver.rate, part, carried);
       kernels.linearSum(size, 1, rest, -solver.rate, part, rest);
