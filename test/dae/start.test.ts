@@ -247,3 +247,25 @@ test.each([1e4, 1e6, 8e8, 1e10])("a stiff full mass keeps y0 over a span of %d",
   });
   expect([...y, ...yp]).toEqual([2, 2, -1, 1].map((value) => expect.closeTo(value, 3)));
 });
+
+describe.each<[string, (slope: number) => number]>([
+  ["tanh", (x) => x + 1.3 * Math.tanh(x)],
+  ["atan", (x) => x + 5 * Math.atan(x)],
+  ["sine", (x) => x + 0.9 * Math.sin(x)],
+  ["saturating", (x) => 0.01 * x + x / (1 + Math.abs(x))],
+])("a bounded %s term in y′ beside a linear one", (_, friction) => {
+  test.each([1e-3, 1e-6, 1e-11])("is part of the starting slope at rtol %d", (rtol) => {
+    const settings = { tSpan: [0, 1], rtol, atol: 1e-4 * rtol, maxSteps: 2000 } as const;
+    const alone = solveDae({
+      ...settings,
+      residual: (_t, y, yp, out) => (out[0] = friction(yp[0]) + 0.7 * y[0]),
+      y0: [1],
+    });
+    const coupled = solveDae({
+      ...settings,
+      residual: (_t, y, yp, out) => out.set([friction(yp[0]) + y[1], y[1] - 0.7 * y[0]]),
+      y0: [1, 0],
+    });
+    for (const { yp } of [alone, coupled]) expect(friction(yp[0][0])).toBeCloseTo(-0.7, 3);
+  });
+});

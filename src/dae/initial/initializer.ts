@@ -50,7 +50,9 @@ export class Initializer extends Start<DaeSettings> {
     if (excludes) weights.exclude(mass.algebraic);
     if (kind !== "consistent") return;
     mass.solveForSlopes();
-    if (mass.explicit) return mass.solveForSlopes();
+    if (mass.explicit) mass.solveForSlopes();
+    // The second pass, too, may find that it is not.
+    if (mass.explicit) return;
     // A step can cross a jump in y′, but not one in y.
     passJump(parts, this.longest);
     const slopesGiven = !this.started && settings.yp0 !== undefined;

@@ -7,6 +7,9 @@ import { lackingSlopes } from "./algebraic.js";
 /** The responses of a linear F to two vast changes in y′ are in proportion to within this. */
 const PROPORTION = 1e-9;
 
+/** Division leaves an error in y′ of no more than this share, unless F is down to its rounding. */
+const DIVISION_ERROR = 1e-8;
+
 /** How F depends on y′ at a start. */
 export class Mass {
   /** The variables whose derivative F lacks. */
@@ -14,9 +17,9 @@ export class Mass {
   /** ∂F/∂y′, where each equation is linear in its own variable's derivative and holds no other. */
   diagonal: Vector | undefined;
   /** Whether F is linear in y′. */
-  readonly linear: boolean;
+  linear: boolean;
   /** Whether y′ follows from y by division alone. */
-  readonly explicit: boolean;
+  explicit: boolean;
 
   /** The system's residual must be up to date. */
   constructor(
@@ -72,16 +75,45 @@ export class Mass {
   /** With a diagonal mass, solves each differential equation for its derivative. Keeps the residual up to date. */
   solveForSlopes(): void {
     if (!this.diagonal) return;
-    const { system, model } = this.parts;
+    const { system, model, update: before } = this.parts;
     const entries = this.diagonal.view;
     const residual = system.residual.view;
     const slopes = system.yp.view;
+    model.kernels.copy(model.size, system.yp.address, before.address);
     let changed = false;
     for (let i = 0; i < entries.length; i++) {
       if (entries[i] === 0 || residual[i] === 0) continue;
       slopes[i] -= residual[i] / entries[i];
       changed = true;
     }
-    if (model.reductions.any(changed)) system.evaluate();
+    if (!model.reductions.any(changed)) return;
+    system.evaluate();
+    if (!this.#misses(entries, before.view)) return;
+    // A bounded term in y′, such as dry friction, has passed for linear under vast changes.
+    this.diagonal = undefined;
+    this.linear = this.explicit = false;
+    model.kernels.copy(model.size, before.address, system.yp.address);
+    system.evaluate();
+  }
+
+  /** Whether a differential equation is further from zero than the tolerances of y′ and y explain. */
+  #misses(entries: Float64Array, before: Float64Array): boolean {
+    const { system, model } = this.parts;
+    const { reductions, scratch, staged } = model;
+    const residual = system.residual.view;
+    const weights = system.weights.view;
+    const exceeds = (entry: number, i: number): boolean =>
+      entry !== 0 &&
+      Math.abs(residual[i] / entry) >
+        DIVISION_ERROR * (Math.abs(system.yp.view[i]) + Math.abs(before[i])) + 1 / weights[i];
+    if (!reductions.any(entries.some(exceeds))) return false;
+    model.stage(system);
+    weights.forEach((weight, i) => (staged.y.view[i] += irregular(i) / weight));
+    model.evaluateStaged(system.t, scratch);
+    return reductions.any(
+      entries.some(
+        (entry, i) => exceeds(entry, i) && Math.abs(residual[i]) > Math.abs(scratch.view[i] - residual[i]),
+      ),
+    );
   }
 }
