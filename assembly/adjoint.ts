@@ -1,6 +1,6 @@
 import { columnIndicesOf, columnStart, integerAt, rowIndicesOf, sizeOf } from "./layout";
 import { paddedBytes, Sum } from "./padded";
-import { bytes } from "./pair";
+import { bytes, Pair } from "./pair";
 
 export function multiplyTransposed(layout: usize, values: usize, x: usize, out: usize): void {
   const rowIndices = rowIndicesOf(layout);
@@ -72,5 +72,118 @@ export function combineNodes(
     values = Sum.plusProduct(values, thirdValue, v128.load(third + at));
     slopes = Sum.plusProduct(slopes, thirdSlope, v128.load(third + end + at));
     v128.store(out + at, f64x2.add(values, slopes));
+  }
+}
+
+export function storeQuotients(
+  count: i32,
+  places: usize,
+  inverseSpans: usize,
+  above: usize,
+  below: usize,
+  values: usize,
+): f64 {
+  let sum: f64 = 0;
+  for (const end = places + 12 * <usize>count; places < end; places += 12) {
+    const row = bytes(load<i32>(places, 4));
+    const quotient =
+      (load<f64>(above + row) - load<f64>(below + row)) *
+      load<f64>(inverseSpans + bytes(load<i32>(places, 8)));
+    store<f64>(values + bytes(load<i32>(places)), quotient);
+    sum += quotient;
+  }
+  return sum;
+}
+
+export function combineMany(
+  n: i32,
+  count: i32,
+  vectors: usize,
+  stride: usize,
+  factors: usize,
+  out: usize,
+): void {
+  const end = paddedBytes(n);
+  const zero = f64x2.splat(0);
+  let at: usize = 0;
+  for (; at + 64 <= end; at += 64) {
+    let first = zero;
+    let second = zero;
+    let third = zero;
+    let fourth = zero;
+    for (let j = count - 1; j >= 0; j--) {
+      const factor = v128.load64_splat(factors + bytes(j));
+      const from = vectors + at + stride * <usize>j;
+      first = Sum.plusProduct(first, factor, v128.load(from));
+      second = Sum.plusProduct(second, factor, v128.load(from, 16));
+      third = Sum.plusProduct(third, factor, v128.load(from, 32));
+      fourth = Sum.plusProduct(fourth, factor, v128.load(from, 48));
+    }
+    v128.store(out + at, first);
+    v128.store(out + at, second, 16);
+    v128.store(out + at, third, 32);
+    v128.store(out + at, fourth, 48);
+  }
+  for (; at < end; at += 16) {
+    let sum = zero;
+    for (let j = count - 1; j >= 0; j--)
+      sum = Sum.plusProduct(
+        sum,
+        v128.load64_splat(factors + bytes(j)),
+        v128.load(vectors + at + stride * <usize>j),
+      );
+    v128.store(out + at, sum);
+  }
+}
+
+export function largestInfluence(n: i32, y: usize, floors: usize, x: usize, share: f64, source: usize): f64 {
+  const shares = f64x2.splat(share);
+  let most = f64x2.splat(0);
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    const size = f64x2.add(f64x2.abs(v128.load(y + at)), v128.load(floors + at));
+    const slope = f64x2.pmax(
+      f64x2.abs(v128.load(x + at)),
+      f64x2.mul(shares, f64x2.abs(v128.load(source + at))),
+    );
+    most = f64x2.pmax(most, f64x2.mul(size, slope));
+  }
+  return max(Pair.low(most), Pair.high(most));
+}
+
+export function adjointWeights(
+  n: i32,
+  rtol: f64,
+  x: usize,
+  floor: f64,
+  units: usize,
+  share: f64,
+  source: usize,
+  weights: usize,
+): void {
+  const relative = f64x2.splat(rtol);
+  const floors = f64x2.splat(floor);
+  const shares = f64x2.splat(share);
+  const tiny = f64x2.splat(1e-280);
+  const one = f64x2.splat(1);
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    let size = Sum.plusProduct(f64x2.abs(v128.load(x + at)), floors, v128.load(units + at));
+    size = Sum.plusProduct(size, shares, f64x2.abs(v128.load(source + at)));
+    v128.store(weights + at, f64x2.div(one, Sum.plusProduct(tiny, relative, size)));
+  }
+  if (n & 1) store<f64>(weights + bytes(n), 0);
+}
+
+export function centralDefect(
+  n: i32,
+  above: usize,
+  below: usize,
+  first: usize,
+  second: usize,
+  out: usize,
+): void {
+  const half = f64x2.splat(0.5);
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    const change = f64x2.mul(half, f64x2.sub(v128.load(above + at), v128.load(below + at)));
+    v128.store(out + at, f64x2.sub(f64x2.sub(change, v128.load(first + at)), v128.load(second + at)));
   }
 }

@@ -65,4 +65,57 @@ export const adjointTwin: AdjointKernels = {
     for (let i = 0; i < length; i++)
       heap[(out >>> 3) + i] = sum(factors >>> 3, i) + sum((factors >>> 3) + 1, length + i);
   },
+
+  storeQuotients(count, places, inverseSpans, above, below, values) {
+    const heap = doubles();
+    const words = integers();
+    let sum = 0;
+    for (let k = 0, at = places >>> 2; k < count; k++, at += 3) {
+      const change = heap[(above >>> 3) + words[at + 1]] - heap[(below >>> 3) + words[at + 1]];
+      sum += heap[(values >>> 3) + words[at]] = change * heap[(inverseSpans >>> 3) + words[at + 2]];
+    }
+    return sum;
+  },
+
+  combineMany(n, count, vectors, stride, factors, out) {
+    const heap = doubles();
+    for (let i = 0; i < padded(n); i++) {
+      let sum = 0;
+      for (let j = count - 1; j >= 0; j--)
+        sum += heap[(factors >>> 3) + j] * heap[((vectors + j * stride) >>> 3) + i];
+      heap[(out >>> 3) + i] = sum;
+    }
+  },
+
+  largestInfluence(n, y, floors, x, share, source) {
+    const heap = doubles();
+    let most = 0;
+    for (let i = 0; i < n; i++) {
+      const own = Math.abs(heap[(x >>> 3) + i]);
+      const fed = share * Math.abs(heap[(source >>> 3) + i]);
+      const influence = (Math.abs(heap[(y >>> 3) + i]) + heap[(floors >>> 3) + i]) * (fed > own ? fed : own);
+      if (influence > most) most = influence;
+    }
+    return most;
+  },
+
+  adjointWeights(n, rtol, x, floor, units, share, source, weights) {
+    const heap = doubles();
+    for (let i = 0; i < n; i++) {
+      const size =
+        Math.abs(heap[(x >>> 3) + i]) +
+        floor * heap[(units >>> 3) + i] +
+        share * Math.abs(heap[(source >>> 3) + i]);
+      heap[(weights >>> 3) + i] = 1 / (1e-280 + rtol * size);
+    }
+    if (n % 2 === 1) heap[(weights >>> 3) + n] = 0;
+  },
+
+  centralDefect(n, above, below, first, second, out) {
+    const heap = doubles();
+    for (let i = 0; i < padded(n); i++) {
+      const change = (heap[(above >>> 3) + i] - heap[(below >>> 3) + i]) / 2;
+      heap[(out >>> 3) + i] = change - heap[(first >>> 3) + i] - heap[(second >>> 3) + i];
+    }
+  },
 };

@@ -47,7 +47,7 @@ export abstract class History {
   readonly frame: Address;
   readonly slots: Float64Array;
   protected readonly model: Model;
-  protected readonly stride: number;
+  readonly stride: number;
   #lastErrorConstant = 0;
 
   /** A step moves the point of `system`, by the Newton updates that are left in `update`. */
@@ -56,7 +56,7 @@ export abstract class History {
     private readonly weights: Weights,
     private readonly update: Vector,
     private readonly maxOrder: number,
-    private readonly shape: HistoryShape,
+    readonly shape: HistoryShape,
   ) {
     const { workspace, size } = (this.model = system.model);
     // The extra line keeps the differences of a power-of-two system out of each other's cache sets.

@@ -103,3 +103,94 @@ test("combineNodes sums six vectors", () => {
     }),
   );
 });
+
+test("storeQuotients writes the listed entries alone, and sums them", () => {
+  holds(
+    fc.property(STORAGES.sparse, sources, ([storage], { entries, random }) => {
+      const [inverses, above, below] = range(3).map(() => entries(storage.size));
+      const listed = storage.places.filter(() => random() > 0);
+      const triples = listed.flatMap(({ index, row, column }) => [index, row, column]);
+      const values = storage.values(() => STALE);
+      const expected = [...values];
+      for (const { index, row, column } of listed)
+        expected[index] = (above[row] - below[row]) * inverses[column];
+      expectEffect(
+        { inverses, above, below, values },
+        (kernels, at, workspace) =>
+          kernels.storeQuotients(
+            listed.length,
+            integersIn(workspace, triples),
+            at.inverses,
+            at.above,
+            at.below,
+            at.values,
+          ),
+        { values: expected },
+        sum(listed.map(({ index }) => expected[index])),
+      );
+    }),
+  );
+});
+
+test("combineMany sums any number of vectors", () => {
+  holds(
+    fc.property(sizes, fc.integer({ min: 1, max: 13 }), sources, (n, count, { entries, scalar }) => {
+      const rows = range(count).map(() => withPadding(entries(n)));
+      const factors = range(count).map(scalar);
+      expectEffect(
+        { vectors: rows.flat(), factors, out: stale(n) },
+        (kernels, at) => kernels.combineMany(n, count, at.vectors, 8 * rows[0].length, at.factors, at.out),
+        { out: rows[0].map((_, i) => sum(rows.map((row, k) => factors[k] * row[i]))) },
+      );
+    }),
+  );
+});
+
+test("largestInfluence finds the largest product, and passes over NaN", () => {
+  holds(
+    fc.property(sizes, sources, (n, { entries, scalar }) => {
+      const [y, x] = range(2).map(() => withPadding(entries(n)));
+      const source = withPadding(range(n).map(scalar));
+      const floors = withPadding(range(n).map(() => Math.abs(scalar())));
+      const share = Math.abs(scalar());
+      const products = y.map(
+        (_, i) => (Math.abs(y[i]) + floors[i]) * Math.max(Math.abs(x[i]), share * Math.abs(source[i])),
+      );
+      expectEffect(
+        { y, floors, x, source },
+        (kernels, at) => kernels.largestInfluence(n, at.y, at.floors, at.x, share, at.source),
+        {},
+        Math.max(0, ...products.filter((product) => !Number.isNaN(product))),
+      );
+    }),
+  );
+});
+
+test("adjointWeights inverts the tolerances, and leaves the padding zero", () => {
+  holds(
+    fc.property(sizes, sources, (n, { entries, scalar }) => {
+      const [x, source] = range(2).map(() => withPadding(entries(n)));
+      const units = withPadding(range(n).map(() => Math.abs(scalar())));
+      const [rtol, floor, share] = range(3).map(() => Math.abs(scalar()));
+      const size = (i: number) => Math.abs(x[i]) + floor * units[i] + share * Math.abs(source[i]);
+      expectEffect(
+        { x, units, source, weights: stale(n) },
+        (kernels, at) => kernels.adjointWeights(n, rtol, at.x, floor, at.units, share, at.source, at.weights),
+        { weights: withPadding(range(n).map((i) => 1 / (rtol * size(i) + 1e-280))) },
+      );
+    }),
+  );
+});
+
+test("centralDefect takes two predictions from a central difference, in place", () => {
+  holds(
+    fc.property(sizes, sources, (n, { entries }) => {
+      const [above, below, first, second] = range(4).map(() => withPadding(entries(n)));
+      expectEffect(
+        { above, below, first, second },
+        (kernels, at) => kernels.centralDefect(n, at.above, at.below, at.first, at.second, at.above),
+        { above: above.map((_, i) => (above[i] - below[i]) / 2 - first[i] - second[i]) },
+      );
+    }),
+  );
+});

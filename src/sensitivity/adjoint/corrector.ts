@@ -4,9 +4,6 @@ import type { NewtonParts } from "../../multistep/parts.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { BackwardSettings } from "./stepper.js";
 
-/** Up to this cost, in iterations, the matrix is factorised at every step. */
-const CHEAP_FACTORIZATION = 2.5;
-
 /** Factors for another α contract at (α − α′)/(α + α′) at best. This is the worst such rate that is put up with. */
 const MAX_MISMATCH = 0.2;
 
@@ -47,7 +44,7 @@ export class AdjointCorrector extends Corrector {
 
     // The solution is gathered in `update`, and then turned into the move from the prediction.
     const mu = update.address;
-    const lambda = mu + blocks.lambda;
+    const lambda = blocks.lambda === undefined ? adjoint.lambda.address : mu + blocks.lambda;
     const gradient = mu + blocks.gradient;
     const [predicted, slopes] = [system.y.address, system.yp.address];
     kernels.linearSum(size, 1, slopes, -alpha, predicted, this.rightSide);
@@ -76,9 +73,9 @@ export class AdjointCorrector extends Corrector {
     const { solver, model } = adjoint;
     const { alpha, y } = this.parts.system;
     const drift = (alpha + solver.rate) / (alpha - solver.rate);
-    const cost = solver.factorCost;
-    if (cost <= CHEAP_FACTORIZATION || this.lost >= cost || !(Math.abs(drift) <= MAX_MISMATCH)) return false;
-    model.kernels.copy(model.size, y.address + blocks.lambda, lambda);
+    if (solver.cheap || this.lost >= solver.factorCost || !(Math.abs(drift) <= MAX_MISMATCH)) return false;
+    // Where the pattern has grown since the start, there may be no prediction, and the last λ serves.
+    if (blocks.lambda !== undefined) model.kernels.copy(model.size, y.address + blocks.lambda, lambda);
     let previous = 0;
     for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
       // Stiff components need the whole update and the others the ratio of the two α; this halves the worst error.

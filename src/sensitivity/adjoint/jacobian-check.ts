@@ -1,6 +1,8 @@
 import type { Linearization } from "../../linear/linearization.js";
 import { irregular } from "../../linear/mass.js";
 import type { State } from "../../model/model.js";
+import { allKernels } from "../../wasm/extra.js";
+import type { AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { Matrices } from "./matrices.js";
 import type { MatrixQuotients } from "./matrix-quotients.js";
@@ -24,6 +26,7 @@ export class JacobianCheck {
   /** M times the move in y′. */
   private readonly massResponse: Vector;
   private readonly implicit: boolean;
+  private readonly kernels: AllKernels;
   private age = Infinity;
 
   constructor(private readonly system: Linearization) {
@@ -33,6 +36,7 @@ export class JacobianCheck {
     this.allowed = model.workspace.vector(model.size);
     this.work = model.workspace.vector(model.size);
     this.massResponse = model.workspace.vector(model.size);
+    this.kernels = allKernels(model.kernels);
     this.implicit = model.callback === "residual";
   }
 
@@ -60,17 +64,20 @@ export class JacobianCheck {
   /** The largest miss of an equation over what it is allowed; Infinity where that is not a number. */
   measure(matrices: Matrices, massVaries: boolean): number {
     const { system, move, defect, work, massResponse } = this;
-    const { kernels, size } = system.model;
+    const { kernels, size, scratch } = system.model;
     this.respond(1, defect);
     this.respond(-1, work);
-    kernels.linearSum(size, 0.5, defect.address, -0.5, work.address, defect.address);
-    matrices.times(matrices.state, move.y.address, work.address);
-    kernels.linearSum(size, 1, defect.address, -1, work.address, defect.address);
-    if (this.implicit) {
-      if (massVaries || this.age === Infinity)
-        matrices.times(matrices.mass, move.yp.address, massResponse.address);
-      kernels.linearSum(size, 1, defect.address, -1, massResponse.address, defect.address);
-    }
+    matrices.times(matrices.state, move.y.address, scratch.address);
+    if (this.implicit && (massVaries || this.age === Infinity))
+      matrices.times(matrices.mass, move.yp.address, massResponse.address);
+    this.kernels.centralDefect(
+      size,
+      defect.address,
+      work.address,
+      scratch.address,
+      massResponse.address,
+      defect.address,
+    );
     const fresh = this.age === Infinity;
     const miss = fresh ? Infinity : this.worstMiss();
     // A mass that has gone wildly wrong would excuse itself, by the rounding that it implies.

@@ -142,7 +142,10 @@ export class Jacobians {
       const before = mass.view.slice();
       slopes.widen(increment);
       slopes.fill(layout, mass.address);
-      return before.some((entry, k) => !(Math.abs(entry - mass.view[k]) <= SAME_MASS * Math.abs(entry)));
+      const after = mass.view;
+      for (let k = 0; k < before.length; k++)
+        if (!(Math.abs(before[k] - after[k]) <= SAME_MASS * Math.abs(before[k]))) return true;
+      return false;
     };
     if (changes(2 * VAST)) this.massForm = "varying";
     if (this.massForm === "varying" && changes(VAST)) this.massForm = "nonlinear";

@@ -1,14 +1,14 @@
 import type { Model } from "../../model/model.js";
-import { SparseLayout } from "../../linear/structure/layout.js";
 import type { Pattern } from "../../linear/structure/pattern.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
+import { GroupedLayout } from "./grouped-layout.js";
 
 /** A = ∂F/∂y and M = ∂F/∂y′ on one pattern. */
 export class Matrices {
   readonly workspace: Workspace;
-  readonly layout: SparseLayout;
+  readonly layout: GroupedLayout;
   readonly state: Vector;
   readonly mass: Vector;
   /** Counts the times that they have been evaluated with new increments. */
@@ -26,7 +26,7 @@ export class Matrices {
     this.workspace = model.workspace.child();
     this.kernels = allKernels(model.kernels);
     this.massDiagonal = this.workspace.vector(model.size);
-    this.layout = new SparseLayout(this.workspace, pattern);
+    this.layout = new GroupedLayout(this.workspace, pattern);
     this.state = this.workspace.vector(this.layout.length);
     this.mass = this.workspace.vector(this.layout.length);
     for (let i = 0; i < model.size; i++) this.mass.view[this.layout.locate(i, i)] = 1;

@@ -1,8 +1,8 @@
 import type { Linearization } from "../../linear/linearization.js";
-import type { SparseLayout } from "../../linear/structure/layout.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
+import type { GroupedLayout } from "./grouped-layout.js";
 import { NEARLY_AGREED } from "./scalar-quotients.js";
 
 /** The widest increment, as a share of the variable's typical size. Where F is quadratic, wide is best. */
@@ -29,6 +29,7 @@ export class MatrixQuotients {
   readonly down: Vector;
   private readonly widest: Float64Array;
   private readonly spans: Vector;
+  private readonly inverseSpans: Vector;
   private readonly above: Vector;
   private readonly below: Vector;
   private readonly kernels: AllKernels;
@@ -43,6 +44,7 @@ export class MatrixQuotients {
     this.up = workspace.vector(size);
     this.down = workspace.vector(size);
     this.spans = workspace.vector(size);
+    this.inverseSpans = workspace.vector(size);
     this.above = workspace.vector(size);
     this.below = workspace.vector(size);
     this.kernels = allKernels(workspace.kernels);
@@ -56,9 +58,9 @@ export class MatrixQuotients {
   }
 
   /** Returns false if a quotient is not finite. */
-  fill(layout: SparseLayout, values: Address): boolean {
-    const { above, below, spans } = this;
-    const { kernels } = this.system.model;
+  fill(layout: GroupedLayout, values: Address): boolean {
+    const { above, below, inverseSpans, kernels } = this;
+    const { places, placeStarts } = layout;
     const { starts, columns } = layout.groups;
     let sum = 0;
     for (let group = 0; group < starts.length - 1; group++) {
@@ -66,14 +68,13 @@ export class MatrixQuotients {
       const listed = columns.address + 4 * starts[group];
       this.respond(count, listed, 1, this.up, above);
       this.respond(count, listed, -1, this.down, below);
-      sum += kernels.storeDifferences(
-        layout.address,
-        count,
-        listed,
-        spans.address,
+      const first = placeStarts[group];
+      sum += kernels.storeQuotients(
+        placeStarts[group + 1] - first,
+        places + 12 * first,
+        inverseSpans.address,
         above.address,
         below.address,
-        0,
         values,
       );
     }
@@ -84,21 +85,23 @@ export class MatrixQuotients {
    * Gives each column the widest increment at which curvature does not show, and fills `values`. `otherTerms` is the
    * size of the terms in each equation that do not come from these variables.
    */
-  calibrate(layout: SparseLayout, values: Vector, otherTerms: Float64Array): boolean {
+  calibrate(layout: GroupedLayout, values: Vector, otherTerms: Float64Array): boolean {
     const { size, workspace } = this.system.model;
     const scratch = workspace.child();
     try {
       const finer = scratch.vector(layout.length);
-      const increments = Float64Array.from(this.spans.view, (span, j) =>
-        Math.min(this.widest[j], (RATIO * RATIO * span) / 2),
-      );
+      const increments = new Float64Array(size);
+      let open: number[] = [];
+      for (let j = 0; j < size; j++) {
+        increments[j] = Math.min(this.widest[j], (RATIO * RATIO * this.spans.view[j]) / 2);
+        this.place(j, increments[j], 0);
+        open.push(j);
+      }
       const search = {
         increments,
         sides: new Int8Array(size),
         mismatches: new Float64Array(size).fill(Infinity),
       };
-      let open = Array.from(increments.keys());
-      for (const j of open) this.place(j, increments[j], 0);
       this.fill(layout, values.address);
       while (open.length > 0) {
         for (const j of open) this.place(j, increments[j] / RATIO, search.sides[j]);
@@ -115,7 +118,7 @@ export class MatrixQuotients {
   /** Returns whether column j has found its increment. If not, `coarse` gets the finer quotients. */
   private settle(
     j: number,
-    layout: SparseLayout,
+    layout: GroupedLayout,
     coarse: Float64Array,
     finer: Float64Array,
     terms: Float64Array,
@@ -150,7 +153,7 @@ export class MatrixQuotients {
     return false;
   }
 
-  private measureTerms(layout: SparseLayout, values: Float64Array, otherTerms: Float64Array): Float64Array {
+  private measureTerms(layout: GroupedLayout, values: Float64Array, otherTerms: Float64Array): Float64Array {
     const { size, columnStarts, rowIndices } = layout.pattern;
     const x = this.system[this.variable].view;
     const terms = otherTerms.slice();
@@ -167,6 +170,7 @@ export class MatrixQuotients {
     this.up.view[j] = side < 0 ? 0 : increment;
     this.down.view[j] = side > 0 ? 0 : increment;
     this.spans.view[j] = side === 0 ? 2 * increment : increment;
+    this.inverseSpans.view[j] = 1 / this.spans.view[j];
   }
 
   private respond(count: number, listed: Address, sign: number, moves: Vector, out: Vector): void {

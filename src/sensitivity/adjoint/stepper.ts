@@ -7,6 +7,7 @@ import type { MultistepSettings } from "../../multistep/options.js";
 import { MultistepStepper } from "../../multistep/stepper.js";
 import { STEP_TUNING } from "../../multistep/tuning.js";
 import { noMatrix } from "../../ode/functional.js";
+import { Field } from "../../wasm/kernels/frame.js";
 import { Clock } from "./clock.js";
 import { AdjointCorrector } from "./corrector.js";
 import { layOut, type Blocks } from "./layout.js";
@@ -63,6 +64,8 @@ export class BackwardStepper extends MultistepStepper<BackwardSettings> {
     const { control, history, model } = this;
     clock.now = clock.stretchStart = from;
     this.restart(0, state, to - from);
+    // The corrector writes the weights, so the prediction need not.
+    model.workspace.heap.integers[history.frame / 4 + Field.Atol] = 0;
     while (clock.now !== to) {
       if (model.stats.steps >= driver.maxSteps) throw tooManySteps(driver.maxSteps);
       trajectory.reachBefore(clock.now);
@@ -86,7 +89,7 @@ export class BackwardStepper extends MultistepStepper<BackwardSettings> {
     const { system, weights } = this.parts;
     const { kernels } = this.model;
     const [mu, slopes] = [system.y.address, system.yp.address];
-    const lambda = mu + blocks.lambda;
+    const lambda = blocks.lambda === undefined ? adjoint.lambda.address : mu + blocks.lambda;
     kernels.fill(blocks.total, 0, slopes);
     if (!adjoint.explicit) {
       // The factors are those of a very short step, which finds the λ that goes with μ.

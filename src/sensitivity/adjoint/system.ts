@@ -25,6 +25,8 @@ export class AdjointSystem {
   /** ∂g/∂y and ∂g/∂p. */
   readonly source: Vector;
   readonly parameterSource: Vector;
+  /** λ, where the backward stepper does not hold it. */
+  readonly lambda: Vector;
   /** Whether M is the identity, so that λ is μ. */
   readonly explicit: boolean;
   factorizations = 0;
@@ -43,6 +45,7 @@ export class AdjointSystem {
     kernels.scale(size, scales.rtol, scales.sizes.address, weights.address);
     kernels.invert(size, weights.address, weights.address);
     this.point = new Linearization(model, weights, { jacobian: undefined });
+    this.lambda = workspace.vector(size);
     this.source = workspace.vector(size);
     this.parameterSource = workspace.vector(model.keptParams.view.length);
     this.place(driver.t, true);
@@ -108,7 +111,7 @@ export class AdjointSystem {
   gradientSlope(lambda: Address, out: Address): void {
     const { address, view } = this.parameterSource;
     this.products.multiply(lambda, out);
-    this.model.kernels.linearSum(view.length, 1, out, -1, address, out);
+    if (this.forward.integral) this.model.kernels.linearSum(view.length, 1, out, -1, address, out);
   }
 
   private place(t: number, before: boolean): void {

@@ -15,6 +15,9 @@ const NEVER_SPARSE = 64;
 const NARROW_BAND = 25;
 const FILLED = 0.25;
 
+/** Up to this cost, in iterations, the matrix is factorised at every step. */
+const CHEAP_FACTORIZATION = 2.5;
+
 /** The scales of the equations serve while the rate stays within this factor. */
 const SCALE_DRIFT = 4;
 
@@ -62,6 +65,11 @@ export class TransposedSolver {
     const { factorCost, solveCost } = this.factors;
     const entries = this.targets.view.length;
     return (factorCost / 2 + 6 * entries) / (solveCost + 4 * entries);
+  }
+
+  /** Whether new factors at every step cost less than iterating with old ones. */
+  get cheap(): boolean {
+    return this.factorCost <= CHEAP_FACTORIZATION;
   }
 
   /** The largest rate at which any equation on its own would move its variables; 0 if there is none. */

@@ -29,4 +29,54 @@ export interface AdjointKernels {
     factors: Address,
     out: Address,
   ): void;
+  /**
+   * `places` holds `count` triples of 32-bit integers: an entry, its row and its column. For each,
+   * values[entry] = (above[row] − below[row])·inverseSpans[column]. Returns the sum of these.
+   */
+  storeQuotients(
+    count: number,
+    places: Address,
+    inverseSpans: Address,
+    above: Address,
+    below: Address,
+    values: Address,
+  ): number;
+  /** As `combine`, but four pairs at a time, which is faster on long vectors. */
+  combineMany(
+    n: number,
+    count: number,
+    vectors: Address,
+    stride: number,
+    factors: Address,
+    out: Address,
+  ): void;
+  /** The largest (|y| + floors)·max(|x|, share·|source|), passing over NaN. All are padded. */
+  largestInfluence(
+    n: number,
+    y: Address,
+    floors: Address,
+    x: Address,
+    share: number,
+    source: Address,
+  ): number;
+  /** weights = 1/(rtol·(|x| + floor·units + share·|source|) + 1e-280), which is finite at zero. All are padded. */
+  adjointWeights(
+    n: number,
+    rtol: number,
+    x: Address,
+    floor: number,
+    units: Address,
+    share: number,
+    source: Address,
+    weights: Address,
+  ): void;
+  /** out = (above − below)/2 − first − second. All are padded, and `out` may be any of them. */
+  centralDefect(
+    n: number,
+    above: Address,
+    below: Address,
+    first: Address,
+    second: Address,
+    out: Address,
+  ): void;
 }
