@@ -1,3 +1,4 @@
+import { Failure } from "../../core/failure.js";
 import { irregular } from "../../linear/mass.js";
 import type { Residual } from "../../model/model.js";
 import type { NewtonParts } from "../../multistep/parts.js";
@@ -21,6 +22,9 @@ const NOISE_PROBE = 1e-4;
 /** A Krylov solve is never held to less than this share of the state's tolerances. */
 const LEAST_TOLERANCE = 1e-3;
 
+/** F jumps if it changes this many times more across a quotient than beside it. At a kink the ratio is at most 1. */
+const JUMP = 8;
+
 /** One sensitivity. It is kept multiplied by its scale, which gives it the units of y. */
 export interface Column extends Block, Direction {
   /** The sensitivity of the integrals. */
@@ -29,6 +33,8 @@ export interface Column extends Block, Direction {
   readonly next: { readonly p: Float64Array; t: number };
   /** How many times the usual increment may suit its parameter, or 0; and how many do, in F and in the integrand. */
   readonly leeway: number;
+  /** The least share of its absolute tolerance that it is held to. Below 1, its scale may be far too small. */
+  readonly finest: number;
   width: number;
   integrandWidth: number;
   /** Its size as a share of y. An increment is narrowed to keep the change in y small. */
@@ -46,6 +52,8 @@ export class Equations {
   readonly #settings: SensitivitySettings;
   readonly #differences: Differences;
   readonly #mapping: Mapping;
+  /** F itself, also where the user gives the equations. */
+  readonly #plain: Mapping;
   readonly #increment: number;
   /** F at the point, for one-sided quotients. */
   readonly #base: Vector | undefined;
@@ -67,19 +75,21 @@ export class Equations {
     const p = workspace.vector(model.keptParams.view.length);
     const lent = (this.#lent = { y: vector(), yp: vector(), p, t: 0 });
     const given: (t: number, ...vectors: Float64Array[]) => unknown = model.settings.residual;
+    const plain: Residual = (t, y, yp, out, params) => {
+      stats.residualEvaluations++;
+      return explicit ? given(t, y, out, params) : given(t, y, yp, out, params);
+    };
     const call: Residual = equations
       ? (t, y, yp, out, params) =>
           explicit
             ? equations(t, y, lent.y.view, p.view, out, params)
             : equations(t, y, yp, lent.y.view, lent.yp.view, p.view, out, params)
-      : (t, y, yp, out, params) => {
-          stats.residualEvaluations++;
-          return explicit ? given(t, y, out, params) : given(t, y, yp, out, params);
-        };
+      : plain;
     this.#parts = parts;
     this.#settings = settings;
     this.#differences = differences;
     this.#mapping = { name: (equations ? "sensitivity." : "") + callback, call, spare: vector() };
+    this.#plain = { name: callback, call: plain, spare: this.#mapping.spare };
     this.#increment = central ? CENTRAL : ONE_SIDED;
     this.#base = central || equations ? undefined : vector();
     this.#residual = vector();
@@ -138,15 +148,37 @@ export class Equations {
   /** Fits the increment and the absolute tolerances of a column to its present size. */
   adapt(column: Column): void {
     column.share = this.#differences.share(column.y);
-    const { size, atol, width } = column;
+    const { size, atol, width, share, finest } = column;
     const { kernels } = this.#parts.model;
     kernels.linearSum(
       size,
-      1,
+      this.#settings.atol || share > 1 ? 1 : share > finest ? share : finest,
       this.#atol.address,
       NOISE_MARGIN * narrowing(column, width),
       this.#noise.address,
       atol.address,
+    );
+  }
+
+  /** Throws if F jumps within the reach of a column's quotient, by more than its tolerances would hide. */
+  refuseJump(column: Column): void {
+    const { model, engine } = this.#parts;
+    const step = this.#increment / narrowing(column, column.width);
+    const { y, yp } = model.staged;
+    const [spike, behind] = [this.#residual, this.#update];
+    this.#differences.evaluate(this.#plain, column, step, spike, behind);
+    this.#differences.evaluate(this.#plain, column, 2 * step, y, yp);
+    spike.view.forEach((ahead, i) => {
+      const across = ahead - behind.view[i];
+      const beside = Math.abs(y.view[i] - ahead) + Math.abs(yp.view[i] - behind.view[i]);
+      spike.view[i] = Math.abs(across) > JUMP * beside ? across / step : 0;
+    });
+    if (!this.#differences.largest(spike)) return;
+    this.prepare();
+    if (engine.solve(spike, behind) && model.reductions.norm(behind.address, column.weights) < 1) return;
+    throw new Failure(
+      "sensitivity-failed",
+      `${model.callback} jumps here as y or p changes.\nBranch on a mode in p that an event's apply sets, and leave it out of sensitivity.params.`,
     );
   }
 

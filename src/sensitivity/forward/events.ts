@@ -35,7 +35,8 @@ export function crossEvents(
       (time - start) * (time - end) > 0 ? result.fill(NaN) : call(time, y, yp, result, p);
     const mapping = { name, call: confined, spare: scratch.vector(length) };
     return (direction: Direction, least: number, column?: Column): Float64Array => {
-      if (column?.leeway) least /= differences.fit(mapping, column.p, column.leeway, out) || column.width;
+      if (column)
+        least /= (column.leeway && differences.fit(mapping, column.p, column.leeway, out)) || column.width;
       const pace = Math.max(least, differences.share(direction.y), Math.abs(direction.t) / timeScale);
       return differences.along(mapping, direction, CENTRAL / pace, out) ? out.view : out.view.fill(NaN);
     };

@@ -65,20 +65,21 @@ class ForwardFollower implements Follower {
     this.#settings = settings;
     this.#equations = settings && new Equations(parts, settings, differences);
     this.#quadrature = quadrature && new Quadrature(parts, quadrature, stack, differences);
-    const columns = (this.#columns = (settings?.leeways ?? []).map((leeway) =>
+    const columns = (this.#columns = (settings?.leeways ?? []).map((leeway, j) =>
       Object.assign(stack.take(model.size), {
         p: model.workspace.vector(paramCount),
         t: 0,
         next: { p: new Float64Array(paramCount), t: 0 },
         integrals: this.#quadrature?.take(),
         leeway,
+        finest: settings!.finest[j],
         width: 1,
         integrandWidth: 1,
         share: 0,
       }),
     ));
     this.#groups = settings?.method === "one-by-one" ? columns.map((column) => [column]) : [columns];
-    this.#doubtful = columns.some(({ leeway }) => leeway);
+    this.#doubtful = columns.some(({ leeway, finest }) => leeway || finest < 1);
     this.simultaneous = settings?.method === "simultaneous";
   }
 
@@ -113,6 +114,7 @@ class ForwardFollower implements Follower {
     this.hold(t);
     differences.t = t;
     differences.state = state;
+    for (const column of this.#columns) this.#equations!.refuseJump({ ...column, ...column.held });
     return crossEvents(this.#parts, this.#stepper, differences, this.#columns, indices).map((delays) =>
       settings.scales.map((scale, j) => delays[j] / scale),
     );
@@ -125,7 +127,10 @@ class ForwardFollower implements Follower {
     const columns = this.#columns;
     const quadrature = this.#quadrature;
     point.model.copyState(held, point);
-    for (const { y, p, next } of columns) {
+    for (const column of columns) {
+      const { y, p, next, leeway, finest } = column;
+      // With no part in p, only the change in y limits an increment.
+      if (!leeway) column.width = column.integrandWidth = next.p.some(Boolean) ? 1 : 1 / finest;
       copyIn(next.p, p.view);
       model.kernels.linearSum(model.size, 1, y.address, -next.t, system.yp.address, y.address);
     }
@@ -226,6 +231,10 @@ class ForwardFollower implements Follower {
   #fail(correction: Correction): Correction {
     this.#parts.model.stats.sensitivityFailures++;
     this.#nextSample = 0;
+    if (this.#settings && !this.#settings.equations) {
+      this.#stack.predict();
+      for (const column of this.#columns) this.#equations!.refuseJump(column);
+    }
     return correction;
   }
 

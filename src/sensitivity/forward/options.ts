@@ -39,11 +39,11 @@ export interface SensitivityOptions extends AccuracyOptions {
   params?: ArrayLike<number>;
   /** The indices of initial values, or true for all. Their results follow those of the parameters. */
   y0?: boolean | ArrayLike<number>;
-  /** The typical size of each of those parameters and initial values. Default: its own, unless that is 0. */
+  /** The typical size of each of those parameters and initial values. Default: its own, unless that is near 0. */
   scales?: ArrayLike<number>;
   /** Whether a step corrects them after the state, each alone (the default) or all together, or with the state. */
   method?: "one-by-one" | "staggered" | "simultaneous";
-  /** "central", the default, gives up to ten digits. "forward" gives six or seven, for half the evaluations. */
+  /** "central", the default, gives up to ten digits. "forward" gives six at best, for half the evaluations. */
   difference?: "central" | "forward";
 }
 
@@ -76,6 +76,8 @@ export interface SensitivitySettings extends Accuracy {
   readonly scales: Float64Array;
   /** By how much each increment may be widened, where its scale is in doubt; else 0. */
   readonly leeways: readonly number[];
+  /** For each, the least share of its absolute tolerance that it is held to while it is small beside y. */
+  readonly finest: readonly number[];
   readonly method: SensitivityOptions["method"];
   readonly central: boolean;
   /** The user's `residual` or `rhs`. */
@@ -130,19 +132,22 @@ export function readSensitivity(
   const given = value === true ? {} : value;
   const keys = ["params", "y0", "scales", "method", "difference", callback, ...ACCURACY_KEYS];
   checkKeys("sensitivity", given, keys);
-  const scales: number[] = [];
-  const select = (key: "params" | "y0", all: boolean, values: Float64Array, atZero: number): Float64Array => {
+  const select = (key: "params" | "y0", all: boolean, values: Float64Array): Float64Array => {
     const chosen = given[key] === undefined ? all : given[key];
-    const indices =
-      typeof chosen === "boolean"
-        ? values.map((_, i) => i).subarray(chosen ? 0 : values.length)
-        : readVector(`sensitivity.${key}`, chosen, wholeBetween(0, values.length - 1));
-    for (const index of indices) scales.push(Math.abs(values[index]) || atZero || 1);
-    return indices;
+    return typeof chosen === "boolean"
+      ? values.map((_, i) => i).subarray(chosen ? 0 : values.length)
+      : readVector(`sensitivity.${key}`, chosen, wholeBetween(0, values.length - 1));
   };
-  const params = select("params", true, common.model.params, 1);
+  const params = select("params", true, common.model.params);
   const largest = common.y0.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
-  const y0 = select("y0", false, common.y0, largest);
+  const y0 = select("y0", false, common.y0);
+  const { atol, rtol } = common.tolerances;
+  // An initial value that the tolerances take for zero says nothing of the variable's size.
+  const least = (i: number): number => Math.min((typeof atol === "number" ? atol : atol[i]) / rtol, 1) || 0;
+  const scales = [
+    ...params.map((i) => Math.abs(common.model.params[i]) || 1),
+    ...y0.map((i) => Math.max(Math.abs(common.y0[i]) || largest || 1, least(i))),
+  ];
   if (scales.length === 0) refuse("sensitivity", "needs params, or sensitivity.y0.");
   if (steady && y0.length > 0) refuse("sensitivity.y0", 'has no meaning with initial: "steady".');
   return {
@@ -153,6 +158,7 @@ export function readSensitivity(
       const value = given.scales || given[callback] ? NaN : common.model.params[params[j]];
       return value === 0 ? ZERO_LEEWAY : Math.abs(value) < SMALL_PARAMETER ? 1 / scale : 0;
     }),
+    finest: scales.map((scale) => (given.scales ? 1 : Math.min(1, scale / SMALL_PARAMETER))),
     method: readChoice("sensitivity.method", given.method, ["one-by-one", "staggered", "simultaneous"]),
     central: readChoice("sensitivity.difference", given.difference, ["central", "forward"]) === "central",
     equations: readOptionalFunction(`sensitivity.${callback}`, given[callback]),
