@@ -1,12 +1,18 @@
 // What an adjoint gradient with 1,000 parameters costs, in plain solves and in memory.
+// With --docs, it writes the figures into the manual.
+import { parseArgs } from "node:util";
 import { drivenRod, fisherFront, phaseField } from "../problems/cell-coefficients.js";
 import { daeGradient, odeGradient, solveDae, solveOde, type Gradient, type Objective } from "../src/index.js";
+import { markdown } from "./native/tables.js";
+import { PAGE, rewriteBlocks } from "./page.js";
 import { formatSeconds } from "./table.js";
 import { repeating, timeInTurns } from "./timing.js";
 
 /** The most plain solves that a gradient should cost. */
 const TARGET = 6;
 const BUDGET = 8 * 2 ** 20;
+
+const { docs } = parseArgs({ options: { docs: { type: "boolean" } } }).values;
 
 type Model = ReturnType<typeof fisherFront> | ReturnType<typeof drivenRod>;
 
@@ -37,8 +43,10 @@ function plainSolve(model: Model): () => unknown {
   return () => ("rhs" in options ? solveOde(options) : solveDae(options));
 }
 
-function print(name: string, cells: readonly (string | number)[]): void {
+/** Shows a row at once, and keeps it in its table. */
+function print(table: string[][], name: string, cells: readonly (string | number)[]): void {
   console.log(name.padEnd(28) + cells.map((cell) => String(cell).padStart(12)).join(""));
+  table.push([name, ...cells.map(String)]);
 }
 
 function race(model: Model, gradient: () => Gradient): { solve: number; gradient: number } {
@@ -47,7 +55,8 @@ function race(model: Model, gradient: () => Gradient): { solve: number; gradient
   return { solve: first.best, gradient: second.best };
 }
 
-print("Cost, at rtol 1e-6", ["steps", "backward", "solve", "gradient", "solves", `≤ ${TARGET}`]);
+const costs: string[][] = [];
+print(costs, "Cost, at rtol 1e-6", ["steps", "backward", "solve", "gradient", "solves", `≤ ${TARGET}`]);
 const models = { "Fisher front": fisherFront(), "driven rod": drivenRod(), "phase field": phaseField() };
 for (const [name, model] of Object.entries(models)) {
   for (const [kind, objective] of Object.entries(OBJECTIVES)) {
@@ -55,7 +64,7 @@ for (const [name, model] of Object.entries(models)) {
     const { solve, gradient } = race(model, () => differentiate(model, objective));
     const ratio = gradient / solve;
     const times = [formatSeconds(solve), formatSeconds(gradient), ratio.toFixed(1)];
-    print(`${name}, ${kind}`, [
+    print(costs, `${name}, ${kind}`, [
       stats.steps,
       stats.backwardSteps,
       ...times,
@@ -66,17 +75,29 @@ for (const [name, model] of Object.entries(models)) {
 
 const mebibytes = (bytes: number): string => `${(bytes / 2 ** 20).toFixed(2)} MiB`;
 console.log();
-print(`Memory, within ${mebibytes(BUDGET)}`, ["steps", "recomputed", "trajectory", "workspace", "solves"]);
+const memories: string[][] = [];
+print(memories, `Memory, within ${mebibytes(BUDGET)}`, [
+  "steps",
+  "recomputed",
+  "trajectory",
+  "workspace",
+  "solves",
+]);
 for (const end of [10, 100]) {
   const model = { ...drivenRod(), tSpan: [0, end] as const };
   const run = (): Gradient => differentiate(model, OBJECTIVES.integral, BUDGET);
   const { steps, recomputedSteps, trajectoryBytes, workspaceBytes } = run().stats;
   const { solve, gradient } = race(model, run);
   const memory = [mebibytes(trajectoryBytes), mebibytes(workspaceBytes)];
-  print(`driven rod to t = ${end}`, [
+  print(memories, `driven rod to t = ${end}`, [
     steps - recomputedSteps,
     recomputedSteps,
     ...memory,
     (gradient / solve).toFixed(1),
   ]);
+}
+
+if (docs) {
+  await rewriteBlocks({ "gradient-cost": markdown(costs), "gradient-memory": markdown(memories) });
+  console.log(`Rewrote ${PAGE}`);
 }

@@ -1,14 +1,13 @@
-// Rewrites the figures of the manual, each between `<!-- name -->` and `<!-- /name -->`.
+// Writes the race's figures and plots into the manual.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { format, resolveConfig } from "prettier";
 import { missesTarget, type Row } from "../measure.js";
+import { PAGE, rewriteBlocks } from "../page.js";
 import { SECTIONS } from "../suite.js";
 import { formatSeconds } from "../table.js";
 import { plot } from "./plot.js";
 import * as tables from "./tables.js";
 
 export const RESULTS = "bench/results";
-const PAGE = "docs/performance.md";
 
 interface KernelResults {
   readonly machine: Readonly<Record<string, string>>;
@@ -74,13 +73,7 @@ export async function rewritePage(results: tables.Results): Promise<void> {
     start: start && tables.markdown(tables.startTable(start)),
     kernels: kernels && kernelTables(kernels),
   };
-  let page = readFileSync(PAGE, "utf8");
-  for (const [name, block] of Object.entries(blocks)) {
-    const between = new RegExp(`(?<=<!-- ${name} -->)[^]*(?=<!-- /${name} -->)`);
-    if (!between.test(page)) throw new Error(`${PAGE} has no markers for "${name}".`);
-    if (block) page = page.replace(between, () => `\n\n${block}\n\n`);
-  }
-  writeFileSync(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
+  await rewriteBlocks(blocks);
   for (const group of groups) writeFileSync(`docs/${plotName(group)}`, plot(group));
   console.log(`Rewrote ${PAGE} and its plots`);
 }

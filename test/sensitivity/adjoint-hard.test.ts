@@ -251,3 +251,42 @@ describe("closed forms", () => {
     ).toEqual([0]);
   });
 });
+
+describe("the integral of a misfit near its minimum", () => {
+  const END = 5;
+  /** ∫ t·exp(−rate·t) dt up to END. */
+  const moment = (rate: number) => (1 - (1 + rate * END) * Math.exp(-rate * END)) / rate ** 2;
+
+  test.each([0, 1e-6, 1e-4, 1e-2])("takes few steps with the rate %d off", (offset) => {
+    const rate = 1 + offset;
+    const common = { params: [rate], tSpan: [0, END] as const };
+    const objective = { integrand: (t, y) => (y[y.length - 1] - Math.exp(-t)) ** 2 };
+    const results = [
+      odeGradient({ ...common, objective, y0: [1], rhs: (_t, y, out, p) => (out[0] = -p[0] * y[0]) }),
+      daeGradient({
+        ...common,
+        objective,
+        y0: [1, 1],
+        residual: (_t, y, yp, out, p) => out.set([yp[0] + p[0] * y[1], y[1] - y[0]]),
+      }),
+    ];
+    for (const { gradient, stats } of results) {
+      expect(Math.abs(gradient[0] - 2 * (moment(rate + 1) - moment(2 * rate)))).toBeLessThan(1e-6);
+      expect(stats.backwardSteps).toBeLessThan(5 * stats.steps);
+    }
+  });
+
+  test("a nudge beyond the integrand's domain is passed over", () => {
+    const { gradient } = odeGradient({
+      rhs: (_t, y, out, p) => out.set([-p[0] * y[0], 0]),
+      y0: [1, 1],
+      params: [1],
+      tSpan: [0, END],
+      objective: {
+        integrand: (_t, y) => y[0],
+        integrandGradient: (_t, y, out) => out.set([1, y[1] < 1 - 1e-12 ? NaN : 0]),
+      },
+    });
+    expect(gradient[0]).toBeCloseTo(-moment(1), 4);
+  });
+});

@@ -2,6 +2,7 @@ import { Corrector, type Correction } from "../../multistep/corrector.js";
 import type { History } from "../../multistep/history.js";
 import type { NewtonParts } from "../../multistep/parts.js";
 import type { Address } from "../../wasm/kernels/index.js";
+import { SourceNoise } from "./noise.js";
 import type { BackwardSettings } from "./stepper.js";
 
 /** Factors for another α contract at (α − α′)/(α + α′) at best. This is the worst such rate that is put up with. */
@@ -19,6 +20,7 @@ export class AdjointCorrector extends Corrector {
   private readonly change: Address;
   private readonly product: Address;
   private readonly weights: Address;
+  private readonly noise: SourceNoise | undefined;
   /** The iterations that the present factors have cost beyond one a step. */
   private lost = 0;
 
@@ -31,6 +33,9 @@ export class AdjointCorrector extends Corrector {
     this.change = workspace.doubles(size);
     this.product = workspace.doubles(size);
     this.weights = workspace.doubles(size);
+    const { adjoint, blocks } = this.settings;
+    const { integrand } = adjoint.forward.settings.objective;
+    this.noise = integrand && new SourceNoise(adjoint, blocks, integrand);
   }
 
   override solve(): Correction {
@@ -62,6 +67,7 @@ export class AdjointCorrector extends Corrector {
 
     accuracy.observe(mu);
     accuracy.weigh(mu, weights.all.address);
+    this.noise?.loosen(system.stepSize, alpha, weights.all.address);
     kernels.linearSum(blocks.total, 1, predicted, -1, mu, mu);
     kernels.correctStep(this.history.frame, 1);
     return "converged";

@@ -1,0 +1,15 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { format, resolveConfig } from "prettier";
+
+export const PAGE = "docs/performance.md";
+
+/** Rewrites figures of the manual, each between `<!-- name -->` and `<!-- /name -->`. An empty block leaves its own. */
+export async function rewriteBlocks(blocks: Record<string, string | undefined>): Promise<void> {
+  let page = readFileSync(PAGE, "utf8");
+  for (const [name, block] of Object.entries(blocks)) {
+    const between = new RegExp(`(?<=<!-- ${name} -->)[^]*(?=<!-- /${name} -->)`);
+    if (!between.test(page)) throw new Error(`${PAGE} has no markers for "${name}".`);
+    if (block) page = page.replace(between, () => `\n\n${block}\n\n`);
+  }
+  writeFileSync(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
+}
