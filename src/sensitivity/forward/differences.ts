@@ -95,8 +95,14 @@ export class Differences {
 
   /** out = the derivative. Given the `base` value, the quotient is one-sided. Returns whether it is finite. */
   along(mapping: Mapping, direction: Direction, step: number, out: Vector, base?: Vector): boolean {
-    if (this.#quotient(mapping, direction, step, out, base)) return true;
-    // One side may be outside the callback's domain.
+    return (
+      this.#quotient(mapping, direction, step, out, base) ||
+      this.#oneSided(mapping, direction, step, out, base)
+    );
+  }
+
+  /** One side may be outside the callback's domain. */
+  #oneSided(mapping: Mapping, direction: Direction, step: number, out: Vector, base?: Vector): boolean {
     const { spare } = mapping;
     const short = base ? step : step * (ONE_SIDED / CENTRAL);
     this.evaluate(mapping, direction, 0, spare);

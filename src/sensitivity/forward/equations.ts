@@ -39,6 +39,8 @@ export interface Column extends Block, Direction {
   integrandWidth: number;
   /** Its size as a share of y. An increment is narrowed to keep the change in y small. */
   share: number;
+  /** The increment of its quotients of F. */
+  step: number;
 }
 
 /** How many times narrower than usual the increment along a column is. */
@@ -150,6 +152,7 @@ export class Equations {
     column.share = this.#differences.share(column.y);
     const { size, atol, width, share, finest } = column;
     const { kernels } = this.#parts.model;
+    column.step = this.#increment / narrowing(column, width);
     kernels.linearSum(
       size,
       this.#settings.atol || share > 1 ? 1 : share > finest ? share : finest,
@@ -163,7 +166,7 @@ export class Equations {
   /** Throws if F jumps within the reach of a column's quotient, by more than its tolerances would hide. */
   refuseJump(column: Column): void {
     const { model, engine } = this.#parts;
-    const step = this.#increment / narrowing(column, column.width);
+    const { step } = column;
     const { y, yp } = model.staged;
     const [spike, behind] = [this.#residual, this.#update];
     this.#differences.evaluate(this.#plain, column, step, spike, behind);
@@ -195,23 +198,11 @@ export class Equations {
   improve(column: Column, scale: number): number {
     const { model, system, engine } = this.#parts;
     const { kernels, size, reductions } = model;
-    const differences = this.#differences;
     const residual = this.#residual;
     const { y, yp } = column;
     model.stats.sensitivityIterations++;
-    if (this.#settings.equations) {
-      model.copyState(column, this.#lent);
-      copyIn(column.p.view, this.#lent.p.view);
-      kernels.fill(size, NaN, residual.address);
-      differences.evaluate(this.#mapping, differences.still, 0, residual);
-    } else
-      differences.along(
-        this.#mapping,
-        column,
-        this.#increment / narrowing(column, column.width),
-        residual,
-        this.#base,
-      );
+    if (this.#settings.equations) this.#askUser(column);
+    else this.#differences.along(this.#mapping, column, column.step, residual, this.#base);
     if (this.#explicit) kernels.linearSum(size, 1, yp.address, -1, residual.address, residual.address);
 
     if (!(engine.inexact ? this.#solveInexactly(column) : engine.solve(residual, this.#update))) return NaN;
@@ -227,6 +218,15 @@ export class Equations {
         column.correction,
       ),
     );
+  }
+
+  #askUser(column: Column): void {
+    const { model } = this.#parts;
+    const differences = this.#differences;
+    model.copyState(column, this.#lent);
+    copyIn(column.p.view, this.#lent.p.view);
+    model.kernels.fill(model.size, NaN, this.#residual.address);
+    differences.evaluate(this.#mapping, differences.still, 0, this.#residual);
   }
 
   /** The solver measures in the state's weights, which may be far from this column's, or dwarf it. */

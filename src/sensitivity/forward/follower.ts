@@ -65,8 +65,18 @@ class ForwardFollower implements Follower {
     this.#settings = settings;
     this.#equations = settings && new Equations(parts, settings, differences);
     this.#quadrature = quadrature && new Quadrature(parts, quadrature, stack, differences);
-    const columns = (this.#columns = (settings?.leeways ?? []).map((leeway, j) =>
-      Object.assign(stack.take(model.size), {
+    const columns = (this.#columns = (settings?.leeways ?? []).map((leeway, j) => {
+      // One literal, because V8 gives a spread or assigned object a shape that is slow to read.
+      const { size, offset, y, yp, held, atol, weights, correction } = stack.take(model.size);
+      return {
+        size,
+        offset,
+        y,
+        yp,
+        held,
+        atol,
+        weights,
+        correction,
         p: model.workspace.vector(paramCount),
         t: 0,
         next: { p: new Float64Array(paramCount), t: 0 },
@@ -76,8 +86,9 @@ class ForwardFollower implements Follower {
         width: 1,
         integrandWidth: 1,
         share: 0,
-      }),
-    ));
+        step: 0,
+      };
+    }));
     this.#groups = settings?.method === "one-by-one" ? columns.map((column) => [column]) : [columns];
     this.#doubtful = columns.some(({ leeway, finest }) => leeway || finest < 1);
     this.simultaneous = settings?.method === "simultaneous";

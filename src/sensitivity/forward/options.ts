@@ -71,8 +71,8 @@ export interface QuadratureSettings extends Accuracy {
 }
 
 export interface SensitivitySettings extends Accuracy {
-  readonly params: Float64Array;
-  readonly y0: Float64Array;
+  readonly params: readonly number[];
+  readonly y0: readonly number[];
   readonly scales: Float64Array;
   /** By how much each increment may be widened, where its scale is in doubt; else 0. */
   readonly leeways: readonly number[];
@@ -132,11 +132,13 @@ export function readSensitivity(
   const given = value === true ? {} : value;
   const keys = ["params", "y0", "scales", "method", "difference", callback, ...ACCURACY_KEYS];
   checkKeys("sensitivity", given, keys);
-  const select = (key: "params" | "y0", all: boolean, values: Float64Array): Float64Array => {
+  const select = (key: "params" | "y0", all: boolean, values: Float64Array): number[] => {
     const chosen = given[key] === undefined ? all : given[key];
     return typeof chosen === "boolean"
-      ? values.map((_, i) => i).subarray(chosen ? 0 : values.length)
-      : readVector(`sensitivity.${key}`, chosen, wholeBetween(0, values.length - 1));
+      ? chosen
+        ? [...values.keys()]
+        : []
+      : [...readVector(`sensitivity.${key}`, chosen, wholeBetween(0, values.length - 1))];
   };
   const params = select("params", true, common.model.params);
   const largest = common.y0.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
