@@ -181,7 +181,7 @@ export class Equations {
     if (engine.solve(spike, behind) && model.reductions.norm(behind.address, column.weights) < 1) return;
     throw new Failure(
       "sensitivity-failed",
-      `${model.callback} jumps here as y or p changes.\nBranch on a mode in p that an event's apply sets, and leave it out of sensitivity.params.`,
+      `${model.callback} jumps here as y or p changes.\nBranch on a mode in p that an event's apply sets.`,
     );
   }
 
