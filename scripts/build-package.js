@@ -6,7 +6,7 @@ import { build } from "esbuild";
 
 rmSync("dist", { recursive: true, force: true });
 await build({
-  entryPoints: ["src/index.ts", "src/linalg.ts"],
+  entryPoints: ["src/index.ts", "src/linalg.ts", "src/parallel.ts", "src/mpi.ts"],
   outdir: "dist",
   bundle: true,
   // The entry points share a chunk, and so one memory and one InputError.

@@ -1,0 +1,6 @@
+/**
+ * One solve spread over the processes that `mpirun` starts. For Node only.
+ *
+ * @module analemma/mpi
+ */
+export {};

@@ -1,0 +1,6 @@
+/**
+ * More than one core: a pool of threads within one solve, and workers for many solves.
+ *
+ * @module analemma/parallel
+ */
+export {};
