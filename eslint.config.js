@@ -12,6 +12,7 @@ export default defineConfig(
     // What tsconfig.json covers. Never assembly/: these rules take <f64> for a needless assertion, and
     // their fix turns a floating-point division into an integer one.
     files: ["{src,problems,bench,examples,demo}/**/*.ts"],
+    ignores: ["examples/assembly/**"],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
   },

@@ -86,3 +86,5 @@ export type {
   OdeGradientOptions,
 } from "./sensitivity/adjoint/options.js";
 export type { Objective, ObjectiveSamples } from "./sensitivity/objective.js";
+export { loadCompiled } from "./wasm/compiled/load.js";
+export type { CompiledModule, CompiledOptions } from "./wasm/compiled/types.js";

@@ -1,8 +1,7 @@
-import { instantiateSync } from "@assemblyscript/loader";
 import { EXTRA_TEXT } from "./extra.generated.js";
 import type { ExtraKernels } from "./kernels/extra.js";
 import type { AllKernels, Kernels } from "./kernels/index.js";
-import { compile, runtime } from "./runtime.js";
+import { compile, instantiate, runtime } from "./runtime.js";
 
 let extra: ExtraKernels | undefined;
 let completed: WeakMap<Kernels, AllKernels> | undefined;
@@ -12,15 +11,9 @@ export function allKernels(kernels: Kernels = runtime().kernels): AllKernels {
   completed ??= new WeakMap();
   let all = completed.get(kernels);
   if (!all) {
-    extra ??= load();
+    extra ??= instantiate(compile(EXTRA_TEXT), runtime().memory) as ExtraKernels;
     all = { ...extra, ...kernels };
     completed.set(kernels, all);
   }
   return all;
-}
-
-function load(): ExtraKernels {
-  const { instance } = instantiateSync(compile(EXTRA_TEXT), { env: { memory: runtime().memory } });
-  // The raw exports skip the loader's wrappers.
-  return instance.exports as object as ExtraKernels;
 }

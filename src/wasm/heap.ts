@@ -24,9 +24,9 @@ export class Heap {
   integers!: Int32Array;
   bytesInUse = 0;
   /** Free ranges below `top`, in order of address, none touching another. */
-  private readonly gaps: Gap[] = [];
+  readonly gaps: Gap[] = [];
   /** Address 0 is never given out, so that kernels can take it as "none". */
-  private top: Address = ALIGNMENT;
+  top: Address = ALIGNMENT;
 
   /** @internal Kept out of the declarations, whose readers may have no `WebAssembly` types. */
   constructor(

@@ -27,11 +27,9 @@ function start(): Runtime {
   for (let maximum = MAXIMUM_PAGES; ; maximum /= 2) {
     try {
       const memory = new WebAssembly.Memory({ initial: INITIAL_PAGES, maximum, shared: true });
-      const { exports } = new WebAssembly.Instance(module, { env: { memory } });
       return {
         heap: new Heap(memory, maximum * PAGE_BYTES),
-        // The copy gives V8 an object with fast properties. The loader would add 2 kB to every bundle.
-        kernels: Object.fromEntries(Object.entries(exports)) as object as Kernels,
+        kernels: instantiate(module, memory) as Kernels,
         memory,
       };
     } catch (cause) {
@@ -44,6 +42,12 @@ function start(): Runtime {
       );
     }
   }
+}
+
+/** Ours import nothing but the memory, and need none of the loader's 2 kB. */
+export function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): object {
+  // The copy gives V8 an object with fast properties.
+  return Object.fromEntries(Object.entries(new WebAssembly.Instance(module, { env: { memory } }).exports));
 }
 
 export function compile(text: string): WebAssembly.Module {
