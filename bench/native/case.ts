@@ -34,6 +34,8 @@ export interface Case {
   /** Selects it on the command line. */
   readonly name: string;
   readonly linearSolver: string;
+  /** Whether our residual is WebAssembly. Such a race is reported apart. */
+  readonly compiled?: boolean;
   /** One without a `residual` is solved from the `rhs` of its model in C. */
   readonly problem: (Problem | OdeProblem) & Exact;
   /** With these, each time's state is followed by p[j]·∂y/∂p[j] for every j. */

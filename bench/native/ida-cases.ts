@@ -6,6 +6,7 @@ import { meanField } from "../../problems/mean-field.js";
 import type { Problem } from "../../problems/problem.js";
 import { robertson } from "../../problems/robertson.js";
 import { chemakzo, hires, transamp } from "../../problems/test-set/index.js";
+import type { DaeOptions } from "../../src/index.js";
 import type { Case, Exact } from "./case.js";
 import {
   band,
@@ -35,12 +36,15 @@ interface Choices extends Pick<Case, "times" | "rtols" | "floor"> {
   readonly findStart?: boolean;
   /** IDA's own options, where they serve it better than its defaults. */
   readonly ida?: Settings;
+  /** Ours, in place of the problem's own. */
+  readonly residual?: DaeOptions["residual"];
   readonly reference?: Case["peer"]["reference"];
 }
 
 function daeCase(name: string, problem: Problem & Exact, linear: Linear, choices: Choices): Case {
   const { times, rtols, floor, argument, findStart = false, ida, reference } = choices;
-  const { residual, y0, yp0, tSpan, algebraic } = problem;
+  const { y0, yp0, tSpan, algebraic } = problem;
+  const residual = choices.residual ?? problem.residual;
   const start = findStart ? { algebraic } : { initial: "given" as const };
   return {
     name,
@@ -67,16 +71,16 @@ const SMALL = { rtols: tolerances(4, 9, 11), reference: { rtol: 1e-12, atol: 1e-
 const MEDIUM = tolerances(4, 8, 5);
 const LARGE = tolerances(3, 7, 5);
 
-function heatCase(
+export function heatCase(
   name: string,
   meshSize: number,
   linear: (pattern: Pattern) => Linear,
-  ida?: Settings,
+  residual?: DaeOptions["residual"],
 ): Case {
   const problem = heat(meshSize);
   // Later than the last of these, the solution is below every tolerance.
   const times = [...growing(0.32, 2, 6), problem.tSpan[1]];
-  const choices = { argument: meshSize, times, rtols: LARGE, floor: 1, ida };
+  const choices = { argument: meshSize, times, rtols: LARGE, floor: 1, residual };
   return daeCase(name, problem, linear(meshPattern(meshSize, 1, problem.algebraic)), choices);
 }
 

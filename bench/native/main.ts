@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import type { Package } from "./case.js";
 import { allCases } from "./cases.js";
+import { compiledCases } from "./compiled-cases.js";
 import { raceLu } from "./dense-lu.js";
 import { RESULTS, rewritePage } from "./page.js";
 import { Peer, PEER_SOLVERS, type PeerSolver, Refusal, type Settings } from "./peer.js";
@@ -50,7 +51,8 @@ function peerFor(solver: PeerSolver): Peer {
 
 async function measure({ words, quick, alone, overrides }: Arguments): Promise<tables.Results> {
   const peer = await peerFor("ida").describe();
-  const cases = allCases();
+  const library = (await import(pathToFileURL("dist/index.js").href)) as Package;
+  const cases = [...allCases(), ...(await compiledCases(library))];
   const names = [...cases.map(({ name }) => name), ...PEER_SOLVERS, "lu", "start"];
   const unknown = words.find((word) => !names.some((name) => name.includes(word)));
   if (unknown) throw new Refusal(`"${unknown}" is not part of any of ${names.join(", ")}.\n${USAGE}`);
@@ -62,7 +64,6 @@ async function measure({ words, quick, alone, overrides }: Arguments): Promise<t
   };
   console.log(tables.describeRun({ machine, peer }));
 
-  const library = (await import(pathToFileURL("dist/index.js").href)) as Package;
   const selected = cases.filter((entry) => wanted(entry.name) || words.includes(entry.peer.solver));
   // Call sites that have seen many residuals and linear solvers are slower, and the ratios must hold with them.
   if (!alone && selected.length > 0) for (const entry of cases) warmUp(library, entry);
@@ -84,6 +85,8 @@ function print({ races, lu, start }: tables.Results, curves: boolean): void {
     show("Time at equal achieved error", tables.ratioTable(group));
     for (const failure of tables.failuresOf(group.races)) console.log(failure);
   }
+  const compiled = tables.compiledTable(races);
+  if (compiled) show("With a compiled residual", compiled);
   if (lu) show("Dense LU", tables.luTable(lu));
   if (start) show("Process start", tables.startTable(start));
 }

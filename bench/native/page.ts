@@ -65,11 +65,13 @@ export async function rewritePage(results: tables.Results): Promise<void> {
   const kernels = latestKernelResults();
   if (!kernels) console.log("There is no full run of `npm run bench`, so its tables stay as they are.");
   const groups = tables.byPeer(races);
+  const compiled = tables.compiledTable(races);
   const blocks = {
     ...Object.fromEntries(groups.flatMap((group) => peerBlocks(results, group))),
     lu:
       lu &&
       `${tables.markdown(tables.luTable(lu))}\n\n${peer.openBlas && `The library is \`${peer.openBlas}\`.`}`,
+    compiled: compiled && tables.markdown(compiled),
     start: start && tables.markdown(tables.startTable(start)),
     kernels: kernels && kernelTables(kernels),
   };

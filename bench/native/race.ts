@@ -10,6 +10,7 @@ import { BUILD, type Peer, type PeerSolver, readDoubles, type Settings } from ".
 export interface Race {
   readonly name: string;
   readonly solver: PeerSolver;
+  readonly compiled?: boolean;
   readonly size: number;
   readonly linearSolver: string;
   readonly peerSettings: Settings;
@@ -190,6 +191,7 @@ async function raceWith(
   return {
     name,
     solver: entry.peer.solver,
+    compiled: entry.compiled,
     size: problem.y0.length,
     linearSolver,
     peerSettings,

@@ -34,7 +34,7 @@ export function byPeer(races: readonly Race[]): Group[] {
   return PEER_SOLVERS.map((solver) => ({
     solver,
     title: solver.toUpperCase(),
-    races: races.filter((race) => race.solver === solver),
+    races: races.filter((race) => race.solver === solver && !race.compiled),
   })).filter((group) => group.races.length > 0);
 }
 
@@ -65,6 +65,17 @@ export function ratioTable({ solver, title, races }: Group): Table {
     ...rows,
     ["Geometric mean", "", "", "", "", mean.toFixed(2), "", "", target ? atMost(mean, target) : ""],
   ];
+}
+
+/** Each race with a compiled residual, after its twin in JavaScript. */
+export function compiledTable(races: readonly Race[]): Table | undefined {
+  const pairs = races
+    .filter(({ compiled }) => compiled)
+    .flatMap(({ name }) => races.filter((race) => name.startsWith(race.name)));
+  // The last row is a mean.
+  return pairs.length > 0
+    ? ratioTable({ solver: "ida", title: "IDA", races: pairs }).slice(0, -1)
+    : undefined;
 }
 
 /** Both sides' work, at every tolerance or at the middle one of those that both finish. */

@@ -37,5 +37,5 @@ export const commentSamples = (file: string) => codeBlocks(file, read(file).repl
 export const SAMPLES: Sample[] = [
   ...PAGES.flatMap((file) => codeBlocks(file, read(file))),
   ...SOURCES.flatMap(commentSamples),
-  ...filesIn("examples", /\.[jt]s$/).map((file) => ({ origin: file, code: read(file), file })),
+  ...filesIn("examples", /^(?!assembly).*\.[jt]s$/).map((file) => ({ origin: file, code: read(file), file })),
 ];

@@ -43,7 +43,9 @@ test.each([20, 21])("the example's heat equation on %i points a side equals the 
   const model = loadCompiled(heatBytes);
   for (const linearSolver of [undefined, gmres({ preconditioner: ilu() })]) {
     const options = { y0, tSpan: [0, 0.1], linearSolver } as const;
-    expect(solveDae({ ...options, residual: model.residual() }).y).toEqual(solveDae({ ...options, residual }).y);
+    expect(solveDae({ ...options, residual: model.residual() }).y).toEqual(
+      solveDae({ ...options, residual }).y,
+    );
   }
   model.dispose();
 });
@@ -65,7 +67,10 @@ test("a module with static data serves every solver", () => {
 });
 
 test("a module and a solver keep clear of each other", async () => {
-  const solver = new DaeSolver({ ...decay, residual: (_t, y, yp, out) => (out[0] = yp[0] + 2 * Math.exp(y[0])) });
+  const solver = new DaeSolver({
+    ...decay,
+    residual: (_t, y, yp, out) => (out[0] = yp[0] + 2 * Math.exp(y[0])),
+  });
   solver.advanceTo(0.5);
   expect(() => loadCompiled(decayBytes)).toThrow(/in use.*--memoryBase 65536\./);
   // One without static data needs no room.
@@ -95,7 +100,9 @@ test("a module gets tables and imports", async () => {
      let table: usize = 0;
      export function setTable(address: usize): f64 { table = address; return unused; }`,
   );
-  const model = loadCompiled(await assemble(source), { imports: { model: { forcing: Math.cos, unused: 1 } } });
+  const model = loadCompiled(await assemble(source), {
+    imports: { model: { forcing: Math.cos, unused: 1 } },
+  });
   const table = model.allocate(2);
   table[1] = 3;
   (model.exports.setTable as (address: number) => void)(table.byteOffset);
@@ -127,7 +134,11 @@ describe("clear errors", () => {
 
   test.each([
     ["aborts", 'assert(t < 0.5, "too late"); store<f64>(out, 1);', /callback-threw.*too late/s],
-    ["allocates", "const work = new StaticArray<f64>(100); store<f64>(out, Math.sin(50 * t) + work[3]);", /must not allocate/],
+    [
+      "allocates",
+      "const work = new StaticArray<f64>(100); store<f64>(out, Math.sin(50 * t) + work[3]);",
+      /must not allocate/,
+    ],
   ])("for a module that %s", async (_, body, message) => {
     const model = loadCompiled(await assemble(rhsOf(body)));
     expect(() => solveOde({ ...decay, rhs: model.rhs() })).toThrow(message);

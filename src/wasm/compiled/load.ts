@@ -24,7 +24,10 @@ export function loadCompiled(bytes: ArrayBuffer | Uint8Array, options: CompiledO
   const { imports = {} } = options;
   if (typeof imports !== "object" || imports === null) refuseValue("imports", "an object", imports);
   const binary = new Uint8Array(bytes);
-  const module = attempt("is not WebAssembly that this runtime can compile", () => new WebAssembly.Module(binary));
+  const module = attempt(
+    "is not WebAssembly that this runtime can compile",
+    () => new WebAssembly.Module(binary),
+  );
   const place = WebAssembly.Module.imports(module).find(({ kind }) => kind === "memory");
   if (!place) refuse("bytes", `does not import its memory. In AssemblyScript, compile with ${FLAGS}.`);
 
@@ -67,6 +70,8 @@ function reserve(footprint: Footprint): Reservation | undefined {
       )
     );
   } catch (error) {
-    throw error instanceof Failure ? new InputError("bytes", `bytes cannot be loaded: ${error.message}`) : error;
+    throw error instanceof Failure
+      ? new InputError("bytes", `bytes cannot be loaded: ${error.message}`)
+      : error;
   }
 }

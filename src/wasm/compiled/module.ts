@@ -10,7 +10,8 @@ type Export = (...values: number[]) => unknown;
 
 /** The solver's memory is shared, and an ordinary array's offset would point into some solver's data. */
 function addressOf(vector: Vec): Address {
-  if (vector.length === 0 || (vector.buffer && !(vector.buffer instanceof ArrayBuffer))) return vector.byteOffset;
+  if (vector.length === 0 || (vector.buffer && !(vector.buffer instanceof ArrayBuffer)))
+    return vector.byteOffset;
   throw new Error("A compiled callback takes only the solver's own vectors, or those from allocate().");
 }
 
