@@ -23,6 +23,7 @@ function sensitivityCase(name: string, problem: ParametricProblem, times: number
         residual,
         y0,
         yp0,
+        initial: "given",
         tSpan,
         params,
         tEval: times,
