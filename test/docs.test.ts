@@ -5,12 +5,12 @@ import { format } from "node:util";
 import ts from "typescript";
 import { afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { matches, printedLines, statedLines } from "./docs/output.js";
-import { commentSamples, PAGES, read, ROOT, SAMPLES, SOURCES, type Sample } from "./docs/samples.js";
+import { commentSamples, moduleName, PAGES, read, ROOT, SAMPLES, SOURCES, type Sample } from "./docs/samples.js";
 
 const FOLDER = join(ROOT, "build", "samples");
 
-const pathOf = ({ origin, file }: Sample) =>
-  file ? join(ROOT, file) : join(FOLDER, `${origin.replace(/\W+/g, "-")}.ts`);
+const pathOf = (sample: Sample) =>
+  sample.file ? join(ROOT, sample.file) : join(FOLDER, moduleName(sample) ?? `${sample.origin.replace(/\W+/g, "-")}.ts`);
 
 let program: ts.Program;
 
@@ -22,6 +22,7 @@ beforeAll(() => {
   program = ts.createProgram(blocks.map(pathOf), {
     strict: true,
     noEmit: true,
+    allowJs: true,
     skipLibCheck: true,
     target: ts.ScriptTarget.ES2022,
     module: ts.ModuleKind.NodeNext,

@@ -105,7 +105,7 @@ export class Recorder {
       names,
       trajectory,
       carried,
-      carriedAt: dense && ((t) => dense.cargo.unpack(dense.trajectory.at(t, 0))),
+      dense,
     });
   }
 

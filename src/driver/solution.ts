@@ -2,18 +2,19 @@ import { InputError } from "../core/errors.js";
 import { FINITE, nearest, readNumber, refuse, WHOLE, wholeBetween } from "../core/input.js";
 import type { Stats } from "../core/stats.js";
 import type { Vec } from "../core/types.js";
-import type { Carried, Segment } from "./stepper.js";
+import { unpack } from "./cargo.js";
+import type { Cargo, Carried, Segment } from "./stepper.js";
 import { timeTolerance } from "./time.js";
 import type { DaeSolution, EventRecord } from "./types.js";
 
 /** The interpolants of a solve's steps. The first is that of the start alone. */
 export class Trajectory {
-  private readonly ends: number[] = [];
-  readonly #segments: Segment[] = [];
+  readonly ends: number[] = [];
+  readonly segments: Segment[] = [];
 
   add(end: number, segment: Segment): void {
     this.ends.push(end);
-    this.#segments.push(segment);
+    this.segments.push(segment);
   }
 
   /** Where the solution jumps, this gives the value before the jump. */
@@ -34,7 +35,7 @@ export class Trajectory {
       if (direction * (ends[middle] - t) < 0) low = middle + 1;
       else high = middle;
     }
-    return this.#segments[low].evaluate(t, derivative);
+    return this.segments[low].evaluate(t, derivative);
   }
 }
 
@@ -45,7 +46,8 @@ export interface Description {
   readonly trajectory: Trajectory | undefined;
   /** One for each row, or none. */
   readonly carried?: readonly Carried[];
-  readonly carriedAt?: ((t: number) => Carried) | undefined;
+  /** The dense output of what is carried. */
+  readonly dense?: { readonly cargo: Pick<Cargo, "layout">; readonly trajectory: Trajectory } | undefined;
 }
 
 /** Refuses to give what the options did not ask for. */
@@ -84,6 +86,11 @@ export class Solution implements DaeSolution {
       Object.defineProperty(this, key, { value: this[key].bind(this) });
   }
 
+  /** For an ensemble's worker, which meets solutions of another copy of the package. */
+  get description(): Description {
+    return this.#description;
+  }
+
   series(variable: number | string): Vec {
     const index = this.#indexOf(variable);
     return Float64Array.from(this.y, (row) => row[index]);
@@ -107,7 +114,8 @@ export class Solution implements DaeSolution {
   #carriedAt(t: number): Carried | undefined {
     // This checks t and denseOutput.
     this.at(t);
-    return this.#description.carriedAt?.(t);
+    const { dense } = this.#description;
+    return dense && unpack(dense.trajectory.at(t, 0), dense.cargo.layout);
   }
 
   #indexOf(variable: number | string): number {

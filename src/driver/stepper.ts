@@ -1,6 +1,7 @@
 import type { Vec } from "../core/types.js";
 import type { Model, State } from "../model/model.js";
 import type { Vector } from "../wasm/workspace.js";
+import type { CargoLayout } from "./cargo.js";
 
 /** The solution over one step, kept after the solver's memory is freed. */
 export interface Segment {
@@ -25,9 +26,9 @@ export interface Cargo {
   cross(t: number, state: State, indices: readonly number[]): Vec[] | undefined;
   /** The values that are held, or else those at a time within the last step. */
   read(t: number, held: boolean): Carried;
-  /** The last step's interpolant, whose values `unpack` takes apart. */
+  /** The last step's interpolant, whose values lie as `layout` says. */
   segment(): Segment;
-  unpack(stacked: Vec): Carried;
+  readonly layout: CargoLayout;
 }
 
 /** All that the driver and the root search know of a method. */

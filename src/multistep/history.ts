@@ -27,6 +27,8 @@ export interface HistoryShape {
   /** Where the frame has the numbers that `basis` reads, one for each order. */
   readonly knots: number;
   readonly basis: Basis;
+  /** Tells the bases apart in another thread, where no function can be sent. */
+  readonly adams?: true;
 }
 
 /**
@@ -154,7 +156,7 @@ export abstract class History {
 
   segment(): Segment {
     const { size, workspace } = this.model;
-    const { basis, knots } = this.shape;
+    const { knots } = this.shape;
     const count = this.lastOrder + 1;
     const stored = new Float64Array(count * size + this.lastOrder);
     for (let j = 0; j < count; j++) {
@@ -162,7 +164,7 @@ export abstract class History {
       stored.set(workspace.heap.doubles.subarray(start, start + size), j * size);
     }
     stored.set(this.slots.subarray(knots, knots + this.lastOrder), count * size);
-    return new StoredStep(basis, this.t, size, this.lastOrder, stored);
+    return new StoredStep(this.shape, this.t, size, this.lastOrder, stored);
   }
 }
 
@@ -189,14 +191,14 @@ export function newtonBasis(
   }
 }
 
-class StoredStep implements Segment {
+export class StoredStep implements Segment {
   /** `stored` holds the differences, then the knots. */
   constructor(
-    private readonly basis: Basis,
-    private readonly end: number,
-    private readonly size: number,
-    private readonly order: number,
-    private readonly stored: Float64Array,
+    readonly shape: Pick<HistoryShape, "basis" | "adams">,
+    readonly end: number,
+    readonly size: number,
+    readonly order: number,
+    readonly stored: Float64Array,
   ) {}
 
   get bytes(): number {
@@ -206,7 +208,7 @@ class StoredStep implements Segment {
   evaluate(t: number, derivative: number): Float64Array {
     const { size, order, stored } = this;
     const factors = new Float64Array(order + 1);
-    this.basis(t - this.end, derivative, order, stored, (order + 1) * size, factors, 0);
+    this.shape.basis(t - this.end, derivative, order, stored, (order + 1) * size, factors, 0);
     const out = new Float64Array(size);
     for (let j = order; j >= 0; j--) {
       for (let i = 0; i < size; i++) out[i] += factors[j] * stored[j * size + i];

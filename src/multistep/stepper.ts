@@ -224,9 +224,11 @@ export abstract class MultistepStepper<
   }
 }
 
-function constrainedSegment(segment: Segment, codes: Float64Array): Segment {
+export function constrainedSegment(segment: Segment, codes: Float64Array): ConstrainedSegment {
   const bound = (code: number): number => (Math.abs(code) === 2 ? code * Number.MIN_VALUE : 0);
   return {
+    segment,
+    codes,
     bytes: segment.bytes,
     evaluate(t, derivative) {
       const values = segment.evaluate(t, derivative);
@@ -235,4 +237,9 @@ function constrainedSegment(segment: Segment, codes: Float64Array): Segment {
         : values.map((value, i) => (satisfies(codes[i], value) ? value : bound(codes[i])));
     },
   };
+}
+
+export interface ConstrainedSegment extends Segment {
+  readonly segment: Segment;
+  readonly codes: Float64Array;
 }

@@ -34,6 +34,9 @@ export const SOURCES = filesIn("src", /(?<!\.generated)\.ts$/);
 
 export const commentSamples = (file: string) => codeBlocks(file, read(file).replace(/^ *\* ?/gm, ""));
 
+/** A block that starts with a comment such as `// model.js` is a file that other samples load. */
+export const moduleName = ({ code }: Sample) => /^\/\/ ([\w-]+\.js)\n/.exec(code)?.[1];
+
 export const SAMPLES: Sample[] = [
   ...PAGES.flatMap((file) => codeBlocks(file, read(file))),
   ...SOURCES.flatMap(commentSamples),

@@ -1,4 +1,5 @@
 import { Failure } from "../../core/failure.js";
+import { unpack, type CargoLayout } from "../../driver/cargo.js";
 import type { Carried, Segment } from "../../driver/stepper.js";
 import type { Vec } from "../../core/types.js";
 import type { State } from "../../model/model.js";
@@ -15,7 +16,7 @@ import { Equations, type Column } from "./equations.js";
 import { crossEvents } from "./events.js";
 import type { QuadratureSettings, SensitivitySettings } from "./options.js";
 import { Quadrature } from "./quadrature.js";
-import { Stack, type Block } from "./stack.js";
+import { Stack } from "./stack.js";
 import { startColumns } from "./start.js";
 
 /** The rounding in the quotients is sampled once in this many steps, and after a failure. */
@@ -265,27 +266,14 @@ class ForwardFollower implements Follower {
     const { history, point } = this.#stack;
     const { scratch } = point.model;
     if (!held) history.interpolate(t, 0, scratch.address);
-    return this.unpack((held ? this.#stack.held.y : scratch).view);
+    return unpack((held ? this.#stack.held.y : scratch).view, this.layout);
   }
 
   segment(): Segment {
     return this.#stack.history.segment();
   }
 
-  unpack(stacked: Vec): Carried {
-    const scales = this.#settings?.scales;
-    const cut = ({ offset, size }: Block, scale: number): Vec => {
-      const values = new Float64Array(size);
-      for (let i = 0; i < size; i++) values[i] = stacked[offset / 8 + i] / scale;
-      return values;
-    };
-    const result: Carried = {};
-    const quadrature = this.#quadrature;
-    if (quadrature) result.integrals = cut(quadrature.block, 1);
-    if (!scales) return result;
-    result.sensitivities = this.#columns.map((column, j) => cut(column, scales[j]));
-    if (quadrature)
-      result.integralSensitivities = this.#columns.map(({ integrals }, j) => cut(integrals!, scales[j]));
-    return result;
+  get layout(): CargoLayout {
+    return { integrals: this.#quadrature?.block, columns: this.#columns, scales: this.#settings?.scales };
   }
 }

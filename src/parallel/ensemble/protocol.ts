@@ -1,0 +1,48 @@
+// What passes between an ensemble and its workers.
+import type { CargoLayout } from "../../driver/cargo.js";
+
+/** A worker starts no further run of a batch after this many milliseconds, and hands the rest back. */
+export const BATCH_TIME = 20;
+
+export type Request = { readonly url: string } | { readonly items: readonly unknown[] };
+
+/** A batch is answered by "started", one message for each run in order, and "idle". */
+export type Reply =
+  | { readonly kind: "loaded" | "no-default" | "started" }
+  | { readonly kind: "idle"; readonly elapsed: number }
+  | ({ readonly kind: "fulfilled" | "rejected" | "uncloneable" | "dying" } & Parcel);
+
+/** A value that can be cloned. Each solution and error in it is an empty object, which `standIns` explains. */
+export interface Parcel {
+  readonly value: unknown;
+  readonly standIns: Map<object, PackedSolution | PackedError> | undefined;
+}
+
+export interface PackedError {
+  readonly kind: "error";
+  readonly name: string;
+  readonly message: string;
+  readonly stack: string | undefined;
+  readonly properties: readonly (readonly [key: string, value: unknown, enumerable: boolean])[];
+}
+
+export interface PackedSolution {
+  readonly kind: "solution";
+  /** The enumerable properties, but for those in `rows`. */
+  readonly fields: Record<string, unknown>;
+  /** Lists of short vectors, end to end. */
+  readonly rows: Record<string, { readonly width: number; readonly entries: Float64Array }>;
+  readonly size: number;
+  readonly names: readonly string[] | undefined;
+  readonly trajectory: PackedTrajectory | undefined;
+  readonly dense: { readonly layout: CargoLayout; readonly trajectory: PackedTrajectory } | undefined;
+}
+
+export interface PackedTrajectory {
+  /** For each step: where it ends in the trajectory, the time of its newest point, its order, and its length in `stored`. */
+  readonly steps: Float64Array;
+  readonly stored: Float64Array;
+  readonly size: number;
+  readonly adams: boolean;
+  readonly constraints: Float64Array | undefined;
+}

@@ -1,0 +1,79 @@
+// Turns what a worker packed into this thread's own solutions and errors.
+import { InputError } from "../../core/errors.js";
+import { emptyStats } from "../../core/stats.js";
+import { Solution, Trajectory, type Description } from "../../driver/solution.js";
+import { SolverError } from "../../driver/solver-error.js";
+import { newtonBasis, StoredStep } from "../../multistep/history.js";
+import { constrainedSegment } from "../../multistep/stepper.js";
+import { adamsBasis } from "../../ode/adams/basis.js";
+import { copier } from "./graph.js";
+import type { PackedError, PackedSolution, PackedTrajectory, Parcel } from "./protocol.js";
+
+export function revive({ value, standIns }: Parcel): unknown {
+  if (!standIns) return value;
+  // All are made before any is filled, since they may refer to each other.
+  const made = new Map<object, object>();
+  for (const [standIn, packed] of standIns)
+    made.set(standIn, packed.kind === "error" ? bareError(packed) : bareSolution(packed));
+  const copy = copier((part) => made.get(part));
+  for (const [standIn, packed] of standIns) {
+    const target = made.get(standIn)!;
+    if (packed.kind === "solution") Object.assign(target, copy(packed.fields));
+    else for (const [key, entry, enumerable] of packed.properties) define(target, key, copy(entry), enumerable);
+  }
+  return copy(value);
+}
+
+export const emptySolution = (description: Description): Solution =>
+  new Solution("terminated", new Float64Array(0), [], [], [], emptyStats(), description);
+
+function define(target: object, key: string, value: unknown, enumerable = false): void {
+  Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
+}
+
+function bareError({ name, message, stack, properties }: PackedError): Error {
+  const has = (wanted: string): boolean => properties.some(([key]) => key === wanted);
+  // Other libraries may have errors of the same names as ours.
+  const classes: Record<string, { prototype: Error } | false> = {
+    SolverError: has("code") && has("partial") && SolverError,
+    InputError: has("option") && InputError,
+    AggregateError,
+    EvalError,
+    RangeError,
+    ReferenceError,
+    SyntaxError,
+    TypeError,
+    URIError,
+  };
+  const error = new Error(message);
+  const known = Object.hasOwn(classes, name) && classes[name];
+  if (known) Object.setPrototypeOf(error, known.prototype);
+  if (error.name !== name) define(error, "name", name);
+  define(error, "stack", stack);
+  return error;
+}
+
+function bareSolution({ rows, size, names, trajectory, dense }: PackedSolution): Solution {
+  const solution = emptySolution({
+    size,
+    names,
+    trajectory: trajectory && reviveTrajectory(trajectory),
+    dense: dense && { cargo: { layout: dense.layout }, trajectory: reviveTrajectory(dense.trajectory) },
+  });
+  for (const [key, { width, entries }] of Object.entries(rows)) {
+    const list: Float64Array[] = [];
+    for (let at = 0; at < entries.length; at += width) list.push(entries.slice(at, at + width));
+    define(solution, key, list, true);
+  }
+  return solution;
+}
+
+function reviveTrajectory({ steps, stored, size, adams, constraints }: PackedTrajectory): Trajectory {
+  const trajectory = new Trajectory();
+  const shape = adams ? { basis: adamsBasis, adams } : { basis: newtonBasis };
+  for (let k = 0, at = 0; k < steps.length; k += 4) {
+    const step = new StoredStep(shape, steps[k + 1], size, steps[k + 2], stored.subarray(at, (at += steps[k + 3])));
+    trajectory.add(steps[k], constraints ? constrainedSegment(step, constraints) : step);
+  }
+  return trajectory;
+}
