@@ -3,4 +3,5 @@
  *
  * @module analemma/parallel
  */
-export {};
+export { solveEnsemble } from "./parallel/ensemble/solve.js";
+export type { EnsembleOptions, EnsembleProgress } from "./parallel/ensemble/types.js";

@@ -5,12 +5,23 @@ import { format } from "node:util";
 import ts from "typescript";
 import { afterEach, beforeAll, describe, expect, test, vi } from "vitest";
 import { matches, printedLines, statedLines } from "./docs/output.js";
-import { commentSamples, moduleName, PAGES, read, ROOT, SAMPLES, SOURCES, type Sample } from "./docs/samples.js";
+import {
+  commentSamples,
+  moduleName,
+  PAGES,
+  read,
+  ROOT,
+  SAMPLES,
+  SOURCES,
+  type Sample,
+} from "./docs/samples.js";
 
 const FOLDER = join(ROOT, "build", "samples");
 
 const pathOf = (sample: Sample) =>
-  sample.file ? join(ROOT, sample.file) : join(FOLDER, moduleName(sample) ?? `${sample.origin.replace(/\W+/g, "-")}.ts`);
+  sample.file
+    ? join(ROOT, sample.file)
+    : join(FOLDER, moduleName(sample) ?? `${sample.origin.replace(/\W+/g, "-")}.ts`);
 
 let program: ts.Program;
 

@@ -22,7 +22,8 @@ export type SolverErrorCode =
   | "tolerance-too-tight"
   | "too-many-iterations"
   | "too-many-steps"
-  | "unsupported-runtime";
+  | "unsupported-runtime"
+  | "worker-lost";
 
 /**
  * A bad option or argument. Nothing has been solved, and nothing has changed.

@@ -15,10 +15,13 @@ function bundle(contents: string) {
   });
 }
 
-test("the whole main entry bundles for the browser, with no Node built-in left to import", async () => {
-  const { metafile, warnings } = await bundle('export * from "analemma";');
+test.each([
+  ["analemma", "solveDae"],
+  ["analemma/parallel", "solveEnsemble"],
+])("all of %s bundles for the browser, with no Node built-in left to import", async (entry, name) => {
+  const { metafile, warnings } = await bundle(`export * from "${entry}";`);
   const [{ exports, imports }] = Object.values(metafile.outputs);
-  expect(exports).toContain("solveDae");
+  expect(exports).toContain(name);
   expect(imports).toEqual([]);
   expect(warnings).toEqual([]);
 });

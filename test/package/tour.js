@@ -1,6 +1,7 @@
 // Uses each part of the package that depends on its runtime. It needs no globals but those of the web.
-import { gmres, ilu, solveDae, solveDaeAsync } from "analemma";
+import { gmres, ilu, solveDae, solveDaeAsync, SolverError } from "analemma";
 import { dot } from "analemma/linalg";
+import { solveEnsemble } from "analemma/parallel";
 
 const cooling = {
   residual(_t, y, yp, out) {
@@ -17,7 +18,22 @@ const endless = {
   maxSteps: Infinity,
 };
 
-export async function tour() {
+async function sweep(module) {
+  const [solved, failed, killed, crashed, last] = await solveEnsemble({
+    module,
+    runs: [1, NaN, "exit", "crash", 2],
+    workers: 2,
+  });
+  return {
+    solved: solved.value.at(0.5)[0],
+    failed: failed.reason instanceof SolverError,
+    lost: [killed.reason.code, crashed.reason.code],
+    last: last.value.series(0).at(-1),
+  };
+}
+
+/** `model` is the URL of tour-model.js, or of a bundle of it. */
+export async function tour(model) {
   const controller = new AbortController();
   setTimeout(() => controller.abort(), 30);
   return {
@@ -25,5 +41,6 @@ export async function tour() {
     krylov: solveDae({ ...cooling, linearSolver: gmres({ preconditioner: ilu() }) }).y.at(-1)[99],
     aborted: await solveDaeAsync({ ...endless, signal: controller.signal }).catch((error) => error.code),
     dot: dot([1, 2], [3, 4]),
+    ensemble: await sweep(model),
   };
 }

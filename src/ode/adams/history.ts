@@ -7,7 +7,12 @@ import type { AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { adamsBasis } from "./basis.js";
 
-const SHAPE: HistoryShape = { length: AdamsSlot.Length, knots: AdamsSlot.Unit, basis: adamsBasis, adams: true };
+const SHAPE: HistoryShape = {
+  length: AdamsSlot.Length,
+  knots: AdamsSlot.Unit,
+  basis: adamsBasis,
+  adams: true,
+};
 
 /** The sizes of the error constants on even steps, 1/2, 1/12, 1/24, …, from the series of −x/ln(1 − x). */
 function writeErrorConstants(slots: Float64Array, at: number, highest: number): void {

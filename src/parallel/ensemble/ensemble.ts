@@ -70,7 +70,8 @@ export class Ensemble implements Leader {
       else if (member.state !== "idle") busy++;
     }
     if (busy === 0 && queue.length === 0) return this.#finish();
-    for (; members.size < this.workers && loading < queue.length; loading++) members.add(new Member(this, url));
+    for (; members.size < this.workers && loading < queue.length; loading++)
+      members.add(new Member(this, url));
   }
 
   /** Between two timers the event loop takes a whole turn, in which results that are on their way arrive. */

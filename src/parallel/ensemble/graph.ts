@@ -27,7 +27,9 @@ export function copier(replace: (value: object) => object | undefined): (value: 
       return set;
     }
     const isList = Array.isArray(value);
-    const isLeaf = isList ? !value.some(isObject) : Object.prototype.toString.call(value) !== "[object Object]";
+    const isLeaf = isList
+      ? !value.some(isObject)
+      : Object.prototype.toString.call(value) !== "[object Object]";
     if (isLeaf) return value;
     // Spreading first makes even a key named __proto__ an ordinary one.
     const made = remember(value, isList ? new Array<unknown>(value.length) : { ...value });

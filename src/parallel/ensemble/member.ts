@@ -74,7 +74,10 @@ export class Member {
         return this.#settle((index) => {
           const value = revive(reply);
           if (reply.kind === "fulfilled") return { status: "fulfilled", value };
-          return { status: "rejected", reason: reply.kind === "rejected" ? value : uncloneable(index, value) };
+          return {
+            status: "rejected",
+            reason: reply.kind === "rejected" ? value : uncloneable(index, value),
+          };
         });
     }
   }

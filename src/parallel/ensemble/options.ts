@@ -1,4 +1,12 @@
-import { checkKeys, COUNT, readList, readNumber, readOptionalFunction, refuse, refuseValue } from "../../core/input.js";
+import {
+  checkKeys,
+  COUNT,
+  readList,
+  readNumber,
+  readOptionalFunction,
+  refuse,
+  refuseValue,
+} from "../../core/input.js";
 import type { EnsembleOptions } from "./types.js";
 
 export interface EnsembleSettings extends Pick<EnsembleOptions, "signal" | "onProgress"> {
@@ -10,7 +18,10 @@ export interface EnsembleSettings extends Pick<EnsembleOptions, "signal" | "onPr
 export function readEnsembleOptions(options: EnsembleOptions): EnsembleSettings {
   checkKeys("", options, ["module", "runs", "workers", "signal", "onProgress"]);
   const { module, runs, workers, signal, onProgress } = options;
-  if (signal !== undefined && (typeof signal?.aborted !== "boolean" || typeof signal.addEventListener !== "function"))
+  if (
+    signal !== undefined &&
+    (typeof signal?.aborted !== "boolean" || typeof signal.addEventListener !== "function")
+  )
     refuseValue("signal", "an AbortSignal", signal);
   return {
     url: readUrl(module),

@@ -48,7 +48,13 @@ function packError(error: Error, copy: Copy): PackedError {
         return [];
       }
     });
-  return { kind: "error", name: String(error.name), message: String(error.message), stack: error.stack, properties };
+  return {
+    kind: "error",
+    name: String(error.name),
+    message: String(error.message),
+    stack: error.stack,
+    properties,
+  };
 }
 
 function packSolution(solution: Solution, copy: Copy): PackedSolution {
@@ -109,7 +115,10 @@ function packLayout({ integrals, columns, scales }: CargoLayout): CargoLayout {
   const bare = ({ offset, size }: Extent): Extent => ({ offset, size });
   return {
     integrals: integrals && bare(integrals),
-    columns: columns.map((column) => ({ ...bare(column), integrals: column.integrals && bare(column.integrals) })),
+    columns: columns.map((column) => ({
+      ...bare(column),
+      integrals: column.integrals && bare(column.integrals),
+    })),
     scales: scales && Float64Array.from(scales),
   };
 }

@@ -19,7 +19,8 @@ export function revive({ value, standIns }: Parcel): unknown {
   for (const [standIn, packed] of standIns) {
     const target = made.get(standIn)!;
     if (packed.kind === "solution") Object.assign(target, copy(packed.fields));
-    else for (const [key, entry, enumerable] of packed.properties) define(target, key, copy(entry), enumerable);
+    else
+      for (const [key, entry, enumerable] of packed.properties) define(target, key, copy(entry), enumerable);
   }
   return copy(value);
 }
@@ -72,7 +73,13 @@ function reviveTrajectory({ steps, stored, size, adams, constraints }: PackedTra
   const trajectory = new Trajectory();
   const shape = adams ? { basis: adamsBasis, adams } : { basis: newtonBasis };
   for (let k = 0, at = 0; k < steps.length; k += 4) {
-    const step = new StoredStep(shape, steps[k + 1], size, steps[k + 2], stored.subarray(at, (at += steps[k + 3])));
+    const step = new StoredStep(
+      shape,
+      steps[k + 1],
+      size,
+      steps[k + 2],
+      stored.subarray(at, (at += steps[k + 3])),
+    );
     trajectory.add(steps[k], constraints ? constrainedSegment(step, constraints) : step);
   }
   return trajectory;

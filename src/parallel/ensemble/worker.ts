@@ -38,7 +38,10 @@ export function serve(port: WorkerPort): void {
     for (const item of items) {
       try {
         // Items may share parts, which one run must not change for the next.
-        send("fulfilled", await run(items.length > 1 && typeof item === "object" ? structuredClone(item) : item));
+        send(
+          "fulfilled",
+          await run(items.length > 1 && typeof item === "object" ? structuredClone(item) : item),
+        );
       } catch (error) {
         send("rejected", error);
       }
