@@ -37,7 +37,7 @@ import type { EnsembleOptions } from "./types.js";
 export async function solveEnsemble<Result = unknown>(
   options: EnsembleOptions<Result>,
 ): Promise<PromiseSettledResult<Result>[]> {
-  const settings = readEnsembleOptions(options as EnsembleOptions);
+  const settings = readEnsembleOptions(options);
   const workers = Math.min(settings.workers ?? (await countCores()), settings.items.length);
   const results = await new Promise((resolve, reject) => new Ensemble(settings, workers, resolve, reject));
   return results as PromiseSettledResult<Result>[];
