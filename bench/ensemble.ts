@@ -48,11 +48,12 @@ function print(name: string, ...cells: string[]): void {
 print("Sweep", "runs", "loop", "1 worker", "2 workers", "speed-up");
 for (const [name, problem, count] of SWEEPS) {
   const runs = Array.from({ length: count }, (_, k) => ({ problem, share: k / count }));
-  const contenders = [() => runs.map(run), () => sweep(runs, 1), () => sweep(runs, 2)];
-  const best = contenders.map(() => Infinity);
+  // Only once, so that it too has to warm up.
+  const loop = formatSeconds(await seconds(() => runs.map(run)));
+  const best = [Infinity, Infinity];
   for (let round = 0; round < ROUNDS; round++)
-    for (const [k, contender] of contenders.entries()) best[k] = Math.min(best[k], await seconds(contender));
-  const [loop, one, two] = best.map(formatSeconds);
+    for (const k of [0, 1]) best[k] = Math.min(best[k], await seconds(() => sweep(runs, k + 1)));
+  const [one, two] = best.map(formatSeconds);
   const works = problem !== "none";
   print(
     name,
@@ -60,7 +61,7 @@ for (const [name, problem, count] of SWEEPS) {
     works ? loop : "",
     one,
     two,
-    works ? (best[1] / best[2]).toFixed(2) : "",
+    works ? (best[0] / best[1]).toFixed(2) : "",
   );
 }
 
