@@ -22,7 +22,7 @@ export function denseFactor(n: i32, stride: i32, matrix: usize, pivots: usize, s
 }
 
 /** The padding never reaches the factors, but the solve reads it, and a NaN may have spread there. */
-function clearPadding(n: i32, step: usize, matrix: usize): void {
+export function clearPadding(n: i32, step: usize, matrix: usize): void {
   const size = wholeBlocks(n);
   for (let j = 0; j < size; j++, matrix += step) {
     for (let i = j < n ? n : 0; i < size; i++) store<f64>(matrix + bytes(i), 0);
@@ -30,7 +30,7 @@ function clearPadding(n: i32, step: usize, matrix: usize): void {
 }
 
 /** Factors the columns from `first` up to `end`, which all earlier ones have updated. */
-function factorColumns(
+export function factorColumns(
   first: i32,
   end: i32,
   n: i32,
@@ -47,13 +47,31 @@ function factorColumns(
 
   let failed = factorColumns(first, middle, n, step, matrix, pivots, scratch);
   if (failed >= 0) return failed;
-  swapRows(first, middle, pivots, end - middle, step, right);
+  updateColumns(first, middle, end - middle, n - middle, step, left, right, pivots, scratch);
+  failed = factorColumns(middle, end, n, step, matrix, pivots, scratch);
+  if (failed < 0) swapRows(middle, end, pivots, width, step, left);
+  return failed;
+}
+
+/** Applies the factored columns at `left`, from `first` up to `middle`, to those at `right`: to U, and `below` more rows. */
+export function updateColumns(
+  first: i32,
+  middle: i32,
+  columns: i32,
+  below: i32,
+  step: usize,
+  left: usize,
+  right: usize,
+  pivots: usize,
+  scratch: usize,
+): void {
+  swapRows(first, middle, pivots, columns, step, right);
   // Each strip of U takes the strips above it, and then the rows below take them all.
   for (let i = first; i <= middle; i += 4) {
-    const rows = i < middle ? 4 : n - middle;
+    const rows = i < middle ? 4 : below;
     subtractProduct(
       rows,
-      end - middle,
+      columns,
       i - first,
       left + bytes(i),
       step,
@@ -63,11 +81,8 @@ function factorColumns(
       step,
       scratch,
     );
-    if (i < middle) solveStrip(end - middle, matrix + <usize>i * step + bytes(i), step, right + bytes(i));
+    if (i < middle) solveStrip(columns, left + <usize>(i - first) * step + bytes(i), step, right + bytes(i));
   }
-  failed = factorColumns(middle, end, n, step, matrix, pivots, scratch);
-  if (failed < 0) swapRows(middle, end, pivots, width, step, left);
-  return failed;
 }
 
 /** Solves for four rows of U with the unit lower triangle at `block`. */

@@ -4,6 +4,6 @@ export * from "./state";
 export * from "./multistep";
 export * from "./frame";
 export * from "./jacobian";
-export * from "./dense";
+export { denseFactor, denseSolve } from "./dense";
 export * from "./band";
 export * from "./sparse";

@@ -6,6 +6,7 @@ import asc from "assemblyscript/asc";
 const MODULES = [
   { entry: "index", binary: "kernels", file: "binary", constant: "KERNELS_TEXT" },
   { entry: "extra", binary: "extra", file: "extra", constant: "EXTRA_TEXT" },
+  { entry: "parts", binary: "parts", file: "parts", constant: "PARTS_TEXT" },
 ];
 
 const DATA_SECTION = 11;

@@ -47,7 +47,7 @@ export class Session<Method extends Stepper = Stepper> {
   /** Allocates, and makes the start consistent. */
   open(): Driver<Method> {
     const { plan } = this;
-    this.workspace = new Workspace(this.kernels);
+    this.workspace = plan.model.createWorkspace?.() ?? new Workspace(this.kernels);
     // Refuses a hopeless size at once, rather than after gigabytes have been filled.
     this.workspace.heap.checkRoom(LEAST_BYTES_PER_UNKNOWN * plan.model.size);
     this.stepper = plan.createStepper(new (plan.Model ?? Model)(this.workspace, this.#counters, plan.model));

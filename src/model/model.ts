@@ -20,6 +20,8 @@ export interface ModelSettings {
   readonly params: Float64Array;
   readonly names: readonly string[] | undefined;
   readonly onWarning: ((warning: Warning) => void) | undefined;
+  /** From a pool of threads, whose kernels the workspace holds. */
+  readonly createWorkspace?: () => Workspace;
 }
 
 /** The user's equations, and what every part of one solve shares: memory, kernels, norms and counters. */

@@ -29,6 +29,7 @@ import {
   readTolerances,
   type ToleranceOptions,
 } from "../model/options.js";
+import { readPool, type ThreadPool } from "../model/pool.js";
 import type { WeightSettings } from "../model/weights.js";
 import type { Formula } from "./formula.js";
 import type { StepTuning } from "./tuning.js";
@@ -53,6 +54,8 @@ export interface MultistepOptions extends DriverOptions, ToleranceOptions {
   maxStep?: number;
   /** The highest order of the method. */
   maxOrder?: number;
+  /** Threads that share the linear algebra of a large system, from `createThreadPool`. */
+  pool?: ThreadPool;
   /** The library itself never prints. */
   onWarning?(this: void, warning: Warning): void;
 }
@@ -61,7 +64,7 @@ export interface MultistepOptions extends DriverOptions, ToleranceOptions {
 export const MULTISTEP_KEYS = [
   ...["y0", "params", "names", "rtol", "atol", "errorWeights", "excludeFromError", "constraints"],
   ...["linearSolver", "jacobian", "firstStep", "minStep", "maxStep", "maxOrder"],
-  ...["jacobianTimes", "tuning", "onWarning", "quadrature", "sensitivity", ...DRIVER_KEYS],
+  ...["jacobianTimes", "tuning", "onWarning", "pool", "quadrature", "sensitivity", ...DRIVER_KEYS],
 ];
 
 /** `MultistepOptions`, checked and complete. */
@@ -121,6 +124,7 @@ export function readCommonOptions(
       params: readParams(options.params),
       names,
       onWarning: readOptionalFunction("onWarning", options.onWarning),
+      createWorkspace: readPool(options.pool, size),
     },
     driver,
     y0,

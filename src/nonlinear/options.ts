@@ -20,12 +20,13 @@ import { readLinearSolver } from "../linear/solver.js";
 import type { LinearSolver } from "../linear/types.js";
 import type { ModelSettings } from "../model/model.js";
 import { checkWithinConstraints, readConstraints, readNames, readParams } from "../model/options.js";
+import { readPool } from "../model/pool.js";
 import type { NonlinearOptions, NonlinearTuning } from "./types.js";
 
 const KEYS = [
   ...["residual", "u0", "params", "names", "rtol", "atol", "residualTolerance", "uScale", "residualScale"],
   ...["constraints", "maxStep", "maxIterations", "lineSearch", "fallback", "forcing", "linearSolver"],
-  ...["jacobian", "jacobianTimes", "tuning", "onIteration", "onWarning"],
+  ...["jacobian", "jacobianTimes", "tuning", "onIteration", "onWarning", "pool"],
 ];
 
 /** One value for all variables, or one for each. */
@@ -94,6 +95,7 @@ export function readNonlinearOptions(
       params: readParams(options.params),
       names: readNames(options.names, size),
       onWarning: readOptionalFunction("onWarning", options.onWarning),
+      createWorkspace: readPool(options.pool, size),
     },
     u0,
     rtol: readNumber("rtol", options.rtol, NON_NEGATIVE, 1e-6),

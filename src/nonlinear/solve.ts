@@ -22,7 +22,7 @@ export function withRoot<T>(settings: NonlinearSettings, use: (iterate: Iterate,
   let iterate: Iterate | undefined;
   let engine: LinearEngine | undefined;
   try {
-    workspace = new Workspace();
+    workspace = settings.model.createWorkspace?.() ?? new Workspace();
     workspace.heap.checkRoom(LEAST_BYTES_PER_UNKNOWN * settings.model.size);
     iterate = new Iterate(new NonlinearModel(workspace, stats, settings.model), settings);
     const newton = new Newton(iterate, (engine = bindSolver(settings.linearSolver, iterate.system)));

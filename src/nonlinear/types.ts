@@ -1,6 +1,7 @@
 import type { Stats } from "../core/stats.js";
 import type { Constraint, Vec, Warning } from "../core/types.js";
 import type { LinearSolver, Matrix } from "../linear/types.js";
+import type { ThreadPool } from "../model/pool.js";
 
 /** A system F(u) = 0, and how to solve it. */
 export interface NonlinearOptions {
@@ -46,6 +47,8 @@ export interface NonlinearOptions {
   tuning?: NonlinearTuning;
   /** Called with each new iterate, and its `residualNorm`. */
   onIteration?(this: void, u: Vec, residualNorm: number): void;
+  /** Threads that share the linear algebra of a large system, from `createThreadPool`. */
+  pool?: ThreadPool;
   /** The library itself never prints. */
   onWarning?(this: void, warning: Warning): void;
 }

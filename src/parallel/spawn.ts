@@ -31,15 +31,26 @@ const importUnseen = (specifier: string): Promise<unknown> =>
 const hasWorkerThreads = (): boolean =>
   typeof process === "object" && typeof process.versions?.node === "string";
 
-/** The number of threads that this machine runs at once. */
-export async function countCores(): Promise<number> {
-  if (!hasWorkerThreads()) return navigator.hardwareConcurrency || 1;
-  const system = (await importUnseen("node:os")) as { availableParallelism(): number };
-  return system.availableParallelism();
+interface System {
+  availableParallelism(): number;
 }
 
-async function spawnThread(program: string, listeners: WorkerListeners): Promise<SpawnedWorker> {
-  const { Worker } = (await importUnseen("node:worker_threads")) as typeof WorkerThreads;
+/** Before Node 20.16, a built-in module can only be awaited. */
+const builtInIfKnown = (specifier: string): unknown => process.getBuiltinModule?.(specifier);
+
+/** `countCores` without waiting, where the runtime allows that. */
+export function coresIfKnown(): number | undefined {
+  if (!hasWorkerThreads()) return navigator.hardwareConcurrency || 1;
+  return (builtInIfKnown("node:os") as System | undefined)?.availableParallelism();
+}
+
+/** The number of threads that this machine runs at once. */
+export async function countCores(): Promise<number> {
+  return coresIfKnown() ?? ((await importUnseen("node:os")) as System).availableParallelism();
+}
+
+function spawnThread(program: string, listeners: WorkerListeners, threads: unknown): SpawnedWorker {
+  const { Worker } = threads as typeof WorkerThreads;
   // `import()` works whether the process takes evaluated text as a script or as a module.
   const source = `import("node:worker_threads").then(({ parentPort }) => (${program})({
     post: (message) => parentPort.postMessage(message),
@@ -84,9 +95,14 @@ function spawnWebWorker(program: string, listeners: WorkerListeners): SpawnedWor
 /**
  * Starts a worker in Node, Deno, Bun or a browser. `program` is the source of a function that takes a
  * {@link WorkerPort}. Write it as a string: a bundler rewrites real functions, and may make them call its own helpers.
- * A lost worker is terminated.
+ * A lost worker is terminated. Where the runtime allows, the worker starts and is sent any `greeting` before this
+ * returns, so it runs even while the caller stays busy.
  */
-export async function spawn(program: string, listeners: WorkerListeners): Promise<SpawnedWorker> {
+export async function spawn(
+  program: string,
+  listeners: WorkerListeners,
+  greeting?: unknown,
+): Promise<SpawnedWorker> {
   let ended = false;
   const terminate = (): void => {
     ended = true;
@@ -103,7 +119,17 @@ export async function spawn(program: string, listeners: WorkerListeners): Promis
     },
   };
   const worker = hasWorkerThreads()
-    ? await spawnThread(program, untilEnded)
+    ? spawnThread(
+        program,
+        untilEnded,
+        builtInIfKnown("node:worker_threads") ?? (await importUnseen("node:worker_threads")),
+      )
     : spawnWebWorker(program, untilEnded);
+  try {
+    if (greeting !== undefined) worker.post(greeting);
+  } catch (error) {
+    terminate();
+    throw error;
+  }
   return { ...worker, terminate };
 }

@@ -67,7 +67,7 @@ export class Workspace {
 
   /** A workspace that can be released early, and otherwise goes with this one. */
   child(): Workspace {
-    const child = new Workspace(this.kernels, this);
+    const child = new (this.constructor as typeof Workspace)(this.kernels, this);
     this.children.add(child);
     return child;
   }

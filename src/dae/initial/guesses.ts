@@ -52,7 +52,8 @@ export function searchAround(
     try {
       return search();
     } catch (error) {
-      if (!(error instanceof Failure) || error.code === "callback-threw") throw error;
+      if (!(error instanceof Failure) || error.code === "callback-threw" || error.code === "worker-lost")
+        throw error;
       first ??= error;
     }
   }

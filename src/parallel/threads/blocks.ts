@@ -1,0 +1,58 @@
+import { allKernels } from "../../wasm/extra.js";
+import type { PreconditionerKernels } from "../../wasm/kernels/preconditioner.js";
+import { chunkLength } from "./chunks.js";
+import { modules } from "./modules.js";
+import { MOST_TASKS } from "./protocol.js";
+import type { Thresholds } from "./thresholds.js";
+import type { Share } from "./workspace.js";
+
+/** The unknowns in a chunk of whole blocks. */
+function unknownsPerChunk(n: number, size: number): number {
+  return size * Math.ceil(chunkLength(n * size) / size ** 2);
+}
+
+/** The blocks of a block-diagonal matrix are independent, so the bits are those of one thread. */
+export function splitBlocks(
+  share: Share,
+  least: Thresholds,
+): Pick<PreconditionerKernels, "invertBlocks" | "multiplyBlocks"> {
+  const whole = allKernels();
+  const { board } = share;
+  const { numbers } = modules();
+  return {
+    invertBlocks(n, size, blocks, pivots, scales) {
+      if (n * size < least.blocks || !board.isStaffed)
+        return whole.invertBlocks(n, size, blocks, pivots, scales);
+      const spacing = 8 * Math.ceil(size / 16);
+      const ownPivots = share.scratch(MOST_TASKS * spacing);
+      const length = unknownsPerChunk(n, size);
+      for (let at = 0, own = ownPivots; at < n; at += length, own += 8 * spacing)
+        board.add(
+          numbers.invertBlocks,
+          Math.min(length, n - at),
+          size,
+          blocks + 8 * size * at,
+          own,
+          scales + 8 * at,
+        );
+      share.run();
+      for (let at = 0, chunk = 0; at < n; at += length, chunk++)
+        if (board.result(chunk) >= 0) return at + board.result(chunk);
+      return -1;
+    },
+    multiplyBlocks(n, size, blocks, x, out) {
+      if (n * size < least.blocks || !board.isStaffed) return whole.multiplyBlocks(n, size, blocks, x, out);
+      const length = unknownsPerChunk(n, size);
+      for (let at = 0; at < n; at += length)
+        board.add(
+          numbers.multiplyBlocks,
+          Math.min(length, n - at),
+          size,
+          blocks + 8 * size * at,
+          x + 8 * at,
+          out + 8 * at,
+        );
+      share.run();
+    },
+  };
+}

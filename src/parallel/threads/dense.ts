@@ -1,0 +1,205 @@
+import { wholeBlocks, type DenseKernels } from "../../wasm/kernels/dense.js";
+import type { Address } from "../../wasm/kernels/index.js";
+import { runtime } from "../../wasm/runtime.js";
+import { modules } from "./modules.js";
+import { MOST_TASKS } from "./protocol.js";
+import type { Thresholds } from "./thresholds.js";
+import type { Share } from "./workspace.js";
+
+/** The doubles that `subtractProduct` packs a strip in. */
+const STRIP = 512;
+
+/** A task of fewer multiplications than this costs more to hand over than it saves. */
+const LEAST_TASK = 40_000;
+
+/** Up to this many columns, the halves of a factorisation have too little to share. */
+const NARROWEST_SPLIT = 16;
+
+/** The unknowns that a solve finds between one job and the next. */
+const SOLVE_PANEL = 96;
+
+/** Where part `index` of `parts` starts in a range of `length`. Eight doubles fill a cache line. */
+function edge(length: number, index: number, parts: number): number {
+  return index === parts ? length : 8 * Math.floor((length * index) / (8 * parts));
+}
+
+/** The recursion of `denseFactor`, with each update shared out. Every entry takes the same terms in the same order. */
+class SplitFactorization {
+  private readonly kernels = modules().kernels;
+  private readonly numbers = modules().numbers;
+  private readonly mostTasks: number;
+  private n = 0;
+  private step = 0;
+  private matrix: Address = 0;
+  private pivots: Address = 0;
+  private strips: Address = 0;
+
+  constructor(private readonly share: Share) {
+    this.mostTasks = Math.min(MOST_TASKS, 8 * share.threads);
+  }
+
+  factor(n: number, stride: number, matrix: Address, pivots: Address): number {
+    this.n = n;
+    this.step = 8 * stride;
+    this.matrix = matrix;
+    this.pivots = pivots;
+    this.strips = this.share.scratch(STRIP * this.mostTasks);
+    const failed = this.factorColumns(0, n);
+    if (n % 4 !== 0) this.kernels.clearPadding(n, this.step, matrix);
+    return failed;
+  }
+
+  private factorColumns(first: number, end: number): number {
+    if (end - first <= NARROWEST_SPLIT)
+      return this.kernels.factorColumns(first, end, this.n, this.step, this.matrix, this.pivots, this.strips);
+    const middle = first + wholeBlocks((end - first) >> 1);
+    let failed = this.factorColumns(first, middle);
+    if (failed >= 0) return failed;
+    this.solveForUpper(first, middle, end);
+    this.updateBelow(first, middle, end);
+    failed = this.factorColumns(middle, end);
+    if (failed < 0) this.swapLeft(first, middle, end);
+    return failed;
+  }
+
+  /** The tasks to make of `work` multiplications, over a range of `length` that is cut no finer than `least`. */
+  private partsOf(work: number, length: number, least: number): number {
+    const { threads } = this.share;
+    const parts = Math.floor(Math.min(this.mostTasks, work / LEAST_TASK, length / 8));
+    return parts < threads
+      ? Math.max(1, parts)
+      : threads * Math.max(1, Math.floor(Math.min(parts, length / least) / threads));
+  }
+
+  /** By columns. Each task packs the whole triangle, so few are made. */
+  private solveForUpper(first: number, middle: number, end: number): void {
+    const { share, step, matrix, pivots } = this;
+    const columns = end - middle;
+    const parts = this.partsOf((columns * (middle - first) ** 2) / 2, columns, 128);
+    for (let part = 0; part < parts; part++) {
+      const from = edge(columns, part, parts);
+      const count = edge(columns, part + 1, parts) - from;
+      const left = matrix + first * step;
+      const right = matrix + (middle + from) * step;
+      const strip = this.strips + 8 * STRIP * part;
+      share.board.add(this.numbers.updateColumns, first, middle, count, 0, step, left, right, pivots, strip);
+    }
+    share.run();
+  }
+
+  /** By rows, so that nothing is packed twice. */
+  private updateBelow(first: number, middle: number, end: number): void {
+    const { share, step, matrix } = this;
+    const rows = this.n - middle;
+    const columns = end - middle;
+    const depth = middle - first;
+    const parts = this.partsOf(rows * columns * depth, rows, 48);
+    const b = matrix + middle * step + 8 * first;
+    for (let part = 0; part < parts; part++) {
+      const from = edge(rows, part, parts);
+      const count = edge(rows, part + 1, parts) - from;
+      const a = matrix + first * step + 8 * (middle + from);
+      const strip = this.strips + 8 * STRIP * part;
+      share.board.add(
+        this.numbers.subtractProduct,
+        count,
+        columns,
+        depth,
+        a,
+        step,
+        b,
+        step,
+        a + depth * step,
+        step,
+        strip,
+      );
+    }
+    share.run();
+  }
+
+  private swapLeft(first: number, middle: number, end: number): void {
+    const { share, step } = this;
+    const columns = middle - first;
+    // A swap waits on memory for about as long as ten multiplications take.
+    const parts = this.partsOf(10 * columns * (end - middle), columns, 128);
+    for (let part = 0; part < parts; part++) {
+      const from = edge(columns, part, parts);
+      const count = edge(columns, part + 1, parts) - from;
+      share.board.add(
+        this.numbers.swapRows,
+        middle,
+        end,
+        this.pivots,
+        count,
+        step,
+        this.matrix + (first + from) * step,
+      );
+    }
+    share.run();
+  }
+}
+
+/** In each job the first task solves for the next panel, while the others update the rows beyond it. */
+function substitute(share: Share, size: number, step: number, matrix: Address, x: Address): void {
+  const { board } = share;
+  const { forwardRows, backwardRows } = modules().numbers;
+  const partsOf = (rows: number): number =>
+    Math.min(MOST_TASKS - 1, 2 * share.threads - 1, Math.ceil(rows / SOLVE_PANEL));
+  for (let first = 0, end = 0; end < size;) {
+    const next = Math.min(size, end + SOLVE_PANEL);
+    board.add(forwardRows, first, end, end, next, step, matrix, x);
+    const rows = first < end ? size - next : 0;
+    for (let part = 0, parts = partsOf(rows); part < parts; part++)
+      board.add(
+        forwardRows,
+        first,
+        end,
+        next + edge(rows, part, parts),
+        next + edge(rows, part + 1, parts),
+        step,
+        matrix,
+        x,
+      );
+    share.run();
+    first = end;
+    end = next;
+  }
+  for (let first = size, end = size; first > 0;) {
+    const next = Math.max(0, first - SOLVE_PANEL);
+    board.add(backwardRows, first, end, next, first, step, matrix, x);
+    const rows = first < end ? next : 0;
+    for (let parts = partsOf(rows), part = parts - 1; part >= 0; part--)
+      board.add(
+        backwardRows,
+        first,
+        end,
+        edge(rows, part, parts),
+        edge(rows, part + 1, parts),
+        step,
+        matrix,
+        x,
+      );
+    share.run();
+    end = first;
+    first = next;
+  }
+}
+
+/** Dense LU on many threads, with the bits of one. */
+export function splitDense(share: Share, least: Thresholds): DenseKernels {
+  const whole = runtime().kernels;
+  const factorization = new SplitFactorization(share);
+  return {
+    denseFactor: (n, stride, matrix, pivots, scratch) =>
+      n >= least.denseFactor && share.board.isStaffed
+        ? factorization.factor(n, stride, matrix, pivots)
+        : whole.denseFactor(n, stride, matrix, pivots, scratch),
+    denseSolve(n, stride, matrix, pivots, scratch, x) {
+      if (n < least.denseSolve || !share.board.isStaffed)
+        return whole.denseSolve(n, stride, matrix, pivots, scratch, x);
+      modules().kernels.permuteInto(n, pivots, x, scratch);
+      substitute(share, wholeBlocks(n), 8 * stride, matrix, scratch);
+      whole.copy(n, scratch, x);
+    },
+  };
+}

@@ -1,0 +1,71 @@
+import { allKernels } from "../../wasm/extra.js";
+import { AdamsSlot, type AdamsKernels } from "../../wasm/kernels/adams.js";
+import { Field, Slot, type FrameKernels } from "../../wasm/kernels/frame.js";
+import type { Address } from "../../wasm/kernels/index.js";
+import { chunkLength } from "./chunks.js";
+import { modules, type Kernel } from "./modules.js";
+import { MOST_TASKS } from "./protocol.js";
+import type { Thresholds } from "./thresholds.js";
+import { addPartials } from "./vectors.js";
+import type { Share } from "./workspace.js";
+
+type StepKernels = FrameKernels & AdamsKernels;
+
+/** The doubles from one chunk's frame to the next. */
+const SPACING: number = AdamsSlot.Length;
+
+/** Gives each chunk a copy of the frame, which describes its part of the vectors. */
+function split(
+  share: Share,
+  name: keyof StepKernels,
+  least: number,
+  frameLength: number = Slot.Length,
+): Kernel {
+  const whole = allKernels();
+  const number = modules().numbers[name];
+  const kernel = (whole as Record<keyof StepKernels, unknown>)[name] as Kernel;
+  return (frame: Address, a = 0, b = 0) => {
+    const { heap } = share.workspace;
+    const fields = frame / 4;
+    const n = heap.integers[fields + Field.Size];
+    if (n < least) return kernel(frame, a, b);
+    const copies = share.scratch(MOST_TASKS * SPACING);
+    const { integers, doubles } = heap;
+    const length = chunkLength(n);
+    let chunks = 0;
+    for (let at = 0; at < n; at += length, chunks++) {
+      const own = copies + 8 * SPACING * chunks;
+      whole.copy(frameLength, frame, own);
+      integers[own / 4 + Field.Size] = Math.min(length, n - at);
+      for (let field = own / 4 + Field.History; field <= own / 4 + Field.Atol; field++)
+        if (integers[field] !== 0) integers[field] += 8 * at;
+      share.board.add(number, own, a, b);
+    }
+    share.run();
+    // With no entries, the kernel brings the frame's own coefficients up to date.
+    integers[fields + Field.Size] = 0;
+    kernel(frame, a, b);
+    integers[fields + Field.Size] = n;
+    if (name === "measureStep") {
+      const squares = 8 * (Slot.Squares + integers[fields + Field.Order] - 2);
+      const tested = 8 * Slot.TestedSquare;
+      addPartials(doubles, 4, chunks, copies + squares, SPACING, frame + squares);
+      addPartials(doubles, 1, chunks, copies + tested, SPACING, frame + tested);
+    }
+    let sum = 0;
+    for (let chunk = 0; chunk < chunks; chunk++) sum += share.board.result(chunk);
+    return sum;
+  };
+}
+
+/** The phases of a step, over the same chunks as other vector kernels. */
+export function splitSteps(share: Share, { vector }: Thresholds): StepKernels {
+  return {
+    beginStep: split(share, "beginStep", vector),
+    beginAdamsStep: split(share, "beginAdamsStep", vector, AdamsSlot.Length),
+    correctStep: split(share, "correctStep", vector),
+    substituteStep: split(share, "substituteStep", vector),
+    measureStep: split(share, "measureStep", vector),
+    acceptStep: split(share, "acceptStep", vector),
+  };
+}
