@@ -17,6 +17,8 @@ export interface FoodWebProblem extends Problem {
   readonly halfBandwidth: number;
   /** The diffusion coefficient of each species. */
   readonly diffusion: readonly number[];
+  /** The residual of mesh rows `first` up to `end`, on vectors that hold those and one more row on each side. */
+  readonly rowsResidual: (first: number, end: number) => Residual;
   /** R of the paper's section 4, where F = y′ − R − S for prey and F = −R − S for predators. */
   readonly reaction: (t: number, y: Float64Array, out: Float64Array) => void;
   /** S of the same section. */
@@ -80,6 +82,9 @@ export function foodWeb({ meshSize, pairs = 1, alpha = 50, beta = 100 }: FoodWeb
     species,
     halfBandwidth: species * meshSize,
     diffusion: Array.from({ length: species }, (_, i) => (isPrey(i) ? PREY_DIFFUSION : PREDATOR_DIFFUSION)),
+    rowsResidual: (first, end) => (_t, y, yp, out) => {
+      webResidual(web, y, yp, out, first, end, species * meshSize);
+    },
     reaction(_t, y, out) {
       react(web, y, out);
     },
@@ -115,12 +120,12 @@ function peakedStart({ meshSize, pairs, growth }: Web): Float64Array {
 }
 
 /** `react` and `diffuse` fused into one pass, since benchmarks time it. */
-function webResidual(web: Web, y: Float64Array, yp: Float64Array, out: Float64Array): void {
+function webResidual(web: Web, y: Float64Array, yp: Float64Array, out: Float64Array, firstRow = 0, endRow = web.meshSize, start = 0): void {
   const { meshSize, pairs, growth, preyCoupling, predatorCoupling } = web;
   const species = 2 * pairs;
   const rowLength = species * meshSize;
   const last = meshSize - 1;
-  for (let row = 0, point = 0, first = 0; row <= last; row++) {
+  for (let row = firstRow, point = firstRow * meshSize, first = start; row < endRow; row++) {
     const south = row === 0 ? rowLength : -rowLength;
     const north = row === last ? -rowLength : rowLength;
     for (let column = 0; column <= last; column++, point++, first += species) {

@@ -4,6 +4,7 @@
  * @module analemma
  */
 /// <reference lib="esnext.disposable" preserve="true" />
+export type { Communicator } from "./core/communicator.js";
 export { InputError, type SolverErrorCode } from "./core/errors.js";
 export type { Stats } from "./core/stats.js";
 export type { Constraint, Vec, Warning } from "./core/types.js";

@@ -3,4 +3,4 @@
  *
  * @module analemma/mpi
  */
-export {};
+export { mpiWorld } from "./mpi/world.js";

@@ -8,6 +8,7 @@ import { matches, printedLines, statedLines } from "./docs/output.js";
 import {
   commentSamples,
   moduleName,
+  needsMpi,
   PAGES,
   read,
   ROOT,
@@ -44,7 +45,10 @@ beforeAll(() => {
 afterEach(() => vi.restoreAllMocks());
 
 describe("samples", () => {
-  test.each(SAMPLES.map((sample) => [sample.origin, sample] as const))("%s", async (origin, sample) => {
+  // `npm run test:mpi` runs the others.
+  const runnable = SAMPLES.filter((sample) => !needsMpi(sample));
+
+  test.each(runnable.map((sample) => [sample.origin, sample] as const))("%s", async (origin, sample) => {
     expect(sample.code).toMatch(/from "analemma[/"]/);
     const log = vi.spyOn(console, "log").mockImplementation(() => {});
     await import(pathOf(sample));

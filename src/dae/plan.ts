@@ -1,3 +1,4 @@
+import { joinSolve } from "../core/communicator.js";
 import type { Plan } from "../driver/session.js";
 import { attach } from "../sensitivity/forward/follower.js";
 import { readQuadrature, readSensitivity } from "../sensitivity/forward/options.js";
@@ -10,6 +11,7 @@ export function planDae(
   endless: boolean,
   moreKeys?: readonly string[],
 ): Plan<DaeStepper> {
+  if (options?.communicator !== undefined) return joinSolve(options, (local) => planDae(local, endless, moreKeys));
   const settings = readDaeOptions(options, endless, moreKeys);
   const quadrature = readQuadrature(options.quadrature, settings);
   const sensitivity = readSensitivity(

@@ -57,10 +57,15 @@ function readAsyncOptions({ signal, onProgress }: AsyncOptions): AsyncOptions {
   return { signal, onProgress: readOptionalFunction("onProgress", onProgress) };
 }
 
-function checkSignal({ signal }: AsyncOptions): void {
-  if (!signal?.aborted) return;
+/** Ranks that share a solve go by the latest of their clocks, and stop when any is told to. */
+function agreed({ model }: Plan, local: number): number {
+  return model.team?.maximum(local) ?? local;
+}
+
+function checkSignal({ signal }: AsyncOptions, plan: Plan): void {
+  if (!agreed(plan, signal?.aborted ? 1 : 0)) return;
   throw new Failure("aborted", "the signal stopped the solve.\nThe rows so far are in partial.", {
-    cause: signal.reason,
+    cause: signal?.reason,
   });
 }
 
@@ -81,19 +86,19 @@ export async function solveAsync(plan: Plan, options: AsyncOptions): Promise<Dae
   const watch = readAsyncOptions(options);
   const run = new Run(plan);
   try {
-    checkSignal(watch);
-    let turnStart = performance.now();
+    checkSignal(watch, plan);
+    let turnStart = agreed(plan, performance.now());
     const driver = run.start();
     for (let steps = 1, last = turnStart; driver.status === "running";) {
-      let now = performance.now();
+      let now = agreed(plan, performance.now());
       steps = now - last < INSTALMENT ? Math.min(2 * steps, MOST_STEPS) : Math.ceil(steps / 4);
       if (now - turnStart >= TURN) {
         report(watch, driver);
         await nextTurn();
-        turnStart = now = performance.now();
+        turnStart = now = agreed(plan, performance.now());
       }
       last = now;
-      checkSignal(watch);
+      checkSignal(watch, plan);
       run.proceed(driver, steps - 1);
     }
     report(watch, driver);

@@ -224,12 +224,12 @@ export class Driver<Method extends Stepper = Stepper> {
     }
     if (returned instanceof Promise)
       throw new Failure("invalid-use", `${name} is async.\nIt must write into y before it returns.`);
-    if (![y, yp, params].every(({ view }) => view.every(Number.isFinite)))
+    if (model.reductions.any(![y, yp, params].every(({ view }) => view.every(Number.isFinite))))
       throw new Failure("not-finite", `${name} wrote a value that is not finite.\nCheck its arithmetic.`);
     // The restart would quietly move it back to its bound, which is right only for a slip within the tolerance.
     const broken =
       this.constraints?.findIndex((code, i) => Math.sign(code) * y.view[i] * weights.view[i] < -1) ?? -1;
-    if (broken < 0) return;
+    if (!model.reductions.any(broken >= 0)) return;
     throw new Failure(
       "constraint-violated",
       `${name} wrote a value that constraints forbids for ${model.variable(broken)}.\nCheck its arithmetic.`,

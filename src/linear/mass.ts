@@ -42,7 +42,7 @@ export function probeDiagonalMass(system: Linearization, diagonal: Vector, chang
   kernels.divide(size, slopeResponse(system, change.address).address, change.address, diagonal.address);
 
   const increments = change.view;
-  for (let i = 0; i < size; i++) increments[i] *= -irregular(i);
+  for (let i = 0; i < size; i++) increments[i] *= -irregular(i + reductions.offset);
   const response = slopeResponse(system, change.address).view;
   const entries = diagonal.view;
   let agrees = true;

@@ -27,8 +27,13 @@ export class Constraints {
 
   /** Moves y within bounds, given a `previous` y that was. Returns whether anything had to move. */
   project(previous: Address, y: Address): boolean {
-    const { kernels, reductions, size } = this.model;
-    return reductions.any(kernels.project(size, this.codes.address, previous, y, this.shift.address) > 0);
+    return this.model.reductions.any(this.projectHere(previous, y));
+  }
+
+  /** The same with no reduction, for output, which a rank may ask for by itself. */
+  projectHere(previous: Address, y: Address): boolean {
+    const { kernels, size } = this.model;
+    return kernels.project(size, this.codes.address, previous, y, this.shift.address) > 0;
   }
 
   /** After `project`: how much of the way from `previous` to the unprojected y lay within bounds. */

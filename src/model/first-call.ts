@@ -24,7 +24,7 @@ export function checkResidual(
   if (model.reductions.isFinite(out.address)) return;
 
   const unwritten = unwrittenEntries(model, t, state);
-  if (unwritten.length === 0) return;
+  if (!model.reductions.any(unwritten.length > 0)) return;
   throw new InputError(
     callback,
     returned !== undefined && unwritten.length === size

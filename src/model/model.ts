@@ -5,6 +5,7 @@ import type { Kernels } from "../wasm/kernels/index.js";
 import { Reductions } from "../wasm/reductions.js";
 import { copyIn } from "../wasm/transfer.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
+import type { Team } from "./team.js";
 
 export type Residual = (t: number, y: Vec, yp: Vec, out: Vec, p: Vec) => unknown;
 
@@ -22,6 +23,8 @@ export interface ModelSettings {
   readonly onWarning: ((warning: Warning) => void) | undefined;
   /** From a pool of threads, whose kernels the workspace holds. */
   readonly createWorkspace?: () => Workspace;
+  /** Set where ranks share the solve. `size` is then that of this rank's slice. */
+  team?: Team;
 }
 
 /** The user's equations, and what every part of one solve shares: memory, kernels, norms and counters. */
@@ -52,7 +55,7 @@ export class Model {
     this.size = settings.size;
     this.residual = settings.residual;
     this.kernels = workspace.kernels;
-    this.reductions = new Reductions(this.kernels, this.size);
+    this.reductions = settings.team?.createReductions(this.kernels) ?? new Reductions(this.kernels, this.size);
     this.staged = this.createState();
     this.scratch = workspace.vector(this.size);
     this.paramCount = settings.params.length;

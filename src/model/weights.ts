@@ -119,7 +119,7 @@ export class Weights {
               "Give it a positive atol.",
       );
     }
-    const worst = dominantIndex(y, weights);
+    const worst = dominantIndex(model, y, weights);
     return new Failure(
       "tolerance-too-tight",
       `${model.variable(worst)} = ${formatNumber(y[worst])} cannot be held to ${formatNumber(1 / weights[worst])} ` +
@@ -129,10 +129,6 @@ export class Weights {
 }
 
 /** The entry that is largest in units of its tolerance. */
-export function dominantIndex(x: Float64Array, weights: Float64Array): number {
-  let worst = 0;
-  for (let i = 1; i < x.length; i++) {
-    if (Math.abs(x[i] * weights[i]) > Math.abs(x[worst] * weights[worst])) worst = i;
-  }
-  return worst;
+export function dominantIndex(model: Model, x: Float64Array, weights: Float64Array): number {
+  return model.reductions.worst(x.map((entry, i) => entry * weights[i]));
 }

@@ -13,14 +13,14 @@ const BLOW_UP_SIZE = 1e100;
 
 /** The variable whose entry of `errors` weighs most in the error test. */
 export function dominantError({ model, weights }: NewtonParts, errors: Float64Array): number {
-  return dominantIndex(errors, new Float64Array(model.workspace.heap.buffer, weights.tested, model.size));
+  return dominantIndex(model, errors, new Float64Array(model.workspace.heap.buffer, weights.tested, model.size));
 }
 
 /** The variable that was furthest off in a step that failed. */
 export function findCulprit(parts: NewtonParts, history: History, correction: Correction): number {
   return correction === "converged"
     ? dominantError(parts, history.correction.view)
-    : dominantIndex(parts.update.view, parts.weights.all.view);
+    : dominantIndex(parts.model, parts.update.view, parts.weights.all.view);
 }
 
 /** Moves the system back to the last accepted step, and blames what was `seen` on a blow-up if there is one. */

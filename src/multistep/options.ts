@@ -1,3 +1,4 @@
+import type { Communicator } from "../core/communicator.js";
 import {
   FINITE,
   LIMIT,
@@ -46,6 +47,8 @@ export interface MultistepOptions extends DriverOptions, ToleranceOptions {
   constraints?: Constraint | readonly (Constraint | null)[];
   /** Default: chosen from the size and the detected structure. */
   linearSolver?: LinearSolver;
+  /** Spreads the solve over the ranks of `mpiWorld()`. Each gives and gets its own slice of the variables. */
+  communicator?: Communicator;
   /** The size of the first step tried. Default: estimated. */
   firstStep?: number;
   /** The solve fails rather than take a shorter step, except to land on a breakpoint or the end. Default 0. */
@@ -64,7 +67,7 @@ export interface MultistepOptions extends DriverOptions, ToleranceOptions {
 export const MULTISTEP_KEYS = [
   ...["y0", "params", "names", "rtol", "atol", "errorWeights", "excludeFromError", "constraints"],
   ...["linearSolver", "jacobian", "firstStep", "minStep", "maxStep", "maxOrder"],
-  ...["jacobianTimes", "tuning", "onWarning", "pool", "quadrature", "sensitivity", ...DRIVER_KEYS],
+  ...["jacobianTimes", "tuning", "onWarning", "pool", "communicator", "quadrature", "sensitivity", ...DRIVER_KEYS],
 ];
 
 /** `MultistepOptions`, checked and complete. */

@@ -200,7 +200,7 @@ export abstract class MultistepStepper<
   interpolate(t: number, derivative: number, out: Vector): void {
     this.history.interpolate(t, derivative, out.address);
     // A polynomial through points that keep their constraints can still dip below zero between them.
-    if (derivative === 0) this.parts.constraints?.project(this.history.differences, out.address);
+    if (derivative === 0) this.parts.constraints?.projectHere(this.history.differences, out.address);
   }
 
   segment(): Segment {

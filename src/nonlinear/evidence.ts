@@ -27,7 +27,7 @@ function probe(
   model.stage(system);
   for (let i = 0; i < size; i++) {
     // Uneven, so that differences of variables change too. A positive factor moves away from zero.
-    const spread = irregular(i * (round + 1) + round);
+    const spread = irregular((i + model.reductions.offset) * (round + 1) + round);
     const step = factor * spread * spread * doubles[first + i];
     const code = constraints ? constraints[i] : 0;
     const allowed = code !== 0 && -step >= Math.abs(u[i]) ? -step : step;
@@ -98,5 +98,5 @@ export function crossesZero(iterate: Iterate, distance: number, before: number):
 export function furthestEquation(iterate: Iterate): number {
   const changes = measureRows(iterate, iterate.scales.tolerances(iterate.base), 1);
   const distances = iterate.system.residual.view.map((miss, i) => Math.abs(miss) / changes[i] || 0);
-  return distances.reduce((worst, distance, i) => (distance > distances[worst] ? i : worst), 0);
+  return iterate.model.reductions.worst(distances);
 }

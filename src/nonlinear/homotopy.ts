@@ -5,7 +5,7 @@ import type { Vector, Workspace } from "../wasm/workspace.js";
 import type { Iterate } from "./iterate.js";
 import { UNIT } from "./scales.js";
 
-/** Each step evaluates and factorises a full matrix, so larger systems do without. */
+/** Each step evaluates and factorises a full matrix, so larger systems do without, as do those spread over ranks. */
 const MAX_SIZE = 100;
 
 /** The steps tried in each direction, and their lengths as shares of the variables' sizes. */
@@ -26,7 +26,7 @@ const GOAL = 0.1;
  * other. It climbs over ridges, where s rises, to where s falls towards zero. Returns false, at u*, if it does not.
  */
 export function followCurve(iterate: Iterate): boolean {
-  if (iterate.model.size > MAX_SIZE) return false;
+  if (iterate.model.size > MAX_SIZE || iterate.model.settings.team) return false;
   const workspace = iterate.model.workspace.child();
   try {
     const curve = new Curve(iterate, workspace);

@@ -6,7 +6,7 @@ import type { Workspace } from "../wasm/workspace.js";
 import type { Iterate } from "./iterate.js";
 import { UNIT } from "./scales.js";
 
-/** It factorises a full matrix of twice the order, so larger systems do without. */
+/** It factorises a full matrix of twice the order, so larger systems do without, as do those spread over ranks. */
 const MAX_SIZE = 300;
 
 /** Newton's method takes over again once this share of the residual is left. */
@@ -28,7 +28,7 @@ const EASING = 0.2;
  * Newton's direction is useless. Returns whether it reduced the residual enough for Newton's method to try again.
  */
 export function descend(iterate: Iterate): boolean {
-  if (iterate.model.size > MAX_SIZE) return false;
+  if (iterate.model.size > MAX_SIZE || iterate.model.settings.team) return false;
   const workspace = iterate.model.workspace.child();
   try {
     return descendIn(iterate, workspace);

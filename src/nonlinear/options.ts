@@ -1,3 +1,4 @@
+import { joinSolve } from "../core/communicator.js";
 import {
   checkKeys,
   COUNT,
@@ -26,7 +27,7 @@ import type { NonlinearOptions, NonlinearTuning } from "./types.js";
 const KEYS = [
   ...["residual", "u0", "params", "names", "rtol", "atol", "residualTolerance", "uScale", "residualScale"],
   ...["constraints", "maxStep", "maxIterations", "lineSearch", "fallback", "forcing", "linearSolver"],
-  ...["jacobian", "jacobianTimes", "tuning", "onIteration", "onWarning", "pool"],
+  ...["jacobian", "jacobianTimes", "tuning", "onIteration", "onWarning", "pool", "communicator"],
 ];
 
 /** One value for all variables, or one for each. */
@@ -78,6 +79,7 @@ export function readNonlinearOptions(
   options: NonlinearOptions,
   moreKeys?: readonly string[],
 ): NonlinearSettings {
+  if (options?.communicator !== undefined) return joinSolve(options, (local) => readNonlinearOptions(local, moreKeys));
   checkKeys("", options, moreKeys ? [...KEYS, ...moreKeys] : KEYS);
   const residual = readFunction("residual", options.residual);
   const u0 = readVector("u0", options.u0, FINITE);

@@ -78,10 +78,10 @@ export function statsOf({ model, betaConditionFailures, fallbacks }: Iterate): N
 
 /** There is no time, so `t` is NaN and `partial` has no rows. */
 function withIterate(error: unknown, u: Float64Array, stats: Stats, settings: NonlinearSettings): unknown {
-  const { size, names } = settings.model;
+  const { size, names, team } = settings.model;
   const description = { size, names, trajectory: undefined };
   const shown = publicError(
-    error,
+    team?.share(error) ?? error,
     NaN,
     () => new Solution("terminated", new Float64Array(0), [], [], [], stats, description),
   );

@@ -1,3 +1,4 @@
+import type { Communicator } from "../core/communicator.js";
 import type { Stats } from "../core/stats.js";
 import type { Constraint, Vec, Warning } from "../core/types.js";
 import type { LinearSolver, Matrix } from "../linear/types.js";
@@ -37,6 +38,8 @@ export interface NonlinearOptions {
   forcing?: "choice1" | "choice2" | number;
   /** Default: chosen from the size and the detected structure. */
   linearSolver?: LinearSolver;
+  /** Spreads the solve over the ranks of `mpiWorld()`. Each gives and gets its own slice of the variables. */
+  communicator?: Communicator;
   /** Writes ∂F/∂u. Default: difference quotients. */
   jacobian?(this: void, u: Vec, J: Matrix, p: Vec): void;
   /** Writes ∂F/∂u·v, for a Krylov solver. Default: a difference quotient. */

@@ -55,7 +55,7 @@ export function reviewRoot(iterate: Iterate, newton: Newton): void {
     );
   }
   if (iterate.residualNorm() > 0) return;
-  const flat = measureRows(iterate, iterate.scales.tolerances(iterate.base), 1).indexOf(0);
+  const flat = model.reductions.first(measureRows(iterate, iterate.scales.tolerances(iterate.base), 1).indexOf(0));
   if (flat < 0) return;
   if (underflows(iterate, flat)) {
     throw new Failure(
@@ -75,7 +75,7 @@ function underflows(iterate: Iterate, equation: number): boolean {
   base.view.forEach((value, i) => (direction.view[i] = value - settings.u0[i]));
   const missAt = (share: number): number => {
     iterate.tryShare(share);
-    return Math.abs(system.residual.view[equation]);
+    return iterate.model.reductions.maximum(Math.abs(system.residual.view[equation] ?? 0));
   };
   const first = missAt(1);
   let last = first;

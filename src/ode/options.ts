@@ -92,7 +92,7 @@ export function readOdeOptions(
 
 const NEWTON_KEYS = ["linearSolver", "jacobian", "jacobianTimes"] as const;
 
-function isFunctional(options: OdeOptions, adams: boolean): boolean {
+export function isFunctional(options: OdeOptions, adams: boolean): boolean {
   const forNewton = NEWTON_KEYS.find((key) => options[key] !== undefined);
   if (options.iteration === undefined) return adams && !forNewton;
   const functional = readChoice("iteration", options.iteration, ["newton", "functional"]) === "functional";

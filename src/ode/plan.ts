@@ -1,3 +1,4 @@
+import { joinSolve } from "../core/communicator.js";
 import type { Plan } from "../driver/session.js";
 import { attach } from "../sensitivity/forward/follower.js";
 import { readQuadrature, readSensitivity } from "../sensitivity/forward/options.js";
@@ -11,6 +12,7 @@ export function planOde(
   endless: boolean,
   moreKeys?: readonly string[],
 ): Plan<OdeStepper> {
+  if (options?.communicator !== undefined) return joinSolve(options, (local) => planOde(local, endless, moreKeys));
   const settings = readOdeOptions(options, endless, moreKeys);
   const quadrature = readQuadrature(options.quadrature, settings);
   const sensitivity = readSensitivity(options.sensitivity, settings, "rhs", false);

@@ -2,7 +2,7 @@ import type { Address, Kernels } from "./kernels/index.js";
 
 /**
  * The one place where the kernels' local sums become norms of whole vectors, and where local findings become
- * decisions. A solve spread over processes overrides `sum`, `sumEach` and `maximum`.
+ * decisions. A solve spread over processes overrides `sum`, `sumEach`, `maximum`, `first` and `worst`.
  */
 export class Reductions {
   private readonly share: number;
@@ -13,6 +13,8 @@ export class Reductions {
     private readonly size: number,
     /** The entries of a whole vector. */
     readonly wholeSize: number = size,
+    /** The entries of a whole vector that come before those held here. */
+    readonly offset: number = 0,
   ) {
     this.share = 1 / wholeSize;
   }
@@ -28,6 +30,16 @@ export class Reductions {
 
   maximum(local: number): number {
     return local;
+  }
+
+  /** From the index of a local finding, or −1 for none: that of the first anywhere, or Infinity if it is not here. */
+  first(index: number): number {
+    return index;
+  }
+
+  /** The index of the entry here that is largest in size, for a message. It is no reduction. */
+  worst(sizes: Float64Array): number {
+    return sizes.reduce((worst, size, i) => (Math.abs(size) > Math.abs(sizes[worst]) ? i : worst), 0);
   }
 
   /** Whether the finding holds anywhere. */

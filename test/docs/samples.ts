@@ -13,6 +13,8 @@ export interface Sample {
   file?: string;
 }
 
+export const needsMpi = ({ code }: Sample) => code.includes('from "analemma/mpi"');
+
 export const read = (file: string) => readFileSync(join(ROOT, file), "utf8").replaceAll("\r\n", "\n");
 
 function filesIn(folder: string, ending: RegExp) {

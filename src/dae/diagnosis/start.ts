@@ -40,8 +40,7 @@ export function explainNoStart(
 
 /** The equation that is furthest from zero, in units of how much a change by the tolerances moves it. */
 export function furthestEquation(parts: DaeParts, alpha: number): number {
-  const all = distances(parts, alpha);
-  return all.reduce((worst, distance, i) => (distance > all[worst] ? i : worst), 0);
+  return parts.model.reductions.worst(distances(parts, alpha));
 }
 
 /** With `initial: "given"`, when no first step could be taken from the system's point. */
@@ -61,7 +60,7 @@ function distances({ model, system }: DaeParts, alpha: number): Float64Array {
   const { scratch, staged } = model;
   model.stage(system, scratch);
   for (let i = 0; i < model.size; i++) {
-    const shift = irregular(i) / system.weights.view[i];
+    const shift = irregular(i + model.reductions.offset) / system.weights.view[i];
     staged.y.view[i] += shift;
     staged.yp.view[i] += alpha * shift;
   }

@@ -15,6 +15,7 @@ const NEGLIGIBLE = 1e-60;
  */
 export function variableOnBound(parts: DaeParts, newton: DampedNewton, stepSize: number): number {
   const { system, weights, update, settings, engine } = parts;
+  const { reductions } = parts.model;
   const y = system.y.view;
   const scales = weights.all.view;
   let found = -1;
@@ -23,7 +24,7 @@ export function variableOnBound(parts: DaeParts, newton: DampedNewton, stepSize:
       (i) =>
         Math.abs(settings.constraints?.[i] ?? 0) === 2 && Math.abs(y[i]) * scales[i] < 1 && newton.seeks(i),
     );
-    if (suspects.length === 0) return -1;
+    if (!reductions.any(suspects.length > 0)) return -1;
     // A Krylov solve resolves only what the weights show.
     if (engine.inexact)
       for (const i of suspects) scales[i] = Math.min(scales[i] / NEGLIGIBLE, 1 / Math.abs(y[i]));
@@ -31,8 +32,8 @@ export function variableOnBound(parts: DaeParts, newton: DampedNewton, stepSize:
     const measured = newton.setup(stepSize) && newton.measure() < Infinity;
     weights.update(system);
     if (!measured) break;
-    found = suspects.find((i) => update.view[i] / y[i] > SHRINKING) ?? -1;
-    if (found < 0 || Math.abs(y[found]) * scales[found] < NEGLIGIBLE) break;
+    found = reductions.first(suspects.find((i) => update.view[i] / y[i] > SHRINKING) ?? -1);
+    if (found < 0 || reductions.any(Math.abs(y[found]) * scales[found] < NEGLIGIBLE)) break;
     newton.applyUpdate();
   }
   return found;

@@ -62,7 +62,7 @@ export class ConsistentSearch {
     const { model, system, settings } = this.parts;
     const { newton, mass } = this;
     const { initialMaxStepTrials } = settings.tuning;
-    if (mass.vanishes && mass.algebraic.length > 0) {
+    if (mass.vanishes && model.reductions.any(mass.algebraic.length > 0)) {
       newton.stepAlgebraic(this.suggestStep());
       this.#solveForSlopes();
     }
@@ -199,7 +199,7 @@ export class ConsistentSearch {
     const { model, system, weights, update } = this.parts;
     const diagonal = this.mass.diagonal?.view;
     if (this.#movedLittle(guess)) return;
-    const index = dominantIndex(update.view, weights.all.view);
+    const index = dominantIndex(model, update.view, weights.all.view);
     const move = `${model.variable(index)} from ${formatNumber(guess.y.view[index])} to ${formatNumber(system.y.view[index])}`;
     diagonal?.forEach((entry, i) => entry === 0 && (update.view[i] = 0));
     if (diagonal && weights.testedNorm(update.address) > SMALL_MISS) {
@@ -245,7 +245,7 @@ export class ConsistentSearch {
         system.evaluate();
         break;
       }
-      if (mass.algebraic.length === 0) break;
+      if (!model.reductions.any(mass.algebraic.length > 0)) break;
     }
     scratch.release();
   }

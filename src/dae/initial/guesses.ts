@@ -22,6 +22,7 @@ export function searchAround(
   slopes: boolean,
   search: () => void,
 ): void {
+  const { reductions } = model;
   const y = system.y.view;
   const yp = system.yp.view;
   const guess = y.slice();
@@ -31,15 +32,15 @@ export function searchAround(
     y.set(guess);
     for (const i of listed) {
       const sign = Math.sign(settings.constraints?.[i] ?? 0);
-      y[i] += (sign ? Math.abs(size) : size) * irregular(i) * (y[i] || sign || 1);
+      y[i] += (sign ? Math.abs(size) : size) * irregular(i + reductions.offset) * (y[i] || sign || 1);
     }
-    yp.set(slopeGuess.map((slope, i) => slope || (slopes ? size * irregular(i) : 0)));
+    yp.set(slopeGuess.map((slope, i) => slope || (slopes ? size * irregular(i + reductions.offset) : 0)));
     system.evaluate();
-    return model.reductions.isFinite(system.residual.address);
+    return reductions.isFinite(system.residual.address);
   };
   const nudgeFewest = (listed: readonly number[], size: number): boolean => {
     const zeros = listed.filter((i) => guess[i] === 0);
-    return (zeros.length > 0 && nudge(zeros, size)) || nudge(listed, size);
+    return (reductions.any(zeros.length > 0) && nudge(zeros, size)) || nudge(listed, size);
   };
   let first: unknown;
   for (const size of [0, ...NUDGES]) {

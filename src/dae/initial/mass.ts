@@ -38,9 +38,10 @@ export class Mass {
       this.algebraic = asked;
       return;
     }
-    const lacking = lackingSlopes(system, asked);
-    if (settings.algebraic && lacking.length < asked.length && model.stats.steps === 0) {
-      const wrong = asked.find((variable, k) => lacking[k] !== variable) ?? 0;
+    const search = (): readonly number[] => lackingSlopes(system, asked);
+    const lacking = model.settings.team?.sift(system, true, search) ?? search();
+    if (settings.algebraic && model.reductions.any(lacking.length < asked.length) && model.stats.steps === 0) {
+      const wrong = asked.find((variable, k) => lacking[k] !== variable) ?? -1;
       refuse("algebraic", `lists ${model.variable(wrong)}, but the residual uses its derivative.`);
     }
     this.algebraic = lacking;
@@ -108,7 +109,7 @@ export class Mass {
         DIVISION_ERROR * (Math.abs(system.yp.view[i]) + Math.abs(before[i])) + 1 / weights[i];
     if (!reductions.any(entries.some(exceeds))) return false;
     model.stage(system);
-    weights.forEach((weight, i) => (staged.y.view[i] += irregular(i) / weight));
+    weights.forEach((weight, i) => (staged.y.view[i] += irregular(i + reductions.offset) / weight));
     model.evaluateStaged(system.t, scratch);
     return reductions.any(
       entries.some(

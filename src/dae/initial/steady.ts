@@ -69,6 +69,8 @@ export function findSteadyState(parts: DaeParts, workspace: Workspace): void {
         change = Math.max(change, distance / (Math.abs(value) + 1 / weight));
         before[i] = value;
       });
+      move = model.reductions.maximum(move);
+      change = model.reductions.maximum(change);
       stepSize *= Math.min(MAX_GROWTH, Math.max(LEAST_GROWTH, CHANGE / change));
       // A short step moves little too; at rest, a longer one moves less.
       if (move <= 1 && move <= lastMove && Math.abs(stepSize) > FIRST_STEP) {

@@ -42,23 +42,24 @@ export class EventValues {
       values[i] = this.#call(i, time);
     }
     if (values.length === 1 || this.#untidy) return;
-    this.#untidy = !(
+    this.#untidy = model.reductions.any(!(
       kernels.identical(size, state.y.address, staged.y.address) &&
       kernels.identical(size, state.yp.address, staged.yp.address)
-    );
+    ));
     if (this.#untidy) this.at(t, state, values);
   }
 
   /** Whether `state` is beyond the tolerances from where `along` last looked. */
   differs(state: State): boolean {
     const weights = this.stepper.weights.view;
-    return this.#state.y.view.some((y, i) => Math.abs(y - state.y.view[i]) * weights[i] > 1);
+    return this.stepper.model.reductions.any(this.#state.y.view.some((y, i) => Math.abs(y - state.y.view[i]) * weights[i] > 1));
   }
 
   /** values = those where `along` last looked, but with another y′. */
   withOtherSlopes(t: number, values: Float64Array): void {
     const slopes = this.#state.yp.view;
-    slopes.forEach((slope, i) => (slopes[i] = (slope || 1) * irregular(i)));
+    const { offset } = this.stepper.model.reductions;
+    slopes.forEach((slope, i) => (slopes[i] = (slope || 1) * irregular(i + offset)));
     this.at(t, this.#state, values);
   }
 
@@ -66,12 +67,13 @@ export class EventValues {
   uncertainties(t: number, state: State, values: Float64Array, out: Float64Array): void {
     const weights = this.stepper.weights.view;
     const lastStep = Math.abs(this.stepper.model.stats.lastStep);
+    const { offset } = this.stepper.model.reductions;
     const moved = new Float64Array(values.length);
     out.fill(0);
     // Two directions, since a function of several variables may not change along one.
     for (const alternation of [1, -1]) {
-      for (let i = 0, sign = 1; i < weights.length; i++, sign *= alternation) {
-        const shift = (sign * irregular(i)) / weights[i];
+      for (let i = 0, sign = alternation ** offset; i < weights.length; i++, sign *= alternation) {
+        const shift = (sign * irregular(i + offset)) / weights[i];
         const slope = state.yp.view[i];
         this.#state.y.view[i] = state.y.view[i] + shift;
         this.#state.yp.view[i] = slope + sign * Math.min(Math.abs(shift) / lastStep, 1e-3 * Math.abs(slope));

@@ -7,6 +7,8 @@ import { findImbalance, findUnused } from "./structure.js";
 
 /** Looks into a failure with memory of its own. What goes wrong meanwhile must not hide that failure. */
 export function investigate<T>(model: Model, look: (workspace: Workspace) => T): T | undefined {
+  // These searches need all the equations in one place.
+  if (model.settings.team) return undefined;
   const workspace = model.workspace.child();
   try {
     return look(workspace);
@@ -29,7 +31,7 @@ export function explainDefect(system: Linearization): Failure | undefined {
 
 /** An iterative solver never learns that a column of J is zero, and gives that variable any value. */
 export function refuseUnused(system: Linearization, variables: readonly number[]): void {
-  if (variables.length === 0) return;
+  if (!system.model.reductions.any(variables.length > 0)) return;
   const workspace = system.model.workspace.child();
   try {
     const failure = singular(findUnused(system, workspace, variables));

@@ -24,9 +24,17 @@ export function findUnused(
   variables: readonly number[],
 ): string | undefined {
   const { model } = system;
-  const { size, staged } = model;
+  const search = (): number[] => listUnused(system, workspace, variables);
+  const unused = model.settings.team?.sift(system, false, search) ?? search();
+  return model.reductions.any(unused.length > 0)
+    ? `no equation depends on ${formatList((unused.length > 0 ? unused : [-1]).map((i) => model.variable(i)))}`
+    : undefined;
+}
+
+function listUnused(system: Linearization, workspace: Workspace, variables: readonly number[]): number[] {
+  const { size, staged } = system.model;
   let suspects = notAlone(system, variables);
-  if (suspects.length === 0) return undefined;
+  if (suspects.length === 0) return suspects;
   const probe = new Probe(system, workspace, true, false);
   const masks = new Int32Array(size);
   if (suspects.length > FEWER_THAN_GROUPS) {
@@ -54,10 +62,7 @@ export function findUnused(
     return probe.mark(masks, 1);
   };
   // Rounding may have swallowed the first move, or F may be flat here.
-  const unused = suspects.filter((i) => !responds(i, 0) && !responds(i, 1) && !responds(i, -1));
-  return unused.length > 0
-    ? `no equation depends on ${formatList(unused.map((i) => model.variable(i)))}`
-    : undefined;
+  return suspects.filter((i) => !responds(i, 0) && !responds(i, 1) && !responds(i, -1));
 }
 
 /** Leaves out each variable whose own equation follows it in proportion, as a boundary value's does. */

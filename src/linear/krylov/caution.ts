@@ -55,6 +55,8 @@ export class Caution {
     private readonly space: KrylovSpace,
     private readonly probe: GainProbe,
     private readonly builtIn: BuiltInPreconditioner | undefined,
+    /** Whether the preconditioner lacks the entries that join one rank to another. */
+    private readonly split = false,
   ) {
     this.size = space.reductions.wholeSize;
     this.suspicious = this.size <= SMALL_SYSTEM;
@@ -104,7 +106,7 @@ export class Caution {
   }
 
   private unexplained(gain: number): boolean {
-    return gain > Math.max(HARMLESS_GAIN, this.builtIn?.thorough ? GAIN_PER_UNKNOWN * this.size : 0);
+    return gain > Math.max(HARMLESS_GAIN, this.builtIn?.thorough && !this.split ? GAIN_PER_UNKNOWN * this.size : 0);
   }
 
   /** The gain grows at most as 1/α does. */

@@ -7,6 +7,7 @@ import { JacobianOperator } from "./jacobian-operator.js";
 import { Progress, solveFromStart, type KrylovMethod } from "./method.js";
 import type { Side } from "./operator.js";
 import { BuiltInPreconditioner, type Preconditioner } from "./preconditioner.js";
+import { bindBuiltIn } from "./rank-block.js";
 import { RowScaling } from "./row-scaling.js";
 import { KrylovSpace } from "./space.js";
 import { UserPreconditioner } from "./user-preconditioner.js";
@@ -72,7 +73,7 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     const { workspace, size, reductions } = system.model;
     const given = settings.preconditioner;
     const builtIn = given instanceof BuiltInPreconditioner;
-    this.preconditioner = builtIn ? given.bind(system) : given && new UserPreconditioner(given, system);
+    this.preconditioner = builtIn ? bindBuiltIn(given, system) : given && new UserPreconditioner(given, system);
     this.operator = new JacobianOperator(system, given ? settings.side : "none", this.preconditioner);
     this.space = new KrylovSpace(workspace, size, reductions, this.operator);
     this.method = settings.createMethod(this.space);
@@ -80,6 +81,7 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
       this.space,
       new GainProbe(this.space, this.method),
       builtIn ? given : undefined,
+      (system.model.settings.team?.size ?? 1) > 1,
     );
     // Our own preconditioners are made from J, so on the left they bring each residual to the units of y.
     this.scaling = builtIn && this.space.left ? undefined : new RowScaling(this.space, this.operator);

@@ -5,6 +5,7 @@ import type { KrylovSettings } from "./engine.js";
 import { JacobianOperator } from "./jacobian-operator.js";
 import { Progress, solveFromStart, type KrylovMethod } from "./method.js";
 import { BuiltInPreconditioner } from "./preconditioner.js";
+import { bindBuiltIn } from "./rank-block.js";
 import { RowScaling } from "./row-scaling.js";
 import { SecantPreconditioner } from "./secant-preconditioner.js";
 import { KrylovSpace } from "./space.js";
@@ -47,7 +48,7 @@ export class ForcedEngine implements LinearEngine, InexactSolves {
     const given = settings.preconditioner;
     this.preconditioner =
       given instanceof BuiltInPreconditioner
-        ? given.bind(system)
+        ? bindBuiltIn(given, system)
         : given && new UserPreconditioner(given, system);
     const side = !given ? "none" : settings.side === "both" ? "both" : "right";
     // Ours are in the units of J, as an update needs.

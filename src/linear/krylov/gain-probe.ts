@@ -69,7 +69,7 @@ export class GainProbe {
   /** Writes the first error, and returns its norm. It has one sign, because errors that hide are smooth as a rule. */
   private start(x: Vector): number {
     const { space } = this;
-    for (let i = 0; i < space.size; i++) x.view[i] = irregular(i) - 1;
+    for (let i = 0; i < space.size; i++) x.view[i] = irregular(i + space.reductions.offset) - 1;
     space.sum(1, x, 0, x, this.error);
     return space.norm;
   }

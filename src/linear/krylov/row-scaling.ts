@@ -74,15 +74,17 @@ export class RowScaling {
     const { space, scales } = this;
     const { kernels, size } = space;
     const groups = Math.min(space.left ? CHECK_GROUPS : GROUPS, space.reductions.wholeSize);
+    const { offset } = space.reductions;
     const diagonal = this.factors.view;
     kernels.fill(size, 0, scales.address);
     for (let group = 0; group < groups; group++) {
       kernels.fill(size, 0, probe.address);
-      for (let i = group; i < size; i += groups) probe.view[i] = 1 + UNEVENNESS * (irregular(i) - 1.5);
+      const first = (group + groups - (offset % groups)) % groups;
+      for (let i = first; i < size; i += groups) probe.view[i] = 1 + UNEVENNESS * (irregular(i + offset) - 1.5);
       space.apply(1, probe, 1, response, response);
       // The norm of huge equations overflows before they do.
       if (!(space.left ? space.norm < Infinity : space.reductions.isFinite(response.address))) return false;
-      for (let i = group; i < size; i += groups) diagonal[i] = response.view[i];
+      for (let i = first; i < size; i += groups) diagonal[i] = response.view[i];
       kernels.absolute(size, response.address, response.address);
       kernels.linearSum(size, 1, scales.address, 1, response.address, scales.address);
     }

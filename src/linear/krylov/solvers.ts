@@ -68,9 +68,21 @@ function readPreconditioner(value: Preconditioner | undefined): Preconditioner |
   return value;
 }
 
+/** The one kind of solver that works across ranks. */
+export class KrylovSolver extends BuiltInSolver {
+  constructor(
+    name: string,
+    bind: BuiltInSolver["bind"],
+    /** The settings that steer it, on which ranks must agree. */
+    readonly outline: readonly unknown[],
+  ) {
+    super(name, bind, true);
+  }
+}
+
 function krylovSolver(
   name: string,
-  options: KrylovOptions,
+  options: GmresOptions,
   sides: readonly Side[],
   createMethod: (space: KrylovSpace, maxKrylov: number) => KrylovMethod,
 ): LinearSolver {
@@ -91,11 +103,12 @@ function krylovSolver(
     incrementFactor: readNumber("incrementFactor", options.incrementFactor, POSITIVE, 1),
     createMethod: (space: KrylovSpace) => createMethod(space, maxKrylov),
   };
-  return new BuiltInSolver(
+  const kind = preconditioner instanceof BuiltInPreconditioner ? preconditioner.name : preconditioner && !!preconditioner.setup;
+  return new KrylovSolver(
     name,
     (system) =>
       system.search ? new ForcedEngine(system, system.search, settings) : new KrylovEngine(system, settings),
-    true,
+    [name, kind, side, maxKrylov, settings.maxIterations, settings.incrementFactor, options.orthogonalization, options.orthogonalizeAgainst],
   );
 }
 

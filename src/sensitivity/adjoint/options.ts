@@ -24,7 +24,7 @@ export interface DaeGradientOptions
     GradientOptions,
     Omit<
       DaeOptions,
-      "tEval" | "denseOutput" | "maxOutputBytes" | "events" | "onStep" | "quadrature" | "sensitivity"
+      "tEval" | "denseOutput" | "maxOutputBytes" | "events" | "onStep" | "quadrature" | "sensitivity" | "communicator"
     > {
   /** Writes λᵀ·∂F/∂p into `out`, which starts as zeros. Default: two calls of `residual` for each parameter. */
   parameterGradient?(this: void, t: number, y: Vec, yp: Vec, lambda: Vec, out: Vec, p: Vec): void;
@@ -36,7 +36,7 @@ export interface OdeGradientOptions
     GradientOptions,
     Omit<
       OdeOptions,
-      "tEval" | "denseOutput" | "maxOutputBytes" | "events" | "onStep" | "quadrature" | "sensitivity"
+      "tEval" | "denseOutput" | "maxOutputBytes" | "events" | "onStep" | "quadrature" | "sensitivity" | "communicator"
     > {
   /** Writes λᵀ·∂f/∂p into `out`, which starts as zeros. Default: two calls of `rhs` for each parameter. */
   parameterGradient?(this: void, t: number, y: Vec, lambda: Vec, out: Vec, p: Vec): void;
