@@ -1,0 +1,62 @@
+// npm run bench:mpi: the heat equation with 1,000,000 unknowns on one rank and on two, and what the ranks exchange.
+// With --docs, it writes the figures to the manual.
+import { cpus } from "node:os";
+import { bundle, launch } from "./mpi/launch.js";
+import type { Figures } from "./mpi/rank.js";
+import { rewriteBlocks } from "./page.js";
+import { formatSeconds } from "./table.js";
+
+const TARGET = 1.6;
+const ROUNDS = 3;
+
+const program = bundle("bench/mpi/rank.ts");
+
+function run(ranks: number): Figures {
+  const { status, stdout, stderr } = launch(ranks, [program]);
+  if (status !== 0) throw new Error(stderr);
+  return JSON.parse(stdout) as Figures;
+}
+
+const rounds = Array.from({ length: ROUNDS }, () => [run(1), run(2)]);
+const [one, two] = [0, 1].map((k) =>
+  rounds.map((round) => round[k]).reduce((best, next) => (next.heat.seconds < best.heat.seconds ? next : best)),
+);
+const speedUp = one.heat.seconds / two.heat.seconds;
+const fastest = (call: "allReduce" | "sendReceive"): string =>
+  formatSeconds(Math.min(...rounds.map((round) => round[1][call])));
+
+const row = (...cells: (string | number)[]): string => `| ${cells.join(" | ")} |`;
+const table = (heading: string[], rows: (string | number)[][]): string =>
+  [heading, heading.map(() => "---"), ...rows].map((cells) => row(...cells)).join("\n");
+
+const text = [
+  table(
+    ["Ranks", "Time", "Speed-up", "Steps", "Linear iterations", "Error in tolerances"],
+    [one, two].map(({ heat, error }, k) => [
+      k + 1,
+      formatSeconds(heat.seconds),
+      (one.heat.seconds / heat.seconds).toFixed(2),
+      heat.steps,
+      heat.linearIterations,
+      error.toPrecision(2),
+    ]),
+  ),
+  table(
+    ["On two ranks, the start included", "Reductions a step", "Reductions a linear iteration", "Residuals a step"],
+    (
+      [
+        ["That heat equation", two.heat],
+        ["Food web of 800 unknowns, default solver", two.web],
+      ] as const
+    ).map(([name, { steps, reductions, linearIterations, residualEvaluations }]) => [
+      name,
+      ...[reductions / steps, reductions / linearIterations, residualEvaluations / steps].map((x) => x.toFixed(1)),
+    ]),
+  ),
+  `Between two ranks of one machine, an \`allReduce\` takes ${fastest("allReduce")}, and a \`sendReceive\` of 1,000 ` +
+    `values ${fastest("sendReceive")}.\nThe times are the best of ${ROUNDS} runs on ${cpus().length} cores of ` +
+    `${cpus()[0].model}, with Node ${process.versions.node}.`,
+].join("\n\n");
+
+console.log(`${text}\n\nSpeed-up: ${speedUp.toFixed(2)}, ≥ ${TARGET} ${speedUp >= TARGET ? "met" : "MISSED"}`);
+if (process.argv.includes("--docs")) await rewriteBlocks({ mpi: text }, "docs/mpi.md");
