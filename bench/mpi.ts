@@ -19,7 +19,9 @@ function run(ranks: number): Figures {
 
 const rounds = Array.from({ length: ROUNDS }, () => [run(1), run(2)]);
 const [one, two] = [0, 1].map((k) =>
-  rounds.map((round) => round[k]).reduce((best, next) => (next.heat.seconds < best.heat.seconds ? next : best)),
+  rounds
+    .map((round) => round[k])
+    .reduce((best, next) => (next.heat.seconds < best.heat.seconds ? next : best)),
 );
 const speedUp = one.heat.seconds / two.heat.seconds;
 const fastest = (call: "allReduce" | "sendReceive"): string =>
@@ -42,7 +44,12 @@ const text = [
     ]),
   ),
   table(
-    ["On two ranks, the start included", "Reductions a step", "Reductions a linear iteration", "Residuals a step"],
+    [
+      "On two ranks, the start included",
+      "Reductions a step",
+      "Reductions a linear iteration",
+      "Residuals a step",
+    ],
     (
       [
         ["That heat equation", two.heat],
@@ -50,7 +57,9 @@ const text = [
       ] as const
     ).map(([name, { steps, reductions, linearIterations, residualEvaluations }]) => [
       name,
-      ...[reductions / steps, reductions / linearIterations, residualEvaluations / steps].map((x) => x.toFixed(1)),
+      ...[reductions / steps, reductions / linearIterations, residualEvaluations / steps].map((x) =>
+        x.toFixed(1),
+      ),
     ]),
   ),
   `Between two ranks of one machine, an \`allReduce\` takes ${fastest("allReduce")}, and a \`sendReceive\` of 1,000 ` +
@@ -58,5 +67,7 @@ const text = [
     `${cpus()[0].model}, with Node ${process.versions.node}.`,
 ].join("\n\n");
 
-console.log(`${text}\n\nSpeed-up: ${speedUp.toFixed(2)}, ≥ ${TARGET} ${speedUp >= TARGET ? "met" : "MISSED"}`);
+console.log(
+  `${text}\n\nSpeed-up: ${speedUp.toFixed(2)}, ≥ ${TARGET} ${speedUp >= TARGET ? "met" : "MISSED"}`,
+);
 if (process.argv.includes("--docs")) await rewriteBlocks({ mpi: text }, "docs/mpi.md");

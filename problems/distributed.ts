@@ -38,7 +38,10 @@ class Slab {
   }
 }
 
-export function distributedHeat(world: Communicator, meshSize: number): Slice & { exact(t: number): Float64Array } {
+export function distributedHeat(
+  world: Communicator,
+  meshSize: number,
+): Slice & { exact(t: number): Float64Array } {
   const whole = heat(meshSize);
   const slab = new Slab(world, meshSize, meshSize);
   const below = new Float64Array(meshSize);

@@ -120,7 +120,15 @@ function peakedStart({ meshSize, pairs, growth }: Web): Float64Array {
 }
 
 /** `react` and `diffuse` fused into one pass, since benchmarks time it. */
-function webResidual(web: Web, y: Float64Array, yp: Float64Array, out: Float64Array, firstRow = 0, endRow = web.meshSize, start = 0): void {
+function webResidual(
+  web: Web,
+  y: Float64Array,
+  yp: Float64Array,
+  out: Float64Array,
+  firstRow = 0,
+  endRow = web.meshSize,
+  start = 0,
+): void {
   const { meshSize, pairs, growth, preyCoupling, predatorCoupling } = web;
   const species = 2 * pairs;
   const rowLength = species * meshSize;

@@ -17,7 +17,14 @@ function measure({ residual, y0 }: Slice, end: number, options: Partial<DaeOptio
   world.allReduce(0);
   const before = world.channel.reductions;
   const start = performance.now();
-  const { y, stats } = solveDae({ residual, y0, tSpan: [0, end], tEval: [end], communicator: world, ...options });
+  const { y, stats } = solveDae({
+    residual,
+    y0,
+    tSpan: [0, end],
+    tEval: [end],
+    communicator: world,
+    ...options,
+  });
   const seconds = (performance.now() - start) / 1000;
   const reductions = world.channel.reductions - before;
   const { steps, linearIterations, residualEvaluations } = stats;

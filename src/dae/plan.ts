@@ -11,7 +11,8 @@ export function planDae(
   endless: boolean,
   moreKeys?: readonly string[],
 ): Plan<DaeStepper> {
-  if (options?.communicator !== undefined) return joinSolve(options, (local) => planDae(local, endless, moreKeys));
+  if (options?.communicator !== undefined)
+    return joinSolve(options, (local) => planDae(local, endless, moreKeys));
   const settings = readDaeOptions(options, endless, moreKeys);
   const quadrature = readQuadrature(options.quadrature, settings);
   const sensitivity = readSensitivity(

@@ -247,7 +247,9 @@ export abstract class HandSolver {
   }
 
   #show(error: unknown, driver?: Driver): unknown {
-    return publicError(this.#session.plan.model.team?.share(error) ?? error, this.t, () => this.#partial(driver));
+    return publicError(this.#session.plan.model.team?.share(error) ?? error, this.t, () =>
+      this.#partial(driver),
+    );
   }
 
   /** One row: where the solver stands. */

@@ -44,7 +44,9 @@ export class Run<Method extends Stepper = Stepper> {
   /** Frees the solve's memory, and returns what the user is to be thrown. */
   abandon(error: unknown): unknown {
     this.session.abandon();
-    return publicError(this.session.plan.model.team?.share(error) ?? error, this.session.t, () => this.#solution("terminated"));
+    return publicError(this.session.plan.model.team?.share(error) ?? error, this.session.t, () =>
+      this.#solution("terminated"),
+    );
   }
 
   #solution(status: DaeSolution["status"]): DaeSolution {

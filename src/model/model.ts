@@ -55,7 +55,8 @@ export class Model {
     this.size = settings.size;
     this.residual = settings.residual;
     this.kernels = workspace.kernels;
-    this.reductions = settings.team?.createReductions(this.kernels) ?? new Reductions(this.kernels, this.size);
+    this.reductions =
+      settings.team?.createReductions(this.kernels) ?? new Reductions(this.kernels, this.size);
     this.staged = this.createState();
     this.scratch = workspace.vector(this.size);
     this.paramCount = settings.params.length;

@@ -7,7 +7,12 @@ import { PURPOSES, type Channel } from "./channel.js";
 const NO_ENTRY = /\[(-1|undefined|Infinity)\]/;
 
 /** What one rank finds by itself, and the others only suffer from. */
-const ROOT_CAUSES: readonly SolverErrorCode[] = ["callback-threw", "not-finite", "invalid-weights", "out-of-memory"];
+const ROOT_CAUSES: readonly SolverErrorCode[] = [
+  "callback-threw",
+  "not-finite",
+  "invalid-weights",
+  "out-of-memory",
+];
 
 function largest(channel: Channel, value: number): number {
   return channel.reduceOne(value, "max", PURPOSES.agreement);
@@ -56,5 +61,7 @@ export function bestError(channel: Channel, error: unknown, blame: number): Inpu
 function classify(error: unknown): InputError | Failure {
   if (error instanceof InputError || error instanceof Failure) return error;
   // Callbacks' errors are wrapped where they are thrown, so a RangeError is from an allocation of ours.
-  return new Failure(error instanceof RangeError ? "out-of-memory" : "invalid-use", String(error), { cause: error });
+  return new Failure(error instanceof RangeError ? "out-of-memory" : "invalid-use", String(error), {
+    cause: error,
+  });
 }

@@ -107,7 +107,8 @@ export class Channel {
 
   private checkOpen(): void {
     if (this.lost) throw unusable("an earlier error has left the ranks out of step, so the job is ending.");
-    if (this.closed) throw unusable("a residual or a preconditioner's callback cannot start a solve on all ranks.");
+    if (this.closed)
+      throw unusable("a residual or a preconditioner's callback cannot start a solve on all ranks.");
   }
 
   private abandon(message: string): InputError {
@@ -126,7 +127,8 @@ export class Channel {
     if (code === 0 && !this.lost) {
       try {
         // Any rank that still waits for this one gets an error.
-        for (const listener of this.listeners) this.library.sendReceive(NOTHING, listener, NOTHING, NOBODY, this.tag);
+        for (const listener of this.listeners)
+          this.library.sendReceive(NOTHING, listener, NOTHING, NOBODY, this.tag);
         this.closed = false;
         this.reduceOne(0, "max", PURPOSES.exit);
         this.library.finalize();

@@ -30,7 +30,10 @@ function loadKoffi(): typeof Koffi {
   try {
     return createRequire(import.meta.url)("koffi") as typeof Koffi;
   } catch (cause) {
-    throw unusable("mpiWorld() calls MPI through koffi, which could not be loaded.\nRun npm install koffi.", cause);
+    throw unusable(
+      "mpiWorld() calls MPI through koffi, which could not be loaded.\nRun npm install koffi.",
+      cause,
+    );
   }
 }
 
@@ -90,14 +93,31 @@ export class Library {
 
   /** Returns false if it failed. */
   allReduce(locals: Vec, results: Vec, count: number, operation: "sum" | "max"): boolean {
-    return this.allReduceCall(locals, results, count, this.double, this.operations[operation], this.world) === 0;
+    return (
+      this.allReduceCall(locals, results, count, this.double, this.operations[operation], this.world) === 0
+    );
   }
 
   /** Returns how many doubles came, or −1 if it failed, as it does when they are too many. */
   sendReceive(send: Vec, to: number, receive: Vec, from: number, tag: number): number {
     const { double, world, status, integer } = this;
     const { length } = receive;
-    if (this.sendReceiveCall(send, send.length, double, to, tag, receive, length, double, from, tag, world, status))
+    if (
+      this.sendReceiveCall(
+        send,
+        send.length,
+        double,
+        to,
+        tag,
+        receive,
+        length,
+        double,
+        from,
+        tag,
+        world,
+        status,
+      )
+    )
       return -1;
     this.countCall(status, double, integer);
     return integer[0];

@@ -15,8 +15,27 @@ type Options = Partial<OdeOptions> & Record<string, unknown>;
 
 /** Options that steer the solve, and so must be the same on every rank. */
 const SAME = [
-  ...["tSpan", "tEval", "breakpoints", "events", "rtol", "maxSteps", "firstStep", "minStep", "maxStep", "maxOrder"],
-  ...["initial", "method", "iteration", "stabilityLimitDetection", "tuning", "linearSolver", "residualTolerance"],
+  ...[
+    "tSpan",
+    "tEval",
+    "breakpoints",
+    "events",
+    "rtol",
+    "maxSteps",
+    "firstStep",
+    "minStep",
+    "maxStep",
+    "maxOrder",
+  ],
+  ...[
+    "initial",
+    "method",
+    "iteration",
+    "stabilityLimitDetection",
+    "tuning",
+    "linearSolver",
+    "residualTolerance",
+  ],
   ...["maxIterations", "lineSearch", "fallback", "forcing"],
 ];
 
@@ -27,10 +46,18 @@ const ALL_OR_NONE = [
 ];
 
 /** @internal Reads the options of each rank's part of a solve. What is refused on one rank is refused on all. */
-export function readTogether<Given, Result>(team: RankTeam, given: Given, read: (local: Given) => Result): Result {
+export function readTogether<Given, Result>(
+  team: RankTeam,
+  given: Given,
+  read: (local: Given) => Result,
+): Result {
   const options = given as Options;
   const [result, digests] = team.orNone(() => {
-    const changes = { communicator: undefined, linearSolver: chooseSolver(options), ...shareCallbacks(team, options) };
+    const changes = {
+      communicator: undefined,
+      linearSolver: chooseSolver(options),
+      ...shareCallbacks(team, options),
+    };
     const defined = Object.entries(changes).filter(([key, value]) => key in options || value !== undefined);
     const local = Object.setPrototypeOf({ ...options, ...Object.fromEntries(defined) }, options) as Given;
     return [read(local), digestAll(options)] as const;
@@ -63,9 +90,12 @@ function chooseSolver(options: Options): OdeOptions["linearSolver"] {
 function shareCallbacks(team: RankTeam, { events, onStep, onWarning }: Options): Options {
   const warn = readOptionalFunction("onWarning", onWarning);
   return {
-    events: typeof events === "object" && events?.length ? Array.from(events, (e) => shareEvent(team, e)) : events,
+    events:
+      typeof events === "object" && events?.length ? Array.from(events, (e) => shareEvent(team, e)) : events,
     onStep:
-      typeof onStep === "function" ? (t, y, yp) => team.maximum(Number(onStep(t, y, yp) === false)) === 0 : onStep,
+      typeof onStep === "function"
+        ? (t, y, yp) => team.maximum(Number(onStep(t, y, yp) === false)) === 0
+        : onStep,
     onWarning({ code, message }: Warning) {
       const shared = team.apart ? message : bestMessage(team.channel, message, team.blame);
       warn?.({ code, message: shared });
@@ -98,7 +128,8 @@ function digestAll(options: Options): number[] {
     tuning: Object.entries(tuning ?? {}).sort(),
   };
   const digest = (value: unknown): number => {
-    const text = typeof value === "object" ? Array.from(value as ArrayLike<unknown>).join(";") : String(value);
+    const text =
+      typeof value === "object" ? Array.from(value as ArrayLike<unknown>).join(";") : String(value);
     return createHash("sha256").update(text).digest().readUInt32LE();
   };
   return [

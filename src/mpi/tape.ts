@@ -26,7 +26,8 @@ export class Tape {
       this.next = (this.next + 1) % messages.length;
       if (recorded !== source || received.length !== values.length) continue;
       // A sum still follows this rank's variables.
-      for (let i = 0; i < values.length; i++) values[i] = own ? received[i] + (values[i] - own[i]) : received[i];
+      for (let i = 0; i < values.length; i++)
+        values[i] = own ? received[i] + (values[i] - own[i]) : received[i];
       return;
     }
     throw unusable(

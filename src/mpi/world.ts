@@ -74,7 +74,9 @@ function readDoubles(name: string, value: unknown): Vec {
 
 function overlap(a: Vec, b: Vec): boolean {
   return (
-    a.buffer === b.buffer && a.byteOffset < b.byteOffset + b.byteLength && b.byteOffset < a.byteOffset + a.byteLength
+    a.buffer === b.buffer &&
+    a.byteOffset < b.byteOffset + b.byteLength &&
+    b.byteOffset < a.byteOffset + a.byteLength
   );
 }
 

@@ -13,7 +13,11 @@ const BLOW_UP_SIZE = 1e100;
 
 /** The variable whose entry of `errors` weighs most in the error test. */
 export function dominantError({ model, weights }: NewtonParts, errors: Float64Array): number {
-  return dominantIndex(model, errors, new Float64Array(model.workspace.heap.buffer, weights.tested, model.size));
+  return dominantIndex(
+    model,
+    errors,
+    new Float64Array(model.workspace.heap.buffer, weights.tested, model.size),
+  );
 }
 
 /** The variable that was furthest off in a step that failed. */

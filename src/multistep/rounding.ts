@@ -18,7 +18,8 @@ export function roundingFloor(system: Linearization, engine: LinearEngine, updat
     const response = probe.vector(size);
     model.stage(system, response);
     const y = model.staged.y.view;
-    for (let i = 0; i < size; i++) y[i] *= 1 + ROUNDINGS * Number.EPSILON * (2 * irregular(i + reductions.offset) - 2.6);
+    for (let i = 0; i < size; i++)
+      y[i] *= 1 + ROUNDINGS * Number.EPSILON * (2 * irregular(i + reductions.offset) - 2.6);
     model.evaluateStaged(system.t, response);
     kernels.linearSum(size, 1, response.address, -1, system.residual.address, response.address);
     return engine.solve(response, update) ? reductions.norm(update.address, system.weights.address) : 0;

@@ -79,7 +79,8 @@ export function readNonlinearOptions(
   options: NonlinearOptions,
   moreKeys?: readonly string[],
 ): NonlinearSettings {
-  if (options?.communicator !== undefined) return joinSolve(options, (local) => readNonlinearOptions(local, moreKeys));
+  if (options?.communicator !== undefined)
+    return joinSolve(options, (local) => readNonlinearOptions(local, moreKeys));
   checkKeys("", options, moreKeys ? [...KEYS, ...moreKeys] : KEYS);
   const residual = readFunction("residual", options.residual);
   const u0 = readVector("u0", options.u0, FINITE);

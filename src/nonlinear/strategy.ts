@@ -110,7 +110,8 @@ function atFirstGuess<T>(iterate: Iterate, look: () => T): T {
 function nudge(iterate: Iterate, share: number): boolean {
   const { direction, base, scales, settings } = iterate;
   base.view.forEach((value, i) => {
-    const size = share * irregular(i + iterate.model.reductions.offset) * (Math.abs(value) + 1 / scales.uScale.view[i]);
+    const size =
+      share * irregular(i + iterate.model.reductions.offset) * (Math.abs(value) + 1 / scales.uScale.view[i]);
     direction.view[i] = (settings.constraints?.[i] || value) < 0 ? size : -size;
   });
   return force(iterate);

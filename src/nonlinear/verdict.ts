@@ -55,7 +55,9 @@ export function reviewRoot(iterate: Iterate, newton: Newton): void {
     );
   }
   if (iterate.residualNorm() > 0) return;
-  const flat = model.reductions.first(measureRows(iterate, iterate.scales.tolerances(iterate.base), 1).indexOf(0));
+  const flat = model.reductions.first(
+    measureRows(iterate, iterate.scales.tolerances(iterate.base), 1).indexOf(0),
+  );
   if (flat < 0) return;
   if (underflows(iterate, flat)) {
     throw new Failure(

@@ -12,7 +12,8 @@ export function planOde(
   endless: boolean,
   moreKeys?: readonly string[],
 ): Plan<OdeStepper> {
-  if (options?.communicator !== undefined) return joinSolve(options, (local) => planOde(local, endless, moreKeys));
+  if (options?.communicator !== undefined)
+    return joinSolve(options, (local) => planOde(local, endless, moreKeys));
   const settings = readOdeOptions(options, endless, moreKeys);
   const quadrature = readQuadrature(options.quadrature, settings);
   const sensitivity = readSensitivity(options.sensitivity, settings, "rhs", false);

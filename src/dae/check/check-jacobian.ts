@@ -64,7 +64,8 @@ const MAX_ENTRIES = 1e7;
  */
 export function checkJacobian(options: DaeOptions): JacobianMismatch[] {
   const settings = readDaeOptions(options, true);
-  if (options.communicator !== undefined) refuse("communicator", "cannot be used to check a Jacobian. Check it on one process.");
+  if (options.communicator !== undefined)
+    refuse("communicator", "cannot be used to check a Jacobian. Check it on one process.");
   const { jacobian, jacobianTimes } = settings.derivatives;
   if (!jacobian && !jacobianTimes) refuse("jacobian", "is missing, so there is nothing to check.");
   const run = new Run(planDae(options, true));

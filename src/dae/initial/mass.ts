@@ -40,7 +40,11 @@ export class Mass {
     }
     const search = (): readonly number[] => lackingSlopes(system, asked);
     const lacking = model.settings.team?.sift(system, true, search) ?? search();
-    if (settings.algebraic && model.reductions.any(lacking.length < asked.length) && model.stats.steps === 0) {
+    if (
+      settings.algebraic &&
+      model.reductions.any(lacking.length < asked.length) &&
+      model.stats.steps === 0
+    ) {
       const wrong = asked.find((variable, k) => lacking[k] !== variable) ?? -1;
       refuse("algebraic", `lists ${model.variable(wrong)}, but the residual uses its derivative.`);
     }

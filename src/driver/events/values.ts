@@ -42,17 +42,21 @@ export class EventValues {
       values[i] = this.#call(i, time);
     }
     if (values.length === 1 || this.#untidy) return;
-    this.#untidy = model.reductions.any(!(
-      kernels.identical(size, state.y.address, staged.y.address) &&
-      kernels.identical(size, state.yp.address, staged.yp.address)
-    ));
+    this.#untidy = model.reductions.any(
+      !(
+        kernels.identical(size, state.y.address, staged.y.address) &&
+        kernels.identical(size, state.yp.address, staged.yp.address)
+      ),
+    );
     if (this.#untidy) this.at(t, state, values);
   }
 
   /** Whether `state` is beyond the tolerances from where `along` last looked. */
   differs(state: State): boolean {
     const weights = this.stepper.weights.view;
-    return this.stepper.model.reductions.any(this.#state.y.view.some((y, i) => Math.abs(y - state.y.view[i]) * weights[i] > 1));
+    return this.stepper.model.reductions.any(
+      this.#state.y.view.some((y, i) => Math.abs(y - state.y.view[i]) * weights[i] > 1),
+    );
   }
 
   /** values = those where `along` last looked, but with another y′. */

@@ -106,7 +106,9 @@ export class Caution {
   }
 
   private unexplained(gain: number): boolean {
-    return gain > Math.max(HARMLESS_GAIN, this.builtIn?.thorough && !this.split ? GAIN_PER_UNKNOWN * this.size : 0);
+    return (
+      gain > Math.max(HARMLESS_GAIN, this.builtIn?.thorough && !this.split ? GAIN_PER_UNKNOWN * this.size : 0)
+    );
   }
 
   /** The gain grows at most as 1/α does. */

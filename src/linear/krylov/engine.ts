@@ -73,7 +73,9 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     const { workspace, size, reductions } = system.model;
     const given = settings.preconditioner;
     const builtIn = given instanceof BuiltInPreconditioner;
-    this.preconditioner = builtIn ? bindBuiltIn(given, system) : given && new UserPreconditioner(given, system);
+    this.preconditioner = builtIn
+      ? bindBuiltIn(given, system)
+      : given && new UserPreconditioner(given, system);
     this.operator = new JacobianOperator(system, given ? settings.side : "none", this.preconditioner);
     this.space = new KrylovSpace(workspace, size, reductions, this.operator);
     this.method = settings.createMethod(this.space);

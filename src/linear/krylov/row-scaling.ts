@@ -80,7 +80,8 @@ export class RowScaling {
     for (let group = 0; group < groups; group++) {
       kernels.fill(size, 0, probe.address);
       const first = (group + groups - (offset % groups)) % groups;
-      for (let i = first; i < size; i += groups) probe.view[i] = 1 + UNEVENNESS * (irregular(i + offset) - 1.5);
+      for (let i = first; i < size; i += groups)
+        probe.view[i] = 1 + UNEVENNESS * (irregular(i + offset) - 1.5);
       space.apply(1, probe, 1, response, response);
       // The norm of huge equations overflows before they do.
       if (!(space.left ? space.norm < Infinity : space.reductions.isFinite(response.address))) return false;

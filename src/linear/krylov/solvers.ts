@@ -103,12 +103,24 @@ function krylovSolver(
     incrementFactor: readNumber("incrementFactor", options.incrementFactor, POSITIVE, 1),
     createMethod: (space: KrylovSpace) => createMethod(space, maxKrylov),
   };
-  const kind = preconditioner instanceof BuiltInPreconditioner ? preconditioner.name : preconditioner && !!preconditioner.setup;
+  const kind =
+    preconditioner instanceof BuiltInPreconditioner
+      ? preconditioner.name
+      : preconditioner && !!preconditioner.setup;
   return new KrylovSolver(
     name,
     (system) =>
       system.search ? new ForcedEngine(system, system.search, settings) : new KrylovEngine(system, settings),
-    [name, kind, side, maxKrylov, settings.maxIterations, settings.incrementFactor, options.orthogonalization, options.orthogonalizeAgainst],
+    [
+      name,
+      kind,
+      side,
+      maxKrylov,
+      settings.maxIterations,
+      settings.incrementFactor,
+      options.orthogonalization,
+      options.orthogonalizeAgainst,
+    ],
   );
 }
 

@@ -24,7 +24,14 @@ export interface DaeGradientOptions
     GradientOptions,
     Omit<
       DaeOptions,
-      "tEval" | "denseOutput" | "maxOutputBytes" | "events" | "onStep" | "quadrature" | "sensitivity" | "communicator"
+      | "tEval"
+      | "denseOutput"
+      | "maxOutputBytes"
+      | "events"
+      | "onStep"
+      | "quadrature"
+      | "sensitivity"
+      | "communicator"
     > {
   /** Writes λᵀ·∂F/∂p into `out`, which starts as zeros. Default: two calls of `residual` for each parameter. */
   parameterGradient?(this: void, t: number, y: Vec, yp: Vec, lambda: Vec, out: Vec, p: Vec): void;
@@ -36,7 +43,14 @@ export interface OdeGradientOptions
     GradientOptions,
     Omit<
       OdeOptions,
-      "tEval" | "denseOutput" | "maxOutputBytes" | "events" | "onStep" | "quadrature" | "sensitivity" | "communicator"
+      | "tEval"
+      | "denseOutput"
+      | "maxOutputBytes"
+      | "events"
+      | "onStep"
+      | "quadrature"
+      | "sensitivity"
+      | "communicator"
     > {
   /** Writes λᵀ·∂f/∂p into `out`, which starts as zeros. Default: two calls of `rhs` for each parameter. */
   parameterGradient?(this: void, t: number, y: Vec, lambda: Vec, out: Vec, p: Vec): void;

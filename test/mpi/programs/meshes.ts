@@ -43,7 +43,9 @@ const heatBy = (solver?: LinearSolver) => () => check(heat, solver, HEAT_TIMES, 
 
 const WEB_TIMES = [0, 0.01, 0.1, 1];
 const { residual, y0 } = wholeWeb;
-const serial = solveDae({ residual, y0, tSpan: [0, 1], tEval: WEB_TIMES, rtol: 1e-9, atol: 1e-9 }).y.map(web.cut);
+const serial = solveDae({ residual, y0, tSpan: [0, 1], tEval: WEB_TIMES, rtol: 1e-9, atol: 1e-9 }).y.map(
+  web.cut,
+);
 const webBy = (solver?: LinearSolver) => () => check(web, solver, WEB_TIMES, serial);
 
 const webBand = { lower: wholeWeb.halfBandwidth, upper: wholeWeb.halfBandwidth };
@@ -91,7 +93,13 @@ await runCases({
   },
   "food web at rest, as a start"() {
     const { guess, root } = steadyWeb();
-    const { y } = solveDae({ residual: web.residual, y0: guess, tSpan: [0, 1], initial: "steady", communicator: world });
+    const { y } = solveDae({
+      residual: web.residual,
+      y0: guess,
+      tSpan: [0, 1],
+      initial: "steady",
+      communicator: world,
+    });
     assert.ok(distance(y[0], root, 1e-6, 1e-9) < 1);
   },
 });

@@ -18,7 +18,15 @@ export async function runCases(cases: Record<string, () => unknown>): Promise<vo
 }
 
 /** The largest difference on any rank, in units of rtol·|expected| + atol. */
-export function distance(found: ArrayLike<number>, expected: ArrayLike<number>, rtol: number, atol: number): number {
-  const errors = Array.from(expected, (value, i) => Math.abs(found[i] - value) / (rtol * Math.abs(value) + atol));
+export function distance(
+  found: ArrayLike<number>,
+  expected: ArrayLike<number>,
+  rtol: number,
+  atol: number,
+): number {
+  const errors = Array.from(
+    expected,
+    (value, i) => Math.abs(found[i] - value) / (rtol * Math.abs(value) + atol),
+  );
   return world.allReduce(found.length === expected.length ? Math.max(...errors) : Infinity, "max");
 }
