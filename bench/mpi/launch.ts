@@ -38,7 +38,7 @@ export function launch(ranks: number, args: readonly string[], seconds = 240) {
     ["--oversubscribe", "--bind-to", "none", "-n", String(ranks), process.execPath, ...args],
     { env: { ...process.env, ...LOCAL_MPI }, encoding: "utf8", timeout: 1000 * seconds, maxBuffer: 2 ** 28 },
   );
-  const code = (error as NodeJS.ErrnoException | undefined)?.code;
+  const code = error && "code" in error ? error.code : undefined;
   if (code === "ENOENT") throw new Error("mpirun is missing. Install Open MPI: apt-get install openmpi-bin.");
   return { status, stdout, stderr, hung: code === "ETIMEDOUT" };
 }

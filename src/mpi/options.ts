@@ -123,13 +123,15 @@ function shareEvent(team: RankTeam, event: DaeEvent): DaeEvent {
 function digestAll(options: Options): number[] {
   const { events, linearSolver, tuning } = options;
   const plain: Record<string, unknown> = {
-    events: Array.from(events ?? [], (event) => [event.direction ?? 0, !!event.terminal, !!event.apply]),
+    events: Array.from(events ?? [], (event) => [event.direction ?? 0, !!event.terminal, typeof event.apply]),
     linearSolver: (linearSolver as KrylovSolver | undefined)?.outline,
     tuning: Object.entries(tuning ?? {}).sort(),
   };
   const digest = (value: unknown): number => {
     const text =
-      typeof value === "object" ? Array.from(value as ArrayLike<unknown>).join(";") : String(value);
+      typeof value === "object"
+        ? Array.from(value as ArrayLike<unknown>).join(";")
+        : JSON.stringify([typeof value === "number" ? `${value}` : value]);
     return createHash("sha256").update(text).digest().readUInt32LE();
   };
   return [
