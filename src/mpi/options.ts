@@ -106,17 +106,17 @@ function shareCallbacks(team: RankTeam, { events, onStep, onWarning }: Options):
 /** An event's value is the smallest that any rank returns. */
 function shareEvent(team: RankTeam, event: DaeEvent): DaeEvent {
   if (typeof event?.value !== "function") return event;
-  const shared: DaeEvent = {
+  const { apply } = event as { apply?: unknown };
+  return {
     ...event,
     direction: event.direction,
     terminal: event.terminal,
-    apply: typeof event.apply === "function" ? event.apply.bind(event) : event.apply,
+    apply: (typeof apply === "function" ? apply.bind(event) : apply) as DaeEvent["apply"],
     value(t, y, yp, p) {
       const value = event.value(t, y, yp, p);
       return typeof value === "number" ? -team.maximum(-value) : value;
     },
   };
-  return shared;
 }
 
 /** A number for each of `SAME` and `ALL_OR_NONE`, once they have been checked. */

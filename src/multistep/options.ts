@@ -67,7 +67,16 @@ export interface MultistepOptions extends DriverOptions, ToleranceOptions {
 export const MULTISTEP_KEYS = [
   ...["y0", "params", "names", "rtol", "atol", "errorWeights", "excludeFromError", "constraints"],
   ...["linearSolver", "jacobian", "firstStep", "minStep", "maxStep", "maxOrder"],
-  ...["jacobianTimes", "tuning", "onWarning", "pool", "communicator", "quadrature", "sensitivity", ...DRIVER_KEYS],
+  ...[
+    "jacobianTimes",
+    "tuning",
+    "onWarning",
+    "pool",
+    "communicator",
+    "quadrature",
+    "sensitivity",
+    ...DRIVER_KEYS,
+  ],
 ];
 
 /** `MultistepOptions`, checked and complete. */
