@@ -22,6 +22,7 @@ export const LOCAL_MPI = {
   OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: "1",
   OMPI_MCA_pml: "ob1",
   OMPI_MCA_btl: "self,vader",
+  OMPI_MCA_oob_tcp_if_include: "127.0.0.0/8",
   // Containers often forbid one process to read another's memory.
   OMPI_MCA_btl_vader_single_copy_mechanism: "none",
   // Open MPI 4 looks for ssh even when it has no use for it.

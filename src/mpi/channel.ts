@@ -7,8 +7,8 @@ export type Operation = "sum" | "max" | "min";
 /** Who asks for a reduction. Each solve takes a further number. */
 export const PURPOSES = { user: 0, exit: 1, agreement: 2, firstSolve: 3 };
 
-/** Each reduction carries a stamp, its negative, and whether a maximum has met a NaN, which MPI's may drop. */
-const HEADER = 3;
+/** Each reduction starts with a stamp and its negative, which come back changed if any rank's differs. */
+const HEADER = 2;
 
 /** Short reductions are padded to one length, so that those that do not match still compare their stamps. */
 const LEAST_LENGTH = 8;
@@ -54,24 +54,25 @@ export class Channel {
     return this.single[0];
   }
 
-  /** Replaces `count` values from `start` on. In a maximum or minimum, one NaN makes all of them NaN. */
+  /** Replaces `count` values from `start` on. */
   reduce(values: Vec, start: number, count: number, operation: Operation, purpose: number): void {
     this.checkOpen();
-    const length = Math.max(LEAST_LENGTH, HEADER + count);
+    const adds = operation === "sum";
+    // MPI's maximum may drop a NaN, so a flag for each value follows them.
+    const flags = HEADER + count;
+    const length = Math.max(LEAST_LENGTH, adds ? flags : flags + count);
     if (length > this.locals.length) {
       this.locals = new Float64Array(length);
       this.results = new Float64Array(length);
     }
     const { locals, results } = this;
-    const adds = operation === "sum";
     const sign = operation === "min" ? -1 : 1;
     const stamp = 1 + ((purpose * 7919 + count * 3 + OPERATION_CODES[operation]) % STAMPS);
     locals[0] = stamp;
     locals[1] = -stamp;
-    locals[2] = 0;
     for (let i = 0; i < count; i++) {
       locals[HEADER + i] = sign * values[start + i];
-      if (!adds && Number.isNaN(values[start + i])) locals[2] = 1;
+      if (!adds) locals[flags + i] = Number.isNaN(values[start + i]) ? 1 : 0;
     }
     this.reductions++;
     const expected = adds ? this.size * stamp : stamp;
@@ -82,7 +83,7 @@ export class Channel {
           "Every rank must make the same solves, and the same calls of allReduce, in the same order.",
       );
     }
-    for (let i = 0; i < count; i++) values[start + i] = results[2] ? NaN : sign * results[HEADER + i];
+    for (let i = 0; i < count; i++) values[start + i] = !adds && results[flags + i] ? NaN : sign * results[HEADER + i];
   }
 
   sendReceive(send: Vec, to: number, receive: Vec, from: number): void {

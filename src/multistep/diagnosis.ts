@@ -122,7 +122,7 @@ export function explainNotFinite(
 export function explainSingular({ model }: NewtonParts): Failure {
   return new Failure(
     "singular-system",
-    `the ${model.size} equations do not determine the variables: their Jacobian is singular or not finite.\n` +
+    `the ${model.reductions.wholeSize} equations do not determine the variables: their Jacobian is singular or not finite.\n` +
       "Check that the residual uses every variable, and that no equation repeats another.",
   );
 }

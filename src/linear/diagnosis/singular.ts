@@ -5,14 +5,19 @@ import type { Workspace } from "../../wasm/workspace.js";
 import { findDependence } from "./dependence.js";
 import { findImbalance, findUnused } from "./structure.js";
 
-/** Looks into a failure with memory of its own. What goes wrong meanwhile must not hide that failure. */
-export function investigate<T>(model: Model, look: (workspace: Workspace) => T): T | undefined {
-  // These searches need all the equations in one place.
-  if (model.settings.team) return undefined;
+/**
+ * Looks into a failure with memory of its own. What goes wrong meanwhile must not hide that failure. Most searches
+ * need all the equations in one place, so ranks make only those that are `collective`.
+ */
+export function investigate<T>(model: Model, look: (workspace: Workspace) => T, collective = false): T | undefined {
+  const { team } = model.settings;
+  if (team && !collective) return undefined;
   const workspace = model.workspace.child();
   try {
     return look(workspace);
-  } catch {
+  } catch (error) {
+    // The other ranks would not know that this one had given up.
+    if (team) throw error;
     return undefined;
   } finally {
     workspace.release();
@@ -23,7 +28,7 @@ export function investigate<T>(model: Model, look: (workspace: Workspace) => T):
 export function explainDefect(system: Linearization): Failure | undefined {
   const { model } = system;
   return singular(
-    investigate(model, (workspace) => findUnused(system, workspace, [...system.y.view.keys()])) ??
+    investigate(model, (workspace) => findUnused(system, workspace, [...system.y.view.keys()]), true) ??
       investigate(model, (workspace) => findImbalance(system, workspace)) ??
       investigate(model, () => findDependence(system)),
   );

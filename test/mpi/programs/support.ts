@@ -39,12 +39,14 @@ export function distance(
 export function compareCallers(): void {
   const { channel } = world as World;
   const reduce = channel.reduce.bind(channel);
-  Error.stackTraceLimit = 8;
+  const lines = (_: Error, sites: NodeJS.CallSite[]): number[] =>
+    sites.map((site) => (site.isAsync() ? 0 : (site.getLineNumber() ?? 0)));
   channel.reduce = (values, start, count, operation, purpose) => {
-    const callers = (new Error().stack ?? "").split("\n").filter((line) => line.includes("file:"));
-    let hash = purpose;
-    for (const line of callers.join().match(/:\d+:/g) ?? [])
-      hash = (31 * hash + Number(line.slice(1, -1))) % 999_983;
+    const usual = Reflect.get(Error, "prepareStackTrace");
+    Object.assign(Error, { prepareStackTrace: lines, stackTraceLimit: 6 });
+    const callers = new Error().stack as unknown as number[];
+    Object.assign(Error, { prepareStackTrace: usual, stackTraceLimit: 20 });
+    const hash = callers.reduce((sum, line) => (31 * sum + line) % 999_983, purpose);
     reduce(values, start, count, operation, hash);
   };
 }
