@@ -83,7 +83,8 @@ export class Channel {
           "Every rank must make the same solves, and the same calls of allReduce, in the same order.",
       );
     }
-    for (let i = 0; i < count; i++) values[start + i] = !adds && results[flags + i] ? NaN : sign * results[HEADER + i];
+    for (let i = 0; i < count; i++)
+      values[start + i] = !adds && results[flags + i] ? NaN : sign * results[HEADER + i];
   }
 
   sendReceive(send: Vec, to: number, receive: Vec, from: number): void {

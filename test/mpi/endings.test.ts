@@ -39,7 +39,9 @@ test("without mpirun there is one rank", () => {
 });
 
 test.each(["libmissing.so", "libm.so.6"])("%s in place of Open MPI is refused", (library) => {
-  expect(runAlone(rod, { ANALEMMA_MPI_LIBRARY: library }).stderr).toMatch(/InputError: .*could not load Open MPI/);
+  expect(runAlone(rod, { ANALEMMA_MPI_LIBRARY: library }).stderr).toMatch(
+    /InputError: .*could not load Open MPI/,
+  );
 });
 
 test("another MPI's launcher is refused", () => {
@@ -50,5 +52,7 @@ test("a missing koffi is named", () => {
   const folder = mkdtempSync(join(tmpdir(), "analemma-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   cpSync(rod, join(folder, "rod.mjs"));
-  expect(runAlone(join(folder, "rod.mjs"), { NODE_PATH: "" }).stderr).toMatch(/InputError: .*\nRun npm install koffi/);
+  expect(runAlone(join(folder, "rod.mjs"), { NODE_PATH: "" }).stderr).toMatch(
+    /InputError: .*\nRun npm install koffi/,
+  );
 });

@@ -6,7 +6,9 @@ import { launch } from "../../bench/mpi/launch.js";
 import { matches, printedLines, statedLines } from "../docs/output.js";
 import { needsMpi, SAMPLES } from "../docs/samples.js";
 
-const cases = SAMPLES.filter(needsMpi).flatMap(({ origin, code }) => [1, 3].map((ranks) => ({ origin, ranks, code })));
+const cases = SAMPLES.filter(needsMpi).flatMap(({ origin, code }) =>
+  [1, 3].map((ranks) => ({ origin, ranks, code })),
+);
 
 test.each(cases)("$origin prints what it states on $ranks ranks", ({ origin, ranks, code }) => {
   const file = `build/mpi/${origin.replace(/\W+/g, "-")}.js`;
@@ -15,5 +17,7 @@ test.each(cases)("$origin prints what it states on $ranks ranks", ({ origin, ran
   const { status, stdout, stderr } = launch(ranks, [file]);
   expect(status, stderr).toBe(0);
   const stated = statedLines(code);
-  expect(printedLines(stdout).map((line, i) => (matches(stated[i] ?? "", line) ? stated[i] : line))).toEqual(stated);
+  expect(printedLines(stdout).map((line, i) => (matches(stated[i] ?? "", line) ? stated[i] : line))).toEqual(
+    stated,
+  );
 });

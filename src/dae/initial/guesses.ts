@@ -11,6 +11,9 @@ const NUDGES = [0.4, -0.4, 4, 400, -4];
 /** Searches that took this many iterations were not stuck at their guesses, so no more are tried. */
 const MAX_ITERATIONS = 100;
 
+/** No guess mends these, and one rank of several may meet them alone. */
+const FATAL = ["callback-threw", "worker-lost", "out-of-memory"];
+
 /**
  * Runs `search`, and if that fails, again from other guesses at the unknowns: at those that are zero if there
  * are any, since a zero is most often no guess at all, and is where powers and products are flat. `slopes`: y′
@@ -53,8 +56,7 @@ export function searchAround(
     try {
       return search();
     } catch (error) {
-      if (!(error instanceof Failure) || error.code === "callback-threw" || error.code === "worker-lost")
-        throw error;
+      if (!(error instanceof Failure) || FATAL.includes(error.code)) throw error;
       first ??= error;
     }
   }

@@ -9,7 +9,11 @@ import { findImbalance, findUnused } from "./structure.js";
  * Looks into a failure with memory of its own. What goes wrong meanwhile must not hide that failure. Most searches
  * need all the equations in one place, so ranks make only those that are `collective`.
  */
-export function investigate<T>(model: Model, look: (workspace: Workspace) => T, collective = false): T | undefined {
+export function investigate<T>(
+  model: Model,
+  look: (workspace: Workspace) => T,
+  collective = false,
+): T | undefined {
   const { team } = model.settings;
   if (team && !collective) return undefined;
   const workspace = model.workspace.child();

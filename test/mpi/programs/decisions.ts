@@ -18,7 +18,15 @@ const decay = {
 };
 
 function assertDecayed(y: Float64Array | undefined, t: number): void {
-  assert.ok(y && distance(y, decay.y0.map(() => Math.exp(-t)), 1e-6, 1e-9) < 10);
+  assert.ok(
+    y &&
+      distance(
+        y,
+        decay.y0.map(() => Math.exp(-t)),
+        1e-6,
+        1e-9,
+      ) < 10,
+  );
 }
 
 function assertFails(solve: () => unknown, expected: object): void {
@@ -43,7 +51,8 @@ await runCases({
     const { allReduce, sendReceive } = world;
     assert.equal(allReduce(rank + 1), (size * (size + 1)) / 2);
     assert.deepEqual([allReduce(rank, "max"), allReduce(rank + 2, "min")], [size - 1, 2]);
-    for (let holder = 0; holder < size; holder++) assert.equal(allReduce(rank === holder ? NaN : 1, "max"), NaN);
+    for (let holder = 0; holder < size; holder++)
+      assert.equal(allReduce(rank === holder ? NaN : 1, "max"), NaN);
     assert.deepEqual(allReduce(new Float64Array(1000).fill(2)), new Float64Array(1000).fill(2 * size));
     assert.deepEqual(allReduce(Float64Array.of(last ? NaN : 1, rank), "min"), Float64Array.of(NaN, 0));
     const ring = new Float64Array(100_000).fill(rank);
@@ -73,7 +82,10 @@ await runCases({
       decay.residual(t, y, yp, out);
       if (last && t > 0.5) out[1] = NaN;
     };
-    assertFails(() => solveDae({ ...decay, residual }), { code: "not-finite", message: onLast("out\\[1\\] is NaN") });
+    assertFails(() => solveDae({ ...decay, residual }), {
+      code: "not-finite",
+      message: onLast("out\\[1\\] is NaN"),
+    });
   },
   "mistakes on one rank are refused on all"() {
     const mistakes: [string, Partial<analemma.DaeOptions>][] = [
@@ -92,7 +104,9 @@ await runCases({
       assertFails(() => solveDae({ ...decay, ...(last && mistake) }), { name: "InputError", option });
     const linearSolver = gmres({ maxKrylov: 3 + rank });
     assertFails(() => solveDae({ ...decay, linearSolver }), { option: "linearSolver" });
-    assertFails(() => solveDae({ ...decay, algebraic: last ? [1] : [] }), { message: onLast("lists y\\[1\\]") });
+    assertFails(() => solveDae({ ...decay, algebraic: last ? [1] : [] }), {
+      message: onLast("lists y\\[1\\]"),
+    });
     const blocks = gmres({ preconditioner: analemma.blockDiagonal({ blockSize: 2 }) });
     assertFails(() => solveDae({ ...decay, linearSolver: blocks }), { option: "blockSize" });
     assertDecayed(solveDae(decay).y.at(-1), 1);
@@ -100,7 +114,10 @@ await runCases({
   "what cannot work across ranks is refused"() {
     const own = { name: "own", create: () => ({ solve() {} }) };
     for (const linearSolver of [analemma.dense(), analemma.sparse(), analemma.diagonal(), own])
-      assertFails(() => solveDae({ ...decay, linearSolver }), { option: "linearSolver", message: /Use gmres/ });
+      assertFails(() => solveDae({ ...decay, linearSolver }), {
+        option: "linearSolver",
+        message: /Use gmres/,
+      });
     const params = [1];
     assertFails(() => solveDae({ ...decay, params, sensitivity: true }), { option: "sensitivity" });
     assertFails(() => solveDae({ ...decay, quadrature: {} as never }), { option: "quadrature" });
@@ -109,7 +126,9 @@ await runCases({
     assertFails(() => analemma.checkJacobian({ ...decay, jacobian() {} }), { option: "communicator" });
     const root = { residual() {}, u0: [1], params, communicator: world };
     assertFails(() => solveNonlinear({ ...root, sensitivity: true }), { option: "sensitivity" });
-    assertFails(() => analemma.nonlinearGradient({ ...root, objective: {} as never }), { option: "communicator" });
+    assertFails(() => analemma.nonlinearGradient({ ...root, objective: {} as never }), {
+      option: "communicator",
+    });
   },
   "a throw on all ranks can be caught"() {
     const residual = () => assert.fail("no good");
@@ -132,7 +151,9 @@ await runCases({
     assert.ok(Math.abs(t[t.length - 1] + Math.log(0.4 + 0.1 * size)) < 1e-5);
   },
   "an apply that spoils one rank"() {
-    const events = [{ value: (t: number) => t - 0.5, apply: (_t: number, y: Float64Array) => void (last && (y[1] = -1)) }];
+    const events = [
+      { value: (t: number) => t - 0.5, apply: (_t: number, y: Float64Array) => void (last && (y[1] = -1)) },
+    ];
     const expected = { code: "constraint-violated", message: onLast("y\\[1\\]") };
     assertFails(() => solveDae({ ...decay, events, constraints: ">0" }), expected);
   },
@@ -145,7 +166,7 @@ await runCases({
     const signal = { aborted: false };
     const residual: Residual = (t, y, yp, out) => {
       decay.residual(t, y, yp, out);
-      for (const end = performance.now() + rank; performance.now() < end; );
+      for (const end = performance.now() + rank; performance.now() < end;);
       signal.aborted = last && t > 0.5;
     };
     await assert.rejects(solveDaeAsync({ ...decay, residual, signal }), (error: analemma.SolverError) => {
@@ -183,7 +204,9 @@ await runCases({
     assert.ok(distance(y[y.length - 1], [1 / Math.E], 1e-6, 0) < 10);
   },
   "a variable that no rank uses"() {
-    const options = spread((_t, y, yp, out) => y.forEach((_, i) => (out[i] = yp[i % (size - 1)] + y[i % (size - 1)])));
+    const options = spread((_t, y, yp, out) =>
+      y.forEach((_, i) => (out[i] = yp[i % (size - 1)] + y[i % (size - 1)])),
+    );
     assertFails(() => solveDae(options), { code: "singular-system", message: onLast("depends on y\\[0\\]") });
   },
   "a warning that one rank has cause for"() {
@@ -197,9 +220,11 @@ await runCases({
     assert.match(warnings.join(), onLast("zero all around"));
   },
   "a rank's own Jacobian, and a split of its terms"() {
-    const jacobian: analemma.DaeOptions["jacobian"] = (_t, y, _yp, alpha, J) => y.forEach((_, i) => J.set(i, i, alpha + 1));
+    const jacobian: analemma.DaeOptions["jacobian"] = (_t, y, _yp, alpha, J) =>
+      y.forEach((_, i) => J.set(i, i, alpha + 1));
     assertDecayed(solveDae({ ...decay, jacobian }).y.at(-1), 1);
-    const reaction = (_t: number, y: Float64Array, out: Float64Array) => y.forEach((value, i) => (out[i] = -value));
+    const reaction = (_t: number, y: Float64Array, out: Float64Array) =>
+      y.forEach((value, i) => (out[i] = -value));
     const preconditioner = analemma.reactionTransport({ reaction, blockSize: 1 });
     assertDecayed(solveDae({ ...decay, linearSolver: gmres({ preconditioner }) }).y.at(-1), 1);
   },
@@ -207,6 +232,8 @@ await runCases({
     const localResidual = () => void world.allReduce(1);
     const preconditioner = analemma.bandBlockDiagonal({ lower: 0, upper: 0, localResidual });
     const options = { ...decay, initial: "given" as const, yp0: decay.y0.map(() => -1) };
-    assertFails(() => solveDae({ ...options, linearSolver: gmres({ preconditioner }) }), { message: /not one that/ });
+    assertFails(() => solveDae({ ...options, linearSolver: gmres({ preconditioner }) }), {
+      message: /not one that/,
+    });
   },
 });

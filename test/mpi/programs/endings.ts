@@ -36,7 +36,8 @@ const endings: Record<string, () => void> = {
   },
   leaves: () => last || solve(false),
   deserts() {
-    for (let count = last ? 1 : 2; count > 0; count--) world.sendReceive(Float64Array.of(1), rank - 1, halo, rank + 1);
+    for (let count = last ? 1 : 2; count > 0; count--)
+      world.sendReceive(Float64Array.of(1), rank - 1, halo, rank + 1);
   },
   strays: () => console.log(world.allReduce(1, last ? "max" : "sum")),
   overflows: () => console.log(world.allReduce(new Float64Array(last ? 100 : 1))),

@@ -13,6 +13,7 @@ import {
   tfqmr,
   type LinearSolver,
 } from "../../../src/index.js";
+import { createThreadPool } from "../../../src/parallel.js";
 import { distance, runCases, world } from "./support.js";
 
 const TOLERANCE = 1e-5;
@@ -81,6 +82,23 @@ await runCases({
     gmres({ preconditioner: bandBlockDiagonal({ ...webBand, localResidual: web.residual }) }),
   ),
   "food web with species blocks": webBy(gmres({ preconditioner: blockDiagonal({ blockSize: 2 }) })),
+  async "heat with a pool of threads on each rank"() {
+    const pool = await createThreadPool({ threads: 2 });
+    const large = distributedHeat(world, 400);
+    const end = 1e-4;
+    const { y } = solveDae({
+      residual: large.residual,
+      y0: large.y0,
+      tSpan: [0, end],
+      tEval: [end],
+      rtol: TOLERANCE,
+      atol: TOLERANCE,
+      linearSolver: gmres(),
+      pool,
+      communicator: world,
+    });
+    assert.ok(distance(y[0], large.exact(end), TOLERANCE, TOLERANCE) < 10);
+  },
   "food web at rest, as a root"() {
     const { guess, root, still } = steadyWeb();
     const { u } = solveNonlinear({

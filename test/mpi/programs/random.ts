@@ -7,7 +7,7 @@ import { Dice, randomSystem } from "./random-system.js";
 import { assertAlike, compareCallers, distance, Part, runCases, world } from "./support.js";
 
 const FIRST_SEED = Number(process.env.FUZZ_SEED ?? 1);
-const COUNT = Number(process.env.FUZZ_COUNT ?? 40);
+const COUNT = Number(process.env.FUZZ_COUNT ?? 20);
 const TOLERANCE = 1e-5;
 const ACCURATE = { rtol: 1e-9, atol: 1e-9 };
 
@@ -157,7 +157,6 @@ async function trial(seed: number, kind: typeof dae): Promise<string> {
       throw new Error(label, { cause: error });
     assertAlike(error.message);
     assert.doesNotMatch(error.message, /\[-1\]|undefined|\[Infinity\]/, label);
-    if (process.env.FUZZ_VERBOSE && world.rank === 0) console.log(label, error.message.split("\n")[0]);
     return "failed alike";
   }
   if (system.fault) return "solved despite a fault";

@@ -32,7 +32,10 @@ export function distance(
     expected,
     (value, i) => Math.abs(found[i] - value) / (rtol * Math.abs(value) + atol),
   );
-  return world.allReduce(found.length === expected.length ? Math.max(...errors) : Infinity, "max");
+  return world.allReduce(
+    found.length === expected.length ? errors.reduce((a, b) => Math.max(a, b)) : Infinity,
+    "max",
+  );
 }
 
 /** Makes ranks that reach a reduction from different lines count as out of step, even where its kind is the same. */
