@@ -19,42 +19,38 @@ export interface GradientOptions {
 }
 
 /** The options of {@link daeGradient}. */
-export interface DaeGradientOptions
-  extends
-    GradientOptions,
-    Omit<
-      DaeOptions,
-      | "tEval"
-      | "denseOutput"
-      | "maxOutputBytes"
-      | "events"
-      | "onStep"
-      | "quadrature"
-      | "sensitivity"
-      | "communicator"
-    > {
-  /** Writes λᵀ·∂F/∂p into `out`, which starts as zeros. Default: two calls of `residual` for each parameter. */
-  parameterGradient?(this: void, t: number, y: Vec, yp: Vec, lambda: Vec, out: Vec, p: Vec): void;
-}
+export type DaeGradientOptions = GradientOptions &
+  Omit<
+    DaeOptions,
+    | "tEval"
+    | "denseOutput"
+    | "maxOutputBytes"
+    | "events"
+    | "onStep"
+    | "quadrature"
+    | "sensitivity"
+    | "communicator"
+  > & {
+    /** Writes λᵀ·∂F/∂p into `out`, which starts as zeros. Default: two calls of `residual` for each parameter. */
+    parameterGradient?(this: void, t: number, y: Vec, yp: Vec, lambda: Vec, out: Vec, p: Vec): void;
+  };
 
 /** The options of {@link odeGradient}. */
-export interface OdeGradientOptions
-  extends
-    GradientOptions,
-    Omit<
-      OdeOptions,
-      | "tEval"
-      | "denseOutput"
-      | "maxOutputBytes"
-      | "events"
-      | "onStep"
-      | "quadrature"
-      | "sensitivity"
-      | "communicator"
-    > {
-  /** Writes λᵀ·∂f/∂p into `out`, which starts as zeros. Default: two calls of `rhs` for each parameter. */
-  parameterGradient?(this: void, t: number, y: Vec, lambda: Vec, out: Vec, p: Vec): void;
-}
+export type OdeGradientOptions = GradientOptions &
+  Omit<
+    OdeOptions,
+    | "tEval"
+    | "denseOutput"
+    | "maxOutputBytes"
+    | "events"
+    | "onStep"
+    | "quadrature"
+    | "sensitivity"
+    | "communicator"
+  > & {
+    /** Writes λᵀ·∂f/∂p into `out`, which starts as zeros. Default: two calls of `rhs` for each parameter. */
+    parameterGradient?(this: void, t: number, y: Vec, lambda: Vec, out: Vec, p: Vec): void;
+  };
 
 /** The work of a gradient. `residualEvaluations` and `workspaceBytes` cover both passes; the rest of `Stats`, the forward one. */
 export interface GradientStats extends Stats {

@@ -19,12 +19,12 @@ const PROBE = 2 ** -30;
 const EXCESS = 1e3;
 
 /** The options of {@link nonlinearGradient}. */
-export interface NonlinearGradientOptions extends Omit<NonlinearOptions, "sensitivity" | "communicator"> {
+export type NonlinearGradientOptions = Omit<NonlinearOptions, "sensitivity" | "communicator"> & {
   /** The function of the root whose gradient is wanted. */
   objective: Pick<Objective, "terminal" | "terminalGradient">;
   /** Writes λᵀ·∂F/∂p into `out`, which starts as zeros. Default: a few calls of `residual` for each parameter. */
   parameterGradient?(this: void, u: Vec, lambda: Vec, out: Vec, p: Vec): void;
-}
+};
 
 /** A root, an objective there, and its derivatives. */
 export interface NonlinearGradient extends Omit<NonlinearSolution, "sensitivities"> {
