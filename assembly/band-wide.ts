@@ -13,7 +13,7 @@ const COLUMN_STEP: usize = 16;
 
 /** What is kept of each block, in eight bytes a column. It starts with the four pivot rows, counted from the block's first. */
 @unmanaged
-class Block {
+export class Block {
   pivot0: i32;
   pivot1: i32;
   pivot2: i32;
@@ -51,44 +51,88 @@ export function wideBandFactor(
   // The first row of the earliest block whose pivot rows extend to the present columns.
   let top = 0;
   for (let k = 0; k < size; k += 4) {
-    while (top < k && top + Block.at(records, top).lowestPivot + upper < k) top += 4;
-    const block = Block.at(records, k);
+    top = advanceTop(top, k, k, upper, records);
     const above = k - top;
-    const below = min(wholePairs(lower), size - 4 - k);
-    const columns = min(4, n - k);
+    const below = rowsBelow(k, size, lower);
     const step = bytes(above + 4 + below);
-
-    fill(4 * (above + 4 + below), 0, scratch);
-    for (let j = k; j < k + columns; j++) {
-      const first = max(0, j - upper);
-      copy(
-        min(n, j + lower + 1) - first,
-        matrix + bytes(upper + first) + <usize>j * bytes(stride),
-        scratch + <usize>(j - k) * step + bytes(first - top),
-      );
-    }
-    for (let i = top; i < k; i += 4) {
-      updateWindow(
-        Block.at(records, i),
-        multipliers + <usize>(i >> 2) * runBytes,
-        step,
-        scratch + bytes(i - top),
-      );
-    }
-
-    const panel = scratch + bytes(above);
-    v128.store(changetype<usize>(block), i32x4(0, 1, 2, 3));
-    const failed = factorPanel(0, columns, 4 + below, step, panel, changetype<usize>(block));
+    openWindow(k, above, below, n, lower, upper, stride, matrix, scratch);
+    applyBlocks(top, k, records, multipliers, runBytes, step, scratch);
+    const run = multipliers + <usize>(k >> 2) * runBytes;
+    const failed = closeWindow(Block.at(records, k), min(4, n - k), above, below, run, upperStream, scratch);
     if (failed >= 0) return k + failed;
-    block.swapped = block.pivot0 + block.pivot1 + block.pivot2 + block.pivot3 != 0 + 1 + 2 + 3;
-    block.below = below;
-    block.above = above;
-    block.diagonal = upperStream + bytes(4 * above);
-    interleave(4 + below, step, panel, multipliers + <usize>(k >> 2) * runBytes);
-    interleave(above + 4, step, scratch, upperStream);
     upperStream += bytes(4 * (above + 4));
   }
   return -1;
+}
+
+/** Moves `top` on, no further than `limit`, past the blocks whose pivot rows do not extend to column `k`. */
+export function advanceTop(top: i32, limit: i32, k: i32, upper: i32, records: usize): i32 {
+  while (top < limit && top + Block.at(records, top).lowestPivot + upper < k) top += 4;
+  return top;
+}
+
+export function rowsBelow(k: i32, size: i32, lower: i32): i32 {
+  return min(wholePairs(lower), size - 4 - k);
+}
+
+/** Copies the block of columns that starts at `k`. */
+export function openWindow(
+  k: i32,
+  above: i32,
+  below: i32,
+  n: i32,
+  lower: i32,
+  upper: i32,
+  stride: i32,
+  matrix: usize,
+  window: usize,
+): void {
+  fill(4 * (above + 4 + below), 0, window);
+  for (let j = k, end = min(k + 4, n); j < end; j++, window += bytes(above + 4 + below)) {
+    const first = max(0, j - upper);
+    copy(
+      min(n, j + lower + 1) - first,
+      matrix + bytes(upper + first) + <usize>j * bytes(stride),
+      window + bytes(first - k + above),
+    );
+  }
+}
+
+/** Applies the blocks from column `first` up to `end` to a window that has row `first` at `rows`. */
+export function applyBlocks(
+  first: i32,
+  end: i32,
+  records: usize,
+  multipliers: usize,
+  runBytes: usize,
+  step: usize,
+  rows: usize,
+): void {
+  for (let i = first; i < end; i += 4, rows += 32)
+    updateWindow(Block.at(records, i), multipliers + <usize>(i >> 2) * runBytes, step, rows);
+}
+
+/** Factors a window that has had all its updates, and stores it. Returns −1, or its column that has no pivot. */
+export function closeWindow(
+  block: Block,
+  columns: i32,
+  above: i32,
+  below: i32,
+  run: usize,
+  upperStream: usize,
+  window: usize,
+): i32 {
+  const step = bytes(above + 4 + below);
+  const panel = window + bytes(above);
+  v128.store(changetype<usize>(block), i32x4(0, 1, 2, 3));
+  const failed = factorPanel(0, columns, 4 + below, step, panel, changetype<usize>(block));
+  block.swapped = block.pivot0 + block.pivot1 + block.pivot2 + block.pivot3 != 0 + 1 + 2 + 3;
+  block.below = below;
+  block.above = above;
+  block.diagonal = upperStream + bytes(4 * above);
+  interleave(4 + below, step, panel, run);
+  interleave(above + 4, step, window, upperStream);
+  return failed;
 }
 
 function wholePairs(count: i32): i32 {
@@ -96,12 +140,12 @@ function wholePairs(count: i32): i32 {
 }
 
 /** The room for one block of L. */
-function runBytesOf(lower: i32): usize {
+export function runBytesOf(lower: i32): usize {
   return bytes(4 * (4 + wholePairs(lower)));
 }
 
 /** L's stream follows the matrix. */
-function multipliersOf(size: i32, stride: i32, matrix: usize): usize {
+export function multipliersOf(size: i32, stride: i32, matrix: usize): usize {
   return matrix + bytes(size * (stride + 1));
 }
 
@@ -133,16 +177,27 @@ export function wideBandSolve(
   x: usize,
 ): void {
   const size = wholeBlocks(n);
-  const runBytes = runBytesOf(lower);
   const work = withWholeBlocks(n, x, scratch);
-  for (let k = 0, run = multipliersOf(size, stride, matrix); k < size; k += 4, run += runBytes) {
+  sweepBlocks(0, size, runBytesOf(lower), multipliersOf(size, stride, matrix), records, work);
+  if (work != x) copy(n, work, x);
+}
+
+/** Solves with the blocks from column `first` up to `end`, of which the first has its part of L at `run`. */
+export function sweepBlocks(
+  first: i32,
+  end: i32,
+  runBytes: usize,
+  run: usize,
+  records: usize,
+  work: usize,
+): void {
+  for (let k = first; k < end; k += 4, run += runBytes) {
     const block = Block.at(records, k);
     if (block.swapped) swapRows(0, 4, changetype<usize>(block), 1, 0, work + bytes(k));
     Substitution.forward(block.below, run, PAIR_STEP, COLUMN_STEP, work + bytes(k));
   }
-  for (let k = size - 4; k >= 0; k -= 4) {
+  for (let k = end - 4; k >= first; k -= 4) {
     const block = Block.at(records, k);
     Substitution.backward(block.above, block.diagonal, PAIR_STEP, COLUMN_STEP, work + bytes(k));
   }
-  if (work != x) copy(n, work, x);
 }

@@ -6,4 +6,4 @@ export * from "./frame";
 export * from "./jacobian";
 export { denseFactor, denseSolve } from "./dense";
 export * from "./band";
-export * from "./sparse";
+export { sparseFactor, sparseScaleRows, sparseSolve } from "./sparse";

@@ -3,3 +3,5 @@ export { clearPadding, factorColumns, updateColumns } from "./dense";
 export { swapRows } from "./elimination";
 export { subtractProduct } from "./product";
 export * from "./dense-parts";
+export * from "./band-parts";
+export * from "./sparse-parts";

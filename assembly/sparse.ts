@@ -7,10 +7,10 @@ const SINGLE: usize = 16;
 const LINE_PAIR: usize = 72;
 const TRIANGLE: usize = 2 * LINE_PAIR;
 const SEGMENT: usize = 12;
-const STEP: usize = 32;
+export const STEP: usize = 32;
 
-/** Solves for the four unknowns at `own`, and takes their multiples from the later ones. */
-function forwardPanel(own: usize, at: usize, end: usize): void {
+/** Solves for the four unknowns at `own`, and takes their multiples from the later ones, which have moved by `shift`. */
+function forwardPanel(own: usize, at: usize, end: usize, shift: usize): void {
   const x0 = load<f64>(own);
   const x1 = load<f64>(own, 8) - load<f64>(at, 32) * x0;
   const x2 = load<f64>(own, 16) - load<f64>(at, 72) * x0 - load<f64>(at, 80) * x1;
@@ -22,8 +22,8 @@ function forwardPanel(own: usize, at: usize, end: usize): void {
   for (at += TRIANGLE; at != end; at += LINE_PAIR) {
     const a = f64x2.add(f64x2.mul(v128.load(at), left), f64x2.mul(v128.load(at, 16), right));
     const b = f64x2.add(f64x2.mul(v128.load(at, 32), left), f64x2.mul(v128.load(at, 48), right));
-    const first = load<usize>(at, 64);
-    const second = load<usize>(at, 68);
+    const first = load<usize>(at, 64) + shift;
+    const second = load<usize>(at, 68) + shift;
     store<f64>(first, load<f64>(first) - (Pair.low(a) + Pair.high(a)));
     store<f64>(second, load<f64>(second) - (Pair.low(b) + Pair.high(b)));
   }
@@ -60,7 +60,7 @@ function forward(segment: usize, last: usize, side: usize): void {
     const own = load<usize>(segment);
     let at = load<usize>(segment + side);
     const end = load<usize>(segment + side, SEGMENT);
-    if (own) forwardPanel(own, at, end);
+    if (own) forwardPanel(own, at, end, 0);
     else {
       for (; end - at >= 4 * SINGLE; at += 4 * SINGLE) {
         subtract(load<usize>(at, 8), load<f64>(at), load<usize>(at, 12));
@@ -147,6 +147,98 @@ function take(address: usize): f64 {
   return value;
 }
 
+// The phases of a column. Its working column may lie `shift` bytes from the one that the addresses name.
+
+/** Puts the column of the matrix in place, and returns its largest magnitude. */
+export function scatterColumn(step: usize, places: usize, values: usize, shift: usize): u64 {
+  let given: u64 = 0;
+  for (let k = load<i32>(step, 16), end = load<i32>(step, 20); k < end; k++) {
+    const value = load<f64>(values + bytes(k));
+    store<f64>(load<usize>(slot(places, k)) + shift, value);
+    given = larger(given, value);
+  }
+  return given;
+}
+
+/** Applies the updates up to `last`, and returns the largest magnitude of `grown` and what they give D·U. */
+export function updateColumn(
+  update: usize,
+  last: usize,
+  diagonal: usize,
+  toReciprocal: usize,
+  grown: u64,
+  shift: usize,
+): u64 {
+  for (; update != last; update += 8) {
+    const source = load<usize>(update);
+    let target = load<usize>(update, 4);
+    let own = load<usize>(source);
+    const ownEnd = load<usize>(source, 4);
+    let at = load<usize>(source, 8);
+    const end = load<usize>(source, 12);
+    if (ownEnd - own == 8) {
+      const value = take(own + shift);
+      grown = larger(grown, value);
+      store<f64>(target, value * load<f64>(own + toReciprocal));
+      for (; at != end; at += SINGLE) {
+        const other = load<usize>(at, 8) + shift;
+        store<f64>(other, load<f64>(other) - load<f64>(at) * value);
+      }
+    } else {
+      forwardPanel(own + shift, at, end, shift);
+      for (const stop = min(ownEnd, diagonal); own != stop; own += 8, target += 8) {
+        const value = take(own + shift);
+        grown = larger(grown, value);
+        store<f64>(target, value * load<f64>(own + toReciprocal));
+      }
+    }
+  }
+  return grown;
+}
+
+/** Stores the pivot and the column of L, and returns whether they are stable. */
+export function closeColumn(
+  step: usize,
+  diagonal: usize,
+  toReciprocal: usize,
+  given: u64,
+  grown: u64,
+  limit: f64,
+  shift: usize,
+): bool {
+  const pivot = take(diagonal + shift);
+  const reciprocal = 1 / pivot;
+  store<f64>(diagonal + toReciprocal, reciprocal);
+  const lane = diagonal - load<usize>(step);
+  const end = load<usize>(step, 12);
+  let at = load<usize>(step, 8);
+  let multiplier: u64 = 0;
+  if (load<usize>(step, 4) - load<usize>(step) == 8) {
+    for (; at != end; at += SINGLE) {
+      const value = take(load<usize>(at, 8) + shift) * reciprocal;
+      multiplier = larger(multiplier, value);
+      store<f64>(at, value);
+    }
+  } else {
+    for (; at != end; at += LINE_PAIR) {
+      // The panel's later columns are updated by the whole of it, so their old entries must go.
+      if (lane == 0) {
+        v128.store(at, f64x2.splat(0));
+        v128.store(at, f64x2.splat(0), 16);
+        v128.store(at, f64x2.splat(0), 32);
+        v128.store(at, f64x2.splat(0), 48);
+      }
+      const first = take(load<usize>(at, 64) + shift) * reciprocal;
+      const second = take(load<usize>(at, 68) + shift) * reciprocal;
+      multiplier = larger(larger(multiplier, first), second);
+      store<f64>(at + lane, first);
+      store<f64>(at + lane, second, 32);
+    }
+  }
+  const growth = valueOf(larger(grown, pivot)) / valueOf(given);
+  return Elimination.usable(reciprocal) && growth < limit && valueOf(multiplier) < limit;
+}
+
 export function sparseFactor(
   n: i32,
   steps: usize,
@@ -162,71 +254,12 @@ export function sparseFactor(
   for (let j = 0; j < n; j++) {
     const step = steps + <usize>j * STEP;
     const diagonal = work + bytes(j);
-    let given: u64 = 0;
-    for (let k = load<i32>(step, 16), end = load<i32>(step, 20); k < end; k++) {
-      const value = load<f64>(values + bytes(k));
-      store<f64>(load<usize>(slot(places, k)), value);
-      given = larger(given, value);
-    }
+    const given = scatterColumn(step, places, values, 0);
     if (load<f64>(work + bytes(n)) != 0) return j;
-
-    let grown: u64 = 0;
-    for (const last = load<usize>(step, 24); update != last; update += 8) {
-      const source = load<usize>(update);
-      let target = load<usize>(update, 4);
-      let own = load<usize>(source);
-      const ownEnd = load<usize>(source, 4);
-      let at = load<usize>(source, 8);
-      const end = load<usize>(source, 12);
-      if (ownEnd - own == 8) {
-        const value = take(own);
-        grown = larger(grown, value);
-        store<f64>(target, value * load<f64>(own + toReciprocal));
-        for (; at != end; at += SINGLE) {
-          const other = load<usize>(at, 8);
-          store<f64>(other, load<f64>(other) - load<f64>(at) * value);
-        }
-      } else {
-        forwardPanel(own, at, end);
-        for (const stop = min(ownEnd, diagonal); own != stop; own += 8, target += 8) {
-          const value = take(own);
-          grown = larger(grown, value);
-          store<f64>(target, value * load<f64>(own + toReciprocal));
-        }
-      }
-    }
-
-    const pivot = take(diagonal);
-    const reciprocal = 1 / pivot;
-    store<f64>(diagonal + toReciprocal, reciprocal);
-    const lane = diagonal - load<usize>(step);
-    const end = load<usize>(step, 12);
-    let at = load<usize>(step, 8);
-    let multiplier: u64 = 0;
-    if (load<usize>(step, 4) - load<usize>(step) == 8) {
-      for (; at != end; at += SINGLE) {
-        const value = take(load<usize>(at, 8)) * reciprocal;
-        multiplier = larger(multiplier, value);
-        store<f64>(at, value);
-      }
-    } else {
-      for (; at != end; at += LINE_PAIR) {
-        // The panel's later columns are updated by the whole of it, so their old entries must go.
-        if (lane == 0) {
-          v128.store(at, f64x2.splat(0));
-          v128.store(at, f64x2.splat(0), 16);
-          v128.store(at, f64x2.splat(0), 32);
-          v128.store(at, f64x2.splat(0), 48);
-        }
-        const first = take(load<usize>(at, 64)) * reciprocal;
-        const second = take(load<usize>(at, 68)) * reciprocal;
-        multiplier = larger(larger(multiplier, first), second);
-        store<f64>(at + lane, first);
-        store<f64>(at + lane, second, 32);
-      }
-    }
-    const growth = valueOf(larger(grown, pivot)) / valueOf(given);
-    if (!(Elimination.usable(reciprocal) && growth < limit && valueOf(multiplier) < limit)) return j;
+    const last = load<usize>(step, 24);
+    const grown = updateColumn(update, last, diagonal, toReciprocal, 0, 0);
+    if (!closeColumn(step, diagonal, toReciprocal, given, grown, limit, 0)) return j;
+    update = last;
   }
   return -1;
 }

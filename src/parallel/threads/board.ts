@@ -25,14 +25,16 @@ export class Board {
   private readonly tasks = new Float64Array(new SharedArrayBuffer(8 * MOST_TASKS * TASK_LENGTH));
   private readonly kernels = modules().byNumber;
   private readonly heap = runtime().heap;
-  private readonly ledger = new Ledger();
   private count = 0;
   private closed = false;
   private loss: Failure | undefined;
   /** A browser's main thread may not. */
   private maySleep = true;
 
-  constructor(private readonly patience = PATIENCE_MILLISECONDS) {}
+  constructor(
+    private readonly patience = PATIENCE_MILLISECONDS,
+    private readonly ledger: Pick<Ledger, "isResting" | "enter"> = new Ledger(),
+  ) {}
 
   get briefing(): Briefing {
     const { compiled, names } = modules();

@@ -1,8 +1,10 @@
 import { runtime } from "../../wasm/runtime.js";
 import type { Workspace } from "../../wasm/workspace.js";
+import { splitBand } from "./band.js";
 import { splitBlocks } from "./blocks.js";
 import type { Board } from "./board.js";
 import { splitDense } from "./dense.js";
+import { splitSparse } from "./sparse.js";
 import { splitSteps } from "./steps.js";
 import type { Thresholds } from "./thresholds.js";
 import { splitVectors } from "./vectors.js";
@@ -14,6 +16,8 @@ export function pooledWorkspace(board: Board, threads: number, size: number, lea
   const kernels = {
     ...runtime().kernels,
     ...splitDense(share, least),
+    ...splitBand(share, least),
+    ...splitSparse(share, least),
     ...splitBlocks(share, least),
     ...(size >= least.vector && { ...splitVectors(share, least), ...splitSteps(share, least) }),
   };

@@ -5,6 +5,14 @@ export interface Thresholds {
   /** The order of a dense matrix, for its factorisation and for a solve. */
   readonly denseFactor: number;
   readonly denseSolve: number;
+  /** The diagonals on each side of a band, as their geometric mean. */
+  readonly bandFactor: number;
+  /** The entries of a band that falls into independent parts. */
+  readonly bandParts: number;
+  /** The multiplications, roughly, in a column of a sparse factorisation. */
+  readonly sparseColumn: number;
+  /** Those of all such columns, for each unknown. */
+  readonly sparseFactor: number;
   /** The entries of a vector. */
   readonly vector: number;
   /** The entries of all the blocks of a block-diagonal matrix. */
@@ -15,6 +23,10 @@ export const THRESHOLDS: Thresholds = {
   unknowns: 200,
   denseFactor: 200,
   denseSolve: 600,
+  bandFactor: 100,
+  bandParts: 100_000,
+  sparseColumn: 20_000,
+  sparseFactor: 1000,
   vector: 65_536,
   blocks: 65_536,
 };

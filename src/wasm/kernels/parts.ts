@@ -72,4 +72,86 @@ export interface DensePartKernels {
   ): void;
 }
 
-export type PartKernels = DensePartKernels;
+/** The steps of `wideBandFactor` and `wideBandSolve`. A window holds a block of four columns while it is updated. */
+export interface BandPartKernels {
+  /** Fills the window of the block at column `k`, and applies the blocks before column `done` ≥ k − upper. */
+  prepareBandBlock(
+    k: number,
+    done: number,
+    n: number,
+    lower: number,
+    upper: number,
+    stride: number,
+    matrix: Address,
+    records: Address,
+    window: Address,
+  ): void;
+  /** Completes the blocks from `first` up to `end`, which were prepared with `done`. Returns as `wideBandFactor`. */
+  finishBandBlocks(
+    first: number,
+    end: number,
+    done: number,
+    n: number,
+    lower: number,
+    stride: number,
+    matrix: Address,
+    records: Address,
+    windows: Address,
+    windowBytes: number,
+  ): number;
+  /**
+   * The first index from `from` up to `to` at which no entry joins the unknowns before to the rest, or 0.
+   * Entry (row, column) is double `row + column * stride` from `origin`.
+   */
+  findBandCut(
+    from: number,
+    to: number,
+    n: number,
+    lower: number,
+    upper: number,
+    stride: number,
+    origin: Address,
+  ): number;
+  /** Solves for the unknowns between two cuts. `room` holds as many doubles, and 2·stride + 24 more. */
+  solveBandPart(
+    from: number,
+    to: number,
+    n: number,
+    lower: number,
+    stride: number,
+    matrix: Address,
+    records: Address,
+    room: Address,
+    x: Address,
+  ): void;
+}
+
+/** The doubles of a sparse window before its working column of n + 2, all zero at first. */
+export const SPARSE_WINDOW_HEAD = 8;
+
+/** The steps of `sparseFactor`, whose first seven arguments are the 32-bit integers at `call`. */
+export interface SparsePartKernels {
+  /** Starts each column from `first` up to `end` in a window of its own, with the updates of the panels before `done`. */
+  prepareSparseColumns(
+    call: Address,
+    first: number,
+    end: number,
+    done: number,
+    windows: Address,
+    windowBytes: number,
+  ): void;
+  /**
+   * Completes those columns, and returns as `sparseFactor`. If `windowBytes` is 0, they have not been prepared, and
+   * take turns in one window.
+   */
+  finishSparseColumns(
+    call: Address,
+    first: number,
+    end: number,
+    limit: number,
+    windows: Address,
+    windowBytes: number,
+  ): number;
+}
+
+export interface PartKernels extends DensePartKernels, BandPartKernels, SparsePartKernels {}
