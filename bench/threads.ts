@@ -56,10 +56,10 @@ const CASES: [name: string, create: () => DaeOptions, target?: number][] = [
   ["Heat, band", () => optionsOf(heat(42), 0.1, band({ lower: 42, upper: 42 }))],
   ["Heat, band", () => optionsOf(heat(160), 0.1, band({ lower: 160, upper: 160 }))],
   ["Heat, sparse", () => optionsOf(heat(60), 0.1, sparse())],
-  ["Food web, sparse", () => optionsOf(foodWeb({ meshSize: 50, pairs: 3 }), 1, sparse())],
+  ["Food web, sparse", () => optionsOf(foodWeb({ meshSize: 50, pairs: 3 }), 0.01, sparse())],
   ["Heat, GMRES", () => optionsOf(heat(100), 0.01, gmres())],
   ["Heat, GMRES", () => optionsOf(heat(370), 1e-3, gmres())],
-  ["Heat, GMRES", () => optionsOf(heat(1000), 5e-5, gmres())],
+  ["Heat, GMRES", () => optionsOf(heat(1000), 2e-5, gmres())],
   [
     "Heat, GMRES, bandBlockDiagonal",
     () =>

@@ -111,10 +111,10 @@ describe("a pool", { timeout: 120_000 }, () => {
 
   test("rests its workers after waiting for them longer than they have saved", () => {
     const ledger = new Ledger();
-    ledger.enter(8, 4, 5, 1);
-    ledger.enter(8, 4, 0.1, 3);
+    ledger.enter(8, 4, 5, 5, 6);
+    ledger.enter(8, 4, 0.1, 3, 3);
     expect(ledger.isResting).toBe(false);
-    for (let stall = 0; stall < 10; stall++) ledger.enter(8, 4, 0.1, 4);
+    for (let stall = 0; stall < 10; stall++) ledger.enter(8, 4, 0.1, 4, 4);
     expect(ledger.isResting).toBe(true);
   });
 });

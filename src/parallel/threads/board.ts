@@ -8,7 +8,7 @@ import {
   MOST_TASKS,
   RESULT,
   SPIN_MILLISECONDS,
-  TASK_LENGTH,
+  TASK_LENGTH, TICKS_PER_MILLISECOND,
   Word,
   type Briefing,
 } from "./protocol.js";
@@ -104,6 +104,7 @@ export class Board {
     }
     const start = performance.now();
     words[Word.Pages] = (8 * this.heap.doubles.length) / PAGE_BYTES;
+    words[Word.Worked] = 0;
     Atomics.store(words, Word.Unfinished, count);
     Atomics.store(words, Word.Unclaimed, count << 16);
     if (Atomics.load(words, Word.Sleepers) > 0) Atomics.notify(words, Word.Unclaimed, count - 1);
@@ -115,7 +116,7 @@ export class Board {
       while (this.claim()) claimed++;
       const own = performance.now() - start;
       if (Atomics.sub(words, Word.Unfinished, claimed) > claimed) this.awaitWorkers(own);
-      this.ledger.enter(count, claimed, own, performance.now() - start - own);
+      this.ledger.enter(count, claimed, own, words[Word.Worked] / TICKS_PER_MILLISECOND, performance.now() - start);
     }
     if (Atomics.load(words, Word.Trapped)) throw this.lose("failed in a kernel");
   }

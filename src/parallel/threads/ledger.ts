@@ -2,6 +2,8 @@
 const MOST_CREDIT = 20;
 /** The loss that is borne after a rest, before the next. */
 const FIRST_CREDIT = 1;
+/** A kernel that is not split takes about this share of the time that its tasks take one thread. */
+const WHOLE_SHARE = 0.8;
 const SHORTEST_REST = 10;
 const LONGEST_REST = 1000;
 
@@ -21,11 +23,14 @@ export class Ledger {
     return this.restEnd > 0;
   }
 
-  /** Enters a job of `count` tasks, of which the caller ran `claimed` in `own` milliseconds and then `waited`. */
-  enter(count: number, claimed: number, own: number, waited: number): void {
-    // Capped, since a caller that was itself held up would take that for a gain.
-    const saved = Math.min((own * (count - claimed)) / Math.max(1, claimed), 2 * own);
-    this.credit = Math.min(this.credit + saved - waited, MOST_CREDIT);
+  /** Enters a job of `count` tasks. The caller ran `claimed` in `own` milliseconds, and the workers the rest in `theirs`. */
+  enter(count: number, claimed: number, own: number, theirs: number, elapsed: number): void {
+    // Either side may have been held up, so the quicker one shows what a task takes.
+    const alone =
+      claimed === count
+        ? WHOLE_SHARE * own
+        : count * Math.min(claimed > 0 ? own / claimed : Infinity, theirs / (count - claimed));
+    this.credit = Math.min(this.credit + alone - elapsed, MOST_CREDIT);
     if (this.credit === MOST_CREDIT) this.rest = SHORTEST_REST;
     if (this.credit >= 0) return;
     this.restEnd = performance.now() + this.rest;

@@ -6,6 +6,8 @@ export const enum Word {
   /** The first unclaimed task in the low half and the end of them in the high half, or `CLOSED`. */
   Unclaimed = 0,
   Unfinished = 16,
+  /** The time that workers have spent on the tasks of this job, in ticks. */
+  Worked,
   /** The workers that are waiting on `Unclaimed`, and whether the caller is waiting on `Unfinished`. */
   Sleepers = 32,
   CallerSleeps,
@@ -16,6 +18,7 @@ export const enum Word {
   Length = 48,
 }
 
+export const TICKS_PER_MILLISECOND = 10_000;
 export const CLOSED = -1;
 export const MOST_TASKS = 64;
 
@@ -54,6 +57,7 @@ export const WORKER_PROGRAM = `(port) => port.listen(({ memory, modules, names, 
   };
   let pages = 0;
   const perform = (t, i) => {
+    const start = performance.now();
     try {
       // Growing by nothing makes this thread see what another has grown.
       if (words[${Word.Pages}] > pages) pages = memory.grow(0);
@@ -63,6 +67,7 @@ export const WORKER_PROGRAM = `(port) => port.listen(({ memory, modules, names, 
       Atomics.store(words, ${Word.Trapped}, 1);
       throw error;
     } finally {
+      Atomics.add(words, ${Word.Worked}, ${TICKS_PER_MILLISECOND} * (performance.now() - start));
       if (Atomics.sub(words, ${Word.Unfinished}, 1) === 1 && Atomics.load(words, ${Word.CallerSleeps}))
         Atomics.notify(words, ${Word.Unfinished});
     }

@@ -19,14 +19,4 @@ export interface Thresholds {
   readonly blocks: number;
 }
 
-export const THRESHOLDS: Thresholds = {
-  unknowns: 200,
-  denseFactor: 200,
-  denseSolve: 600,
-  bandFactor: 100,
-  bandParts: 100_000,
-  sparseColumn: 20_000,
-  sparseFactor: 1000,
-  vector: 65_536,
-  blocks: 65_536,
-};
+export const THRESHOLDS: Thresholds = { unknowns: 300, denseFactor: 300, denseSolve: 900, bandFactor: 150, bandParts: 250_000, sparseColumn: 20_000, sparseFactor: 1000, vector: 131_072, blocks: 131_072 };
