@@ -39,10 +39,14 @@ function strided(
 }
 
 const CASES: [threshold: keyof Thresholds, sizes: number[], prepare: Prepare][] = [
-  ["denseFactor", [150, 200, 300, 1200], (w, n) => strided(w, n, new DenseLu(w, n), false)],
-  ["denseSolve", [400, 600, 800, 1200], (w, n) => strided(w, n, new DenseLu(w, n), true)],
+  ["denseFactor", [200, 300, 400, 1200], (w, n) => strided(w, n, new DenseLu(w, n), false)],
+  ["denseSolve", [500, 700, 900, 1200], (w, n) => strided(w, n, new DenseLu(w, n), true)],
   ["bandFactor", [70, 100, 150, 250], (w, b) => strided(w, 3000, new BandLu(w, 3000, b, b), false)],
-  ["bandParts", [30_000, 100_000, 1e6], (w, e) => strided(w, e / 25, new BandLu(w, e / 25, 12, 12), true, 4)],
+  [
+    "bandParts",
+    [100_000, 250_000, 1e6],
+    (w, e) => strided(w, e / 25, new BandLu(w, e / 25, 12, 12), true, 4),
+  ],
   [
     "blocks",
     [32_768, 131_072, 524_288],

@@ -29,7 +29,7 @@ import { repeating, timeInTurns } from "./timing.js";
 const LEAST_SPEED_UP = 1 / 1.05;
 
 /** Each side of a problem is timed for about this long, and at least twice. */
-const SECONDS = 1.5;
+const SECONDS = 1;
 
 function optionsOf(
   { residual, y0, yp0, algebraic }: Problem,
@@ -64,8 +64,8 @@ const CASES: [name: string, create: () => DaeOptions, target?: number][] = [
     "Heat, GMRES, bandBlockDiagonal",
     () =>
       optionsOf(
-        heat(200),
-        0.01,
+        heat(300),
+        0.003,
         gmres({ preconditioner: bandBlockDiagonal({ blocks: 4, lower: 1, upper: 1 }) }),
       ),
   ],

@@ -16,8 +16,7 @@ export interface ThreadPool {
 }
 
 export function readPool(pool: ThreadPool | undefined, size: number): (() => Workspace) | undefined {
-  if (pool === undefined) return undefined;
-  return typeof pool?.workspaces === "function"
-    ? pool.workspaces(size)
-    : refuseValue("pool", "from createThreadPool", pool);
+  return pool === undefined
+    ? pool
+    : (pool?.workspaces?.(size) ?? refuseValue("pool", "from createThreadPool", pool));
 }

@@ -12,7 +12,7 @@ const PROGRAM = `import { dense, solveDae } from "analemma";
   export async function compare() {
     const pool = createThreadPool({ threads: 2 });
     await pool.ready;
-    const { residual, y0 } = meanField(801);
+    const { residual, y0 } = meanField(901);
     const solve = (pool) => solveDae({ residual, y0, tSpan: [0, 0.1], linearSolver: dense(), pool });
     const [plain, pooled] = [solve(), solve(pool)];
     pool.dispose();

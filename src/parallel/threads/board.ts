@@ -8,7 +8,8 @@ import {
   MOST_TASKS,
   RESULT,
   SPIN_MILLISECONDS,
-  TASK_LENGTH, TICKS_PER_MILLISECOND,
+  TASK_LENGTH,
+  TICKS_PER_MILLISECOND,
   Word,
   type Briefing,
 } from "./protocol.js";
@@ -116,7 +117,13 @@ export class Board {
       while (this.claim()) claimed++;
       const own = performance.now() - start;
       if (Atomics.sub(words, Word.Unfinished, claimed) > claimed) this.awaitWorkers(own);
-      this.ledger.enter(count, claimed, own, words[Word.Worked] / TICKS_PER_MILLISECOND, performance.now() - start);
+      this.ledger.enter(
+        count,
+        claimed,
+        own,
+        words[Word.Worked] / TICKS_PER_MILLISECOND,
+        performance.now() - start,
+      );
     }
     if (Atomics.load(words, Word.Trapped)) throw this.lose("failed in a kernel");
   }

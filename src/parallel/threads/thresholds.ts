@@ -19,4 +19,14 @@ export interface Thresholds {
   readonly blocks: number;
 }
 
-export const THRESHOLDS: Thresholds = { unknowns: 300, denseFactor: 300, denseSolve: 900, bandFactor: 150, bandParts: 250_000, sparseColumn: 20_000, sparseFactor: 1000, vector: 131_072, blocks: 131_072 };
+export const THRESHOLDS: Thresholds = {
+  unknowns: 300,
+  denseFactor: 300,
+  denseSolve: 900,
+  bandFactor: 150,
+  bandParts: 250_000,
+  sparseColumn: 20_000,
+  sparseFactor: 1000,
+  vector: 131_072,
+  blocks: 131_072,
+};
