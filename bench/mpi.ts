@@ -18,12 +18,12 @@ function run(ranks: number): Figures {
 }
 
 const rounds = Array.from({ length: ROUNDS }, () => [run(1), run(2)]);
-const [one, two] = [0, 1].map((k) =>
-  rounds
-    .map((round) => round[k])
-    .reduce((best, next) => (next.heat.seconds < best.heat.seconds ? next : best)),
-);
-const speedUp = one.heat.seconds / two.heat.seconds;
+const heats = ([["plain", "none"], ["banded", "tridiagonal blocks"]] as const).map(([key, name]) => {
+  const [one, two] = [0, 1].map((k) =>
+    rounds.map((round) => round[k][key]).reduce((best, next) => (next.seconds < best.seconds ? next : best)),
+  );
+  return { name, one, two };
+});
 const fastest = (call: "allReduce" | "sendReceive"): string =>
   formatSeconds(Math.min(...rounds.map((round) => round[1][call])));
 
@@ -33,33 +33,21 @@ const table = (heading: string[], rows: (string | number)[][]): string =>
 
 const text = [
   table(
-    ["Ranks", "Time", "Speed-up", "Steps", "Linear iterations", "Error in tolerances"],
-    [one, two].map(({ heat, error }, k) => [
-      k + 1,
-      formatSeconds(heat.seconds),
-      (one.heat.seconds / heat.seconds).toFixed(2),
-      heat.steps,
-      heat.linearIterations,
-      error.toPrecision(2),
-    ]),
+    ["Preconditioner", "Ranks", "Time", "Speed-up", "Steps", "Linear iterations", "Error in tolerances"],
+    heats.flatMap(({ name, one, two }) =>
+      [one, two].map(({ seconds, steps, linearIterations, error }, k) => [
+        name, k + 1, formatSeconds(seconds), (one.seconds / seconds).toFixed(2), steps, linearIterations, error.toPrecision(2),
+      ]),
+    ),
   ),
   table(
+    ["On two ranks, the start included", "Reductions a step", "Reductions a linear iteration", "Residuals a step"],
     [
-      "On two ranks, the start included",
-      "Reductions a step",
-      "Reductions a linear iteration",
-      "Residuals a step",
-    ],
-    (
-      [
-        ["That heat equation", two.heat],
-        ["Food web of 800 unknowns, default solver", two.web],
-      ] as const
-    ).map(([name, { steps, reductions, linearIterations, residualEvaluations }]) => [
+      ...heats.map(({ name, two }) => ({ ...two, name: `Heat, preconditioner: ${name}` })),
+      { ...rounds[0][1].web, name: "Food web of 800 unknowns, default solver" },
+    ].map(({ name, steps, reductions, linearIterations, residualEvaluations }) => [
       name,
-      ...[reductions / steps, reductions / linearIterations, residualEvaluations / steps].map((x) =>
-        x.toFixed(1),
-      ),
+      ...[reductions / steps, reductions / linearIterations, residualEvaluations / steps].map((x) => x.toFixed(1)),
     ]),
   ),
   `Between two ranks of one machine, an \`allReduce\` takes ${fastest("allReduce")}, and a \`sendReceive\` of 1,000 ` +
@@ -67,7 +55,9 @@ const text = [
     `${cpus()[0].model}, with Node ${process.versions.node}.`,
 ].join("\n\n");
 
-console.log(
-  `${text}\n\nSpeed-up: ${speedUp.toFixed(2)}, ≥ ${TARGET} ${speedUp >= TARGET ? "met" : "MISSED"}`,
-);
+console.log(`${text}\n`);
+for (const { name, one, two } of heats) {
+  const speedUp = one.seconds / two.seconds;
+  console.log(`Preconditioner: ${name}. Speed-up: ${speedUp.toFixed(2)}, ≥ ${TARGET} ${speedUp >= TARGET ? "met" : "MISSED"}`);
+}
 if (process.argv.includes("--docs")) await rewriteBlocks({ mpi: text }, "docs/mpi.md");

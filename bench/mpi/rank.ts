@@ -1,6 +1,6 @@
 // What each rank of `npm run bench:mpi` runs. Rank 0 prints the figures as JSON.
 import { distributedFoodWeb, distributedHeat, type Slice } from "../../problems/distributed.js";
-import { gmres, solveDae, type DaeOptions } from "../../src/index.js";
+import { bandBlockDiagonal, gmres, solveDae, type DaeOptions, type LinearSolver } from "../../src/index.js";
 import { mpiWorld, type World } from "../../src/mpi/world.js";
 
 const MESH_SIZE = 1000;
@@ -9,7 +9,7 @@ const TOLERANCE = 1e-5;
 /** In units of the squared mesh spacing, as in `npm run bench:scaling`. */
 const SPAN = 300;
 
-const TIMED_CALLS = 100_000;
+const TIMED_CALLS = 20_000;
 
 const world = mpiWorld() as World;
 
@@ -39,15 +39,21 @@ function timeCall(call: () => void): number {
 
 const heat = distributedHeat(world, MESH_SIZE);
 const end = SPAN / (MESH_SIZE - 1) ** 2;
-const { last, work } = measure(heat, end, { rtol: 0, atol: TOLERANCE, linearSolver: gmres() });
-const squares = world.allReduce(heat.exact(end).reduce((sum, exact, i) => sum + (last[i] - exact) ** 2, 0));
+const exact = heat.exact(end);
+
+function solveHeat(linearSolver: LinearSolver) {
+  const { last, work } = measure(heat, end, { rtol: 0, atol: TOLERANCE, linearSolver });
+  const squares = world.allReduce(exact.reduce((sum, value, i) => sum + (last[i] - value) ** 2, 0));
+  return { ...work, error: Math.sqrt(squares) / MESH_SIZE / TOLERANCE };
+}
+
 const web = distributedFoodWeb(world, { meshSize: 20 });
 const [sent, received] = [0, 1].map(() => new Float64Array(MESH_SIZE));
 const { rank, size } = world;
 
 const figures = {
-  heat: work,
-  error: Math.sqrt(squares) / MESH_SIZE / TOLERANCE,
+  plain: solveHeat(gmres()),
+  banded: solveHeat(gmres({ preconditioner: bandBlockDiagonal({ lower: 1, upper: 1 }) })),
   web: measure(web, web.tSpan[1], { rtol: TOLERANCE, atol: TOLERANCE }).work,
   allReduce: timeCall(() => world.allReduce(1)),
   sendReceive: timeCall(() => world.sendReceive(sent, (rank + 1) % size, received, (rank + size - 1) % size)),

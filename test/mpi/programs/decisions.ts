@@ -209,6 +209,13 @@ await runCases({
     );
     assertFails(() => solveDae(options), { code: "singular-system", message: onLast("depends on y\\[0\\]") });
   },
+  "a start on one rank's strict bound"() {
+    const options = spread((_t, y, yp, out) =>
+      y.forEach((value, i) => (out[i] = i < size - 1 ? yp[i] + value : value ** 2)),
+    );
+    const expected = { code: "no-consistent-start", message: onLast("y\\[0\\] at zero") };
+    assertFails(() => solveDae({ ...options, constraints: ">0" }), expected);
+  },
   "a warning that one rank has cause for"() {
     const warnings: string[] = [];
     solveNonlinear({
