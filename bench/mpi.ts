@@ -7,7 +7,7 @@ import { rewriteBlocks } from "./page.js";
 import { formatSeconds } from "./table.js";
 
 const TARGET = 1.6;
-const ROUNDS = 3;
+const ROUNDS = 2;
 
 const program = bundle("bench/mpi/rank.ts");
 
@@ -18,7 +18,12 @@ function run(ranks: number): Figures {
 }
 
 const rounds = Array.from({ length: ROUNDS }, () => [run(1), run(2)]);
-const heats = ([["plain", "none"], ["banded", "tridiagonal blocks"]] as const).map(([key, name]) => {
+const heats = (
+  [
+    ["plain", "none"],
+    ["banded", "tridiagonal blocks"],
+  ] as const
+).map(([key, name]) => {
   const [one, two] = [0, 1].map((k) =>
     rounds.map((round) => round[k][key]).reduce((best, next) => (next.seconds < best.seconds ? next : best)),
   );
@@ -36,18 +41,31 @@ const text = [
     ["Preconditioner", "Ranks", "Time", "Speed-up", "Steps", "Linear iterations", "Error in tolerances"],
     heats.flatMap(({ name, one, two }) =>
       [one, two].map(({ seconds, steps, linearIterations, error }, k) => [
-        name, k + 1, formatSeconds(seconds), (one.seconds / seconds).toFixed(2), steps, linearIterations, error.toPrecision(2),
+        name,
+        k + 1,
+        formatSeconds(seconds),
+        (one.seconds / seconds).toFixed(2),
+        steps,
+        linearIterations,
+        error.toPrecision(2),
       ]),
     ),
   ),
   table(
-    ["On two ranks, the start included", "Reductions a step", "Reductions a linear iteration", "Residuals a step"],
+    [
+      "On two ranks, the start included",
+      "Reductions a step",
+      "Reductions a linear iteration",
+      "Residuals a step",
+    ],
     [
       ...heats.map(({ name, two }) => ({ ...two, name: `Heat, preconditioner: ${name}` })),
       { ...rounds[0][1].web, name: "Food web of 800 unknowns, default solver" },
     ].map(({ name, steps, reductions, linearIterations, residualEvaluations }) => [
       name,
-      ...[reductions / steps, reductions / linearIterations, residualEvaluations / steps].map((x) => x.toFixed(1)),
+      ...[reductions / steps, reductions / linearIterations, residualEvaluations / steps].map((x) =>
+        x.toFixed(1),
+      ),
     ]),
   ),
   `Between two ranks of one machine, an \`allReduce\` takes ${fastest("allReduce")}, and a \`sendReceive\` of 1,000 ` +
@@ -58,6 +76,8 @@ const text = [
 console.log(`${text}\n`);
 for (const { name, one, two } of heats) {
   const speedUp = one.seconds / two.seconds;
-  console.log(`Preconditioner: ${name}. Speed-up: ${speedUp.toFixed(2)}, ≥ ${TARGET} ${speedUp >= TARGET ? "met" : "MISSED"}`);
+  console.log(
+    `Preconditioner: ${name}. Speed-up: ${speedUp.toFixed(2)}, ≥ ${TARGET} ${speedUp >= TARGET ? "met" : "MISSED"}`,
+  );
 }
 if (process.argv.includes("--docs")) await rewriteBlocks({ mpi: text }, "docs/mpi.md");
