@@ -28,7 +28,7 @@ import { repeating, timeInTurns } from "./timing.js";
 /** No problem may be more than 5% slower with a pool. */
 const LEAST_SPEED_UP = 1 / 1.05;
 
-/** Each side of a problem is timed for about this long, and at least twice. */
+/** Each side of a problem is timed for about this long, and at least three times. */
 const SECONDS = 1;
 
 function optionsOf(
@@ -94,7 +94,7 @@ async function timeSolves(word = ""): Promise<string[][]> {
     const sides = [undefined, pool].map((pool) => repeating(() => solveDae({ ...options, pool })));
     const start = performance.now();
     sides[1](1);
-    const rounds = Math.max(2, Math.min(100, Math.round((1000 * SECONDS) / (performance.now() - start))));
+    const rounds = Math.max(3, Math.min(100, Math.round((1000 * SECONDS) / (performance.now() - start))));
     const [plain, pooled] = timeInTurns(sides, { rounds }).map(({ best }) => best);
     const speedUp = plain / pooled;
     const verdict = `≥ ${target.toFixed(2)} ${speedUp >= target ? "met" : "MISSED"}`;

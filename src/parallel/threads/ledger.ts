@@ -5,7 +5,7 @@ const FIRST_CREDIT = 1;
 /** A kernel that is not split takes about this share of the time that its tasks take one thread. */
 const WHOLE_SHARE = 0.8;
 const SHORTEST_REST = 10;
-const LONGEST_REST = 1000;
+const LONGEST_REST = 250;
 
 /**
  * Whether the workers are worth having just now. On a busy machine one may lose its core in the middle of a task, and
