@@ -40,7 +40,7 @@ function strided(
 
 const CASES: [threshold: keyof Thresholds, sizes: number[], prepare: Prepare][] = [
   ["denseFactor", [200, 300, 400, 1200], (w, n) => strided(w, n, new DenseLu(w, n), false)],
-  ["denseSolve", [500, 700, 900, 1200], (w, n) => strided(w, n, new DenseLu(w, n), true)],
+  ["denseSolve", [600, 900, 1200, 1800], (w, n) => strided(w, n, new DenseLu(w, n), true)],
   ["bandFactor", [70, 100, 150, 250], (w, b) => strided(w, 3000, new BandLu(w, 3000, b, b), false)],
   [
     "bandParts",

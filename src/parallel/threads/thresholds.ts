@@ -22,7 +22,7 @@ export interface Thresholds {
 export const THRESHOLDS: Thresholds = {
   unknowns: 300,
   denseFactor: 300,
-  denseSolve: 900,
+  denseSolve: 1200,
   bandFactor: 150,
   bandParts: 250_000,
   sparseColumn: 20_000,
