@@ -1,5 +1,5 @@
 // Times ensembles on one worker and on two, start-up included. With --docs, it writes the figures into the manual.
-import { availableParallelism, cpus } from "node:os";
+import { availableParallelism } from "node:os";
 import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
@@ -7,6 +7,7 @@ import { solveEnsemble } from "../src/parallel.js";
 import run, { type Item } from "./ensemble-model.js";
 import { markdown } from "./native/tables.js";
 import { PAGE, rewriteBlocks } from "./page.js";
+import { processorName } from "./processor.js";
 import { formatSeconds } from "./table.js";
 
 const ROUNDS = 2;
@@ -66,7 +67,7 @@ for (const [name, problem, count] of SWEEPS) {
 }
 
 if (docs) {
-  const machine = `Best of ${ROUNDS}, in Node ${process.versions.node} on ${availableParallelism()} cores of ${cpus()[0].model}.`;
+  const machine = `Best of ${ROUNDS}, in Node ${process.versions.node} on ${availableParallelism()} cores of ${processorName()}.`;
   await rewriteBlocks({ ensemble: `${markdown(table)}\n\n${machine}` });
   console.log(`Rewrote ${PAGE}`);
 }

@@ -1,11 +1,11 @@
 // npm run bench -- [section…] [part of a case's name…]
 import { mkdirSync, writeFileSync } from "node:fs";
-import { cpus } from "node:os";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 import { measure, type Row, type Suite, type SuiteLoader } from "./measure.js";
 import type { Section } from "./section.js";
 import { select } from "./select.js";
+import { processorName } from "./processor.js";
 import { formatHeading, formatRow, formatSummary } from "./table.js";
 
 const BUNDLE = "build/bench/suite.js";
@@ -38,7 +38,7 @@ const load = await bundleSuite();
 const sections = selectOrExit(await load());
 const date = new Date().toISOString();
 const machine = {
-  processor: cpus().at(0)?.model ?? process.arch,
+  processor: processorName(),
   platform: `${process.platform} ${process.arch}`,
   runtime: `Node ${process.versions.node}`,
 };

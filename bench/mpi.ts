@@ -1,9 +1,10 @@
 // npm run bench:mpi: the heat equation with 1,000,000 unknowns on one rank and on two, and what the ranks exchange.
 // With --docs, it writes the figures to the manual.
-import { cpus } from "node:os";
+import { availableParallelism } from "node:os";
 import { bundle, launch } from "./mpi/launch.js";
 import type { Figures } from "./mpi/rank.js";
 import { rewriteBlocks } from "./page.js";
+import { processorName } from "./processor.js";
 import { formatSeconds } from "./table.js";
 
 const TARGET = 1.6;
@@ -69,8 +70,8 @@ const text = [
     ]),
   ),
   `Between two ranks of one machine, an \`allReduce\` takes ${fastest("allReduce")}, and a \`sendReceive\` of 1,000 ` +
-    `values ${fastest("sendReceive")}.\nThe times are the best of ${ROUNDS} runs on ${cpus().length} cores of ` +
-    `${cpus()[0].model}, with Node ${process.versions.node}.`,
+    `values ${fastest("sendReceive")}.\nThe times are the best of ${ROUNDS} runs on ${availableParallelism()} cores of ` +
+    `${processorName()}, with Node ${process.versions.node}.`,
 ].join("\n\n");
 
 console.log(`${text}\n`);

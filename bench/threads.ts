@@ -1,6 +1,6 @@
 // Times whole solves without a pool and with two threads; a word picks the problems that have it in their name.
 // --docs writes the figures into the manual, and --thresholds times the kernels instead.
-import { availableParallelism, cpus } from "node:os";
+import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import { foodWeb } from "../problems/food-web.js";
 import { heat } from "../problems/heat.js";
@@ -23,6 +23,7 @@ import { markdown } from "./native/tables.js";
 import { PAGE, rewriteBlocks } from "./page.js";
 import { formatSeconds } from "./table.js";
 import { timeKernels } from "./threads-kernels.js";
+import { processorName } from "./processor.js";
 import { repeating, timeInTurns } from "./timing.js";
 
 /** No problem may be more than 5% slower with a pool. */
@@ -120,7 +121,7 @@ if (values.thresholds) await timeKernels();
 else {
   const table = await timeSolves(positionals[0]);
   if (values.docs) {
-    const machine = `Best times, in Node ${process.versions.node} on ${availableParallelism()} cores of ${cpus()[0].model}.`;
+    const machine = `Best times, in Node ${process.versions.node} on ${availableParallelism()} cores of ${processorName()}.`;
     await rewriteBlocks({ threads: `${markdown(table)}\n\n${machine}` });
     console.log(`Rewrote ${PAGE}`);
   }

@@ -3,6 +3,7 @@
  *
  * @module analemma/parallel
  */
+/// <reference lib="esnext.disposable" preserve="true" />
 export { solveEnsemble } from "./parallel/ensemble/solve.js";
 export type { EnsembleOptions, EnsembleProgress } from "./parallel/ensemble/types.js";
 export { createThreadPool, type ThreadPoolOptions } from "./parallel/threads/pool.js";

@@ -1,6 +1,5 @@
 // Times the built package against native SUNDIALS. docs/performance.md has the method.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { cpus } from "node:os";
 import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import type { Package } from "./case.js";
@@ -12,6 +11,7 @@ import { Peer, PEER_SOLVERS, type PeerSolver, Refusal, type Settings } from "./p
 import { plot } from "./plot.js";
 import { type Effort, race, type Race, warmUp } from "./race.js";
 import { raceStart } from "./start.js";
+import { processorName } from "../processor.js";
 import * as tables from "./tables.js";
 
 const USAGE =
@@ -58,7 +58,7 @@ async function measure({ words, quick, alone, overrides }: Arguments): Promise<t
   if (unknown) throw new Refusal(`"${unknown}" is not part of any of ${names.join(", ")}.\n${USAGE}`);
   const wanted = (name: string) => words.length === 0 || words.some((word) => name.includes(word));
   const machine = {
-    processor: cpus().at(0)?.model ?? process.arch,
+    processor: processorName(),
     platform: `${process.platform} ${process.arch}`,
     runtime: `Node ${process.versions.node}`,
   };

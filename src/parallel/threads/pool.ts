@@ -27,7 +27,7 @@ function shown(error: unknown): Error {
   ) as Error;
 }
 
-/** The parameters after `threads` are for tests and the benchmark. */
+/** @internal The parameters after `threads` are for tests and the benchmark. */
 export class Pool implements ThreadPool {
   readonly ready: Promise<void>;
   readonly #board: Board;
