@@ -41,7 +41,7 @@ export abstract class StepControl {
   /** Steps before the size may grow again. A cut disturbs the estimates until the history has been renewed. */
   protected hold = 0;
   protected ceiling = Infinity;
-  #stepsSinceNewtonFailed = Infinity;
+  private stepsSinceNewtonFailed = Infinity;
 
   /** `slots` are those of the history's frame, which holds the squares of the error estimates. */
   constructor(
@@ -57,16 +57,16 @@ export abstract class StepControl {
     this.#starting = true;
     this.stepsAtOrder = 0;
     this.hold = 0;
-    this.ceiling = this.#stepsSinceNewtonFailed = Infinity;
+    this.ceiling = this.stepsSinceNewtonFailed = Infinity;
   }
 
   /** Without a `share`, the size was too long for Newton's method. */
   retryAfterNewton(share?: number): void {
     if (share === undefined) {
-      const since = this.#stepsSinceNewtonFailed;
+      const since = this.stepsSinceNewtonFailed;
       const recurs = since > 0 && since <= RECENT_STEPS;
       if (recurs) this.ceiling = CEILING_SHARE * Math.abs(this.stepSize);
-      this.#stepsSinceNewtonFailed = 0;
+      this.stepsSinceNewtonFailed = 0;
       share = recurs ? CEILING_SHARE : FAILURE_CUT;
     }
     this.#starting = false;
@@ -95,8 +95,8 @@ export abstract class StepControl {
   protected advance(): boolean {
     if (this.hold > 0) this.hold--;
     this.stepsAtOrder++;
-    this.#stepsSinceNewtonFailed++;
-    this.ceiling *= 1 + CEILING_ACCELERATION * this.#stepsSinceNewtonFailed;
+    this.stepsSinceNewtonFailed++;
+    this.ceiling *= 1 + CEILING_ACCELERATION * this.stepsSinceNewtonFailed;
     return this.#starting && this.#leap();
   }
 

@@ -50,7 +50,8 @@ export abstract class History {
   readonly slots: Float64Array;
   protected readonly model: Model;
   readonly stride: number;
-  #lastErrorConstant = 0;
+  /** Not a `#` field: those start as `undefined`, after which V8 boxes every number stored in them. */
+  private lastErrorConstant = 0;
 
   /** A step moves the point of `system`, by the Newton updates that are left in `update`. */
   constructor(
@@ -137,7 +138,7 @@ export abstract class History {
     this.model.kernels.acceptStep(this.frame);
     this.t = this.system.t;
     this.lastOrder = this.order;
-    this.#lastErrorConstant = this.slots[Slot.ErrorConstant];
+    this.lastErrorConstant = this.slots[Slot.ErrorConstant];
   }
 
   interpolate(t: number, derivative: number, out: Address): void {
@@ -151,7 +152,7 @@ export abstract class History {
   localErrors(): Float64Array {
     const start = (this.differences + (this.lastOrder + 1) * this.stride) / 8;
     const correction = this.model.workspace.heap.doubles.subarray(start, start + this.model.size);
-    return Float64Array.from(correction, (entry) => this.#lastErrorConstant * entry);
+    return Float64Array.from(correction, (entry) => this.lastErrorConstant * entry);
   }
 
   segment(): Segment {
