@@ -6,6 +6,7 @@ import { checkWithinConstraints } from "../model/options.js";
 import { copyIn, copyOut } from "../wasm/transfer.js";
 import type { Workspace } from "../wasm/workspace.js";
 import type { Driver } from "./driver.js";
+import { finiteCopy } from "./overflow.js";
 import { Recorder } from "./recorder.js";
 import { Session, type Plan } from "./session.js";
 import { demand } from "./solution.js";
@@ -69,12 +70,12 @@ export abstract class HandSolver {
 
   /** A copy of the state at `t`. */
   get y(): Vec {
-    return this.#use((driver) => copyOut(driver.currentState().y.view));
+    return this.#use((driver) => finiteCopy(driver.currentState().y.view));
   }
 
   /** A copy of y′ at `t`. */
   get yp(): Vec {
-    return this.#use((driver) => copyOut(driver.currentState().yp.view));
+    return this.#use((driver) => finiteCopy(driver.currentState().yp.view));
   }
 
   /** A copy of the parameters, which an event may have changed. */
@@ -165,13 +166,14 @@ export abstract class HandSolver {
       const { previousTime, model } = stepper;
       readNumber("t", t, FINITE);
       const order = readNumber("derivative", derivative, WHOLE, 0);
-      if (order < 2 && t === driver.t) return copyOut(driver.currentState()[order === 0 ? "y" : "yp"].view);
+      if (order < 2 && t === driver.t)
+        return finiteCopy(driver.currentState()[order === 0 ? "y" : "yp"].view);
       const slack = timeTolerance(t, stepper.t - previousTime);
       if (direction * (previousTime - t) > slack || direction * (t - stepper.t) > slack) {
         refuse("t", `is ${t}, outside the last step [${previousTime}, ${stepper.t}].`);
       }
       stepper.interpolate(t, order, model.scratch);
-      return copyOut(model.scratch.view);
+      return finiteCopy(model.scratch.view);
     });
   }
 

@@ -5,6 +5,7 @@ import type { State } from "../model/model.js";
 import { copyOut } from "../wasm/transfer.js";
 import type { Driver } from "./driver.js";
 import type { DriverSettings } from "./options.js";
+import { finiteState } from "./overflow.js";
 import { checkScriptHeap } from "./script-heap.js";
 import { Solution, Trajectory } from "./solution.js";
 import type { Cargo, Carried, Segment } from "./stepper.js";
@@ -60,12 +61,17 @@ export class Recorder {
       const slack =
         t === this.settings.end ? Infinity : started ? timeTolerance(t, t - stepper.previousTime) : 0;
       for (let k = this.#times.length; k < tEval.length && direction * (tEval[k] - t) <= slack; k++) {
-        this.#addRow(tEval[k], driver.stateAt(tEval[k]), driver.carriedAt(tEval[k]));
+        this.#addRow(
+          tEval[k],
+          finiteState(stepper.model, driver.stateAt(tEval[k])),
+          driver.carriedAt(tEval[k]),
+        );
       }
     }
     this.#checkRoom(driver.events.length);
     if (started && !driver.stepEnded) return;
-    if (!tEval) this.#addRow(t, driver.stateAt(driver.approach), driver.carriedAt(t));
+    if (!tEval)
+      this.#addRow(t, finiteState(stepper.model, driver.stateAt(driver.approach)), driver.carriedAt(t));
     if (!this.trajectory) return;
     const { cargo } = stepper;
     if (cargo)

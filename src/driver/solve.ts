@@ -1,5 +1,6 @@
 import type { Kernels } from "../wasm/kernels/index.js";
 import type { Driver } from "./driver.js";
+import { finiteState } from "./overflow.js";
 import { Recorder } from "./recorder.js";
 import { Session, type Plan } from "./session.js";
 import { publicError } from "./solver-error.js";
@@ -36,7 +37,10 @@ export class Run<Method extends Stepper = Stepper> {
   }
 
   finish(driver: Driver): DaeSolution {
-    if (driver.status === "terminated") this.#recorder.recordStop(driver);
+    if (driver.status === "terminated") {
+      finiteState(driver.stepper.model, driver.currentState());
+      this.#recorder.recordStop(driver);
+    }
     this.session.close();
     return this.#solution(driver.status === "completed" ? "completed" : "terminated");
   }
