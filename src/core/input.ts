@@ -3,7 +3,7 @@ import { InputError } from "./errors.js";
 import { describeValue } from "./format.js";
 
 export function refuse(path: string, complaint: string): never {
-  throw new InputError(path.replace(/[.[].*/, ""), `${path} ${complaint}`);
+  throw new InputError(path.replace(/[.['].*/, ""), `${path} ${complaint}`);
 }
 
 export function refuseValue(path: string, expected: string, value: unknown): never {

@@ -27,6 +27,9 @@ export interface ModelSettings {
   team?: Team;
 }
 
+/** A warning can recur at every event, and the list must not grow with the solve. */
+const KEPT_PER_CODE = 10;
+
 /** The user's equations, and what every part of one solve shares: memory, kernels, norms and counters. */
 export class Model {
   /** The option that holds the equations. With "rhs", F = y′ − f, and a user's Jacobian is ∂f/∂y. */
@@ -45,6 +48,8 @@ export class Model {
   /** The residual sees only times in this range, which keeps it on one side of a breakpoint. */
   earliest = -Infinity;
   latest = Infinity;
+  /** What `warn` was told, for the result. */
+  readonly warnings: Warning[] = [];
   private readonly residual: Residual;
 
   constructor(
@@ -109,6 +114,9 @@ export class Model {
   }
 
   warn(code: string, message: string): void {
+    const { warnings } = this;
+    if (warnings.filter((kept) => kept.code === code).length < KEPT_PER_CODE)
+      warnings.push({ code, message });
     try {
       this.settings.onWarning?.({ code, message });
     } catch (cause) {

@@ -15,8 +15,9 @@ export function adaptDerivatives(
         const { kernels } = runtime();
         // The staged y′ is of no use to an ODE, so it keeps v safe from a callback that writes to its inputs.
         kernels.copy(v.length, v.byteOffset, spare.byteOffset);
-        times(t, y, v, out, p);
+        const returned: unknown = times(t, y, v, out, p);
         kernels.linearSum(v.length, alpha, spare.byteOffset, -1, out.byteOffset, out.byteOffset);
+        return returned;
       }),
   };
 }
