@@ -1,3 +1,4 @@
+import type { Failure } from "../core/failure.js";
 import type { Address } from "../wasm/kernels/index.js";
 import type { Vector } from "../wasm/workspace.js";
 
@@ -35,6 +36,8 @@ export interface LinearEngine {
   setup(evaluate: boolean): boolean;
   /** x = J⁻¹·rightSide, which is left as it is. Returns false if that failed. */
   solve(rightSide: Vector, x: Vector): boolean;
+  /** Why the latest `setup` or `solve` failed, if it did and a check has found the cause in the solver's own parts. */
+  explainFailure?(): Failure | undefined;
   /** Where the Jacobian is stored: writes the diagonal of ∂F/∂y as last evaluated. */
   readDiagonal?(out: Vector): void;
   /** Frees whatever the workspace does not. */

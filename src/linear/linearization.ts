@@ -7,7 +7,7 @@ import type { Matrix } from "./types.js";
 export interface Derivatives {
   readonly jacobian: ((t: number, y: Vec, yp: Vec, alpha: number, J: Matrix, p: Vec) => void) | undefined;
   readonly jacobianTimes?:
-    ((t: number, y: Vec, yp: Vec, alpha: number, v: Vec, out: Vec, p: Vec) => void) | undefined;
+    ((t: number, y: Vec, yp: Vec, alpha: number, v: Vec, out: Vec, p: Vec) => unknown) | undefined;
 }
 
 /** What the search for a root of F(y) = 0 shares with its linear solver. There α is 0, and F lacks y′. */

@@ -1,7 +1,9 @@
+import type { Failure } from "../../core/failure.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { InexactSolves, LinearEngine } from "../engine.js";
 import type { Linearization } from "../linearization.js";
 import { Caution } from "./caution.js";
+import { findFaultyCallback } from "./faulty-callback.js";
 import { GainProbe } from "./gain-probe.js";
 import { JacobianOperator } from "./jacobian-operator.js";
 import { Progress, solveFromStart, type KrylovMethod } from "./method.js";
@@ -63,6 +65,7 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
   private gainAlpha = 0;
   private calibrated = false;
   private increment = 1;
+  private failure: Failure | undefined;
   /** The iterations for each factor e by which the residual fell, when the preconditioner was new; NaN before. */
   private freshPace = NaN;
 
@@ -128,7 +131,7 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
       settings.incrementFactor * Math.min(1, Math.max(LEAST_INCREMENT, INCREMENT_ROUNDINGS * rounding));
     const ready = scaling?.measure(this.method.residual, this.method.spare) ?? true;
     this.increment = this.operator.increment;
-    return ready;
+    return this.conclude(ready);
   }
 
   gauge(rightSide: Vector): number {
@@ -161,7 +164,7 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
       // The preconditioner's own answer is within the tolerance, as zero is, and is the better of the two.
       model.kernels.divide(model.size, method.residual.address, system.weights.address, x.address);
       caution.review(progress);
-      return true;
+      return this.conclude(true);
     }
     progress.maxIterations = settings.maxIterations * (forcing > 0 ? PATIENCE : 1);
     this.operator.increment = Math.max(this.increment, ROOT_EPSILON * first);
@@ -172,7 +175,17 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     if (!converged) model.stats.linearFailures++;
     if (forcing === 0) caution.review(progress);
     this.learn(solved);
-    return solved;
+    return this.conclude(solved);
+  }
+
+  explainFailure(): Failure | undefined {
+    return this.failure;
+  }
+
+  private conclude(succeeded: boolean): boolean {
+    const { system, operator, method } = this;
+    this.failure = succeeded ? undefined : findFaultyCallback(system, operator, method);
+    return succeeded;
   }
 
   private learn(solved: boolean): void {

@@ -1,7 +1,9 @@
+import type { Failure } from "../../core/failure.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { InexactSolves, LinearEngine } from "../engine.js";
 import type { Linearization, RootSearch } from "../linearization.js";
 import type { KrylovSettings } from "./engine.js";
+import { findFaultyCallback } from "./faulty-callback.js";
 import { JacobianOperator } from "./jacobian-operator.js";
 import { Progress, solveFromStart, type KrylovMethod } from "./method.js";
 import { BuiltInPreconditioner } from "./preconditioner.js";
@@ -105,6 +107,10 @@ export class ForcedEngine implements LinearEngine, InexactSolves {
     if (!solved) stats.linearFailures++;
     else this.secant?.learn(rightSide, x);
     return solved;
+  }
+
+  explainFailure(): Failure | undefined {
+    return findFaultyCallback(this.system, this.operator, this.method);
   }
 
   /** The root of the error in F, times the size of the variables (the SUNDIALS paper, equation 8). */

@@ -1,4 +1,5 @@
 import { callbackFailure } from "../../core/failure.js";
+import { checkWritten } from "../../model/returned.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
@@ -18,7 +19,7 @@ export class JacobianOperator implements Operator {
   constructor(
     private readonly system: Linearization,
     readonly side: Side,
-    private readonly preconditioner: Pick<BoundPreconditioner, "solve"> | undefined,
+    readonly preconditioner: Pick<BoundPreconditioner, "solve"> | undefined,
   ) {
     this.kernels = allKernels(system.model.kernels);
     this.scales = this.weights = system.weights.address;
@@ -34,8 +35,9 @@ export class JacobianOperator implements Operator {
     if (jacobianTimes) {
       model.stage(system, out);
       kernels.divide(size, v.address, weights, scratch.address);
+      let returned: unknown;
       try {
-        jacobianTimes(
+        returned = jacobianTimes(
           model.clamp(system.t),
           staged.y.view,
           staged.yp.view,
@@ -47,6 +49,7 @@ export class JacobianOperator implements Operator {
       } catch (cause) {
         throw callbackFailure("jacobianTimes", cause);
       }
+      checkWritten("jacobianTimes", returned, out.view);
       return 1;
     }
     const step = (shortening * this.increment) / norm;

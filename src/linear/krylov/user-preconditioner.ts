@@ -1,4 +1,5 @@
 import { callbackFailure } from "../../core/failure.js";
+import { checkSynchronous, checkWritten } from "../../model/returned.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { Linearization } from "../linearization.js";
 import { ASSUMED_SETUP_COST } from "../solver.js";
@@ -22,20 +23,24 @@ export class UserPreconditioner implements BoundPreconditioner {
   }
 
   setup(): boolean {
+    let returned: unknown;
     try {
-      this.preconditioner.setup?.(this.view.current());
+      returned = this.preconditioner.setup?.(this.view.current());
     } catch (cause) {
       throw callbackFailure("preconditioner's setup", cause);
     }
+    checkSynchronous("preconditioner's setup", returned);
     return true;
   }
 
   solve(r: Vector, z: Vector, side: "left" | "right" = "left"): boolean {
+    let returned: unknown;
     try {
-      this.preconditioner.solve(this.view.lend(r), z.view, this.view.current(z), side);
+      returned = this.preconditioner.solve(this.view.lend(r), z.view, this.view.current(z), side);
     } catch (cause) {
       throw callbackFailure("preconditioner's solve", cause);
     }
+    checkWritten("preconditioner's solve", returned, z.view, NaN, "z");
     return true;
   }
 }

@@ -9,7 +9,7 @@ import { SurrogateEngine } from "./surrogate.js";
 /** One term X of F = M·y′ − R − S, and how to solve with α·M − ∂X/∂y. */
 export interface Term {
   readonly name: string;
-  readonly evaluate: (t: number, y: Vec, out: Vec, p: Vec) => void;
+  readonly evaluate: (t: number, y: Vec, out: Vec, p: Vec) => unknown;
   readonly bind: (surrogate: Linearization) => LinearEngine;
 }
 
@@ -23,13 +23,14 @@ function termEngine(
 ): LinearEngine {
   const { kernels, size } = system.model;
   const { evaluate } = term;
-  const residual = (t: number, y: Vec, yp: Vec, out: Vec, p: Vec): void => {
+  const residual = (t: number, y: Vec, yp: Vec, out: Vec, p: Vec): unknown => {
     // First, since the term may write to y.
     if (damping) kernels.multiply(size, damping.address, y.byteOffset, scratch.address);
-    evaluate(t, y, out, p);
+    const returned = evaluate(t, y, out, p);
     kernels.multiply(size, mass.address, yp.byteOffset, yp.byteOffset);
     kernels.linearSum(size, 1, yp.byteOffset, -1, out.byteOffset, out.byteOffset);
     if (damping) kernels.linearSum(size, 1, scratch.address, 1, out.byteOffset, out.byteOffset);
+    return returned;
   };
   return new SurrogateEngine(system, term.name, residual, term.bind);
 }

@@ -1,6 +1,7 @@
 import { callbackFailure } from "../../core/failure.js";
 import { emptyStats } from "../../core/stats.js";
 import { Model, type Residual } from "../../model/model.js";
+import { checkWritten } from "../../model/returned.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { LinearEngine } from "../engine.js";
 import { Linearization } from "../linearization.js";
@@ -27,11 +28,13 @@ export class SurrogateEngine implements LinearEngine {
       onWarning: undefined,
       residual(t, y, yp, out) {
         model.stats.preconditionerEvaluations++;
+        let returned: unknown;
         try {
-          residual(model.clamp(t), y, yp, out, model.params.view);
+          returned = residual(model.clamp(t), y, yp, out, model.params.view);
         } catch (cause) {
           throw callbackFailure(name, cause);
         }
+        checkWritten(name, returned, out);
       },
     });
     this.surrogate = new Linearization(standIn, system.weights, { jacobian: undefined });
