@@ -1,4 +1,5 @@
 import type { Vec } from "../core/types.js";
+import { finite } from "./overflow.js";
 import type { Carried } from "./stepper.js";
 
 /** One vector of a stack. The offset is in bytes. */
@@ -15,13 +16,13 @@ export interface CargoLayout {
 }
 
 export function unpack(stacked: Vec, { integrals, columns, scales }: CargoLayout): Carried {
-  const cut = ({ offset, size }: Extent, scale: number): Vec => {
+  const cut = ({ offset, size }: Extent, scale: number, what = "a sensitivity"): Vec => {
     const values = new Float64Array(size);
     for (let i = 0; i < size; i++) values[i] = stacked[offset / 8 + i] / scale;
-    return values;
+    return finite(values, what);
   };
   const result: Carried = {};
-  if (integrals) result.integrals = cut(integrals, 1);
+  if (integrals) result.integrals = cut(integrals, 1, "an integral");
   if (!scales) return result;
   result.sensitivities = columns.map((column, j) => cut(column, scales[j]));
   if (integrals) result.integralSensitivities = columns.map(({ integrals }, j) => cut(integrals!, scales[j]));

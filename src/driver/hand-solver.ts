@@ -1,12 +1,12 @@
 import { Failure } from "../core/failure.js";
 import { checkKeys, FINITE, readNumber, readVector, refuse, WHOLE, type NumberRule } from "../core/input.js";
 import type { Stats } from "../core/stats.js";
-import type { Vec } from "../core/types.js";
+import type { Vec, Warning } from "../core/types.js";
 import { checkWithinConstraints } from "../model/options.js";
 import { copyIn, copyOut } from "../wasm/transfer.js";
 import type { Workspace } from "../wasm/workspace.js";
 import type { Driver } from "./driver.js";
-import { finiteCopy } from "./overflow.js";
+import { finite, finiteCopy } from "./overflow.js";
 import { Recorder } from "./recorder.js";
 import { Session, type Plan } from "./session.js";
 import { demand } from "./solution.js";
@@ -103,6 +103,11 @@ export abstract class HandSolver {
     return this.#session.stats;
   }
 
+  /** What `onWarning` has been given, or would have been: the first ten of each code. */
+  get warnings(): Warning[] {
+    return this.#session.warnings;
+  }
+
   /** The size of the next step, with its sign. */
   get stepSize(): number {
     return this.#use((driver) => driver.stepper.stepSize);
@@ -120,7 +125,7 @@ export abstract class HandSolver {
 
   /** The estimated error that the last step made in each variable. */
   get localErrors(): Vec {
-    return this.#use((driver) => driver.stepper.localErrors());
+    return this.#use((driver) => finite(driver.stepper.localErrors()));
   }
 
   /** The events at which the last `step` or `advanceTo` stopped. */
@@ -203,7 +208,7 @@ export abstract class HandSolver {
     });
   }
 
-  /** Frees the solver's memory. Afterwards only `t`, `events` and `stats` can be read. */
+  /** Frees the solver's memory. Afterwards only `t`, `events`, `warnings` and `stats` can be read. */
   dispose(): void {
     if (!this.#driver) return;
     this.#use(() => {
@@ -256,13 +261,18 @@ export abstract class HandSolver {
 
   /** One row: where the solver stands. */
   #partial(driver: Driver | undefined): DaeSolution {
-    const { plan, stats } = this.#session;
+    const { plan, stats, warnings } = this.#session;
     const recorder = new Recorder(
       { ...plan.driver, maxOutputBytes: Infinity },
       plan.model.size,
       plan.model.names,
     );
-    if (driver && this.#driver) recorder.recordStop(driver);
-    return recorder.solution("terminated", driver?.events.concat(driver.unapplied) ?? [], stats);
+    try {
+      if (driver && this.#driver) recorder.recordStop(driver);
+    } catch (error) {
+      // A row that has overflowed is left out.
+      if (!(error instanceof Failure)) throw error;
+    }
+    return recorder.solution("terminated", { driver, stats, warnings });
   }
 }

@@ -5,11 +5,8 @@ import { copyOut } from "../wasm/transfer.js";
 
 // A step whose own values are finite can still overflow in its interpolant, above all in the slope of a short one.
 
-function overflow(): Failure {
-  return new Failure(
-    "not-finite",
-    "y or a derivative of it overflows.\nCheck the equations, or rescale them.",
-  );
+function overflow(what = "y or a derivative of it"): Failure {
+  return new Failure("not-finite", `${what} overflows.\nCheck the equations, or rescale them.`);
 }
 
 /** A state that is to become a row. Every rank of a distributed solve must ask. */
@@ -20,7 +17,10 @@ export function finiteState({ reductions }: Model, state: State): State {
 
 /** A copy for the user. One rank may ask alone. */
 export function finiteCopy(view: Vec): Vec {
-  const copy = copyOut(view);
-  for (let i = 0; i < copy.length; i++) if (!Number.isFinite(copy[i])) throw overflow();
-  return copy;
+  return finite(copyOut(view));
+}
+
+export function finite<Values extends ArrayLike<number>>(values: Values, what?: string): Values {
+  for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) throw overflow(what);
+  return values;
 }

@@ -1,16 +1,16 @@
 import { Failure } from "../core/failure.js";
 import { formatBytes } from "../core/format.js";
-import type { Stats } from "../core/stats.js";
 import type { State } from "../model/model.js";
 import { copyOut } from "../wasm/transfer.js";
 import type { Driver } from "./driver.js";
 import type { DriverSettings } from "./options.js";
 import { finiteState } from "./overflow.js";
 import { checkScriptHeap } from "./script-heap.js";
+import type { Session } from "./session.js";
 import { Solution, Trajectory } from "./solution.js";
 import type { Cargo, Carried, Segment } from "./stepper.js";
 import { timeTolerance } from "./time.js";
-import type { DaeSolution, EventRecord } from "./types.js";
+import type { DaeSolution } from "./types.js";
 
 /** What the runtime spends on each typed array, beside its entries. */
 const ARRAY_OVERHEAD_BYTES = 200;
@@ -104,15 +104,21 @@ export class Recorder {
     this.#addRow(time, driver.currentState(), driver.carriedAt(t));
   }
 
-  solution(status: DaeSolution["status"], events: EventRecord[], stats: Stats): DaeSolution {
+  solution(
+    status: DaeSolution["status"],
+    { driver, stats, warnings }: Pick<Session, "driver" | "stats" | "warnings">,
+  ): DaeSolution {
+    const events = driver?.events.concat(driver.unapplied) ?? [];
     const { size, names, trajectory, carried, dense } = this;
-    return new Solution(status, new Float64Array(this.#times), this.#y, this.#yp, events, stats, {
+    const solution = new Solution(status, new Float64Array(this.#times), this.#y, this.#yp, events, stats, {
       size,
       names,
       trajectory,
       carried,
       dense,
     });
+    solution.warnings = warnings;
+    return solution;
   }
 
   #addRow(t: number, state: State, carried: Carried | undefined): void {

@@ -1,4 +1,5 @@
 import { emptyStats, type Stats } from "../core/stats.js";
+import type { Warning } from "../core/types.js";
 import { Model, type ModelSettings } from "../model/model.js";
 import type { Kernels } from "../wasm/kernels/index.js";
 import { copyIn } from "../wasm/transfer.js";
@@ -28,6 +29,7 @@ export class Session<Method extends Stepper = Stepper> {
   driver: Driver<Method> | undefined;
   readonly #counters = emptyStats();
   private workspace: Workspace | undefined;
+  private model: Model | undefined;
   private stepper: Method | undefined;
 
   constructor(
@@ -44,13 +46,18 @@ export class Session<Method extends Stepper = Stepper> {
     return { ...this.#counters };
   }
 
+  get warnings(): Warning[] {
+    return this.model?.warnings.map((warning) => ({ ...warning })) ?? [];
+  }
+
   /** Allocates, and makes the start consistent. */
   open(): Driver<Method> {
     const { plan } = this;
     this.workspace = plan.model.createWorkspace?.() ?? new Workspace(this.kernels);
     // Refuses a hopeless size at once, rather than after gigabytes have been filled.
     this.workspace.heap.checkRoom(LEAST_BYTES_PER_UNKNOWN * plan.model.size);
-    this.stepper = plan.createStepper(new (plan.Model ?? Model)(this.workspace, this.#counters, plan.model));
+    this.model = new (plan.Model ?? Model)(this.workspace, this.#counters, plan.model);
+    this.stepper = plan.createStepper(this.model);
     const driver = (this.driver = new Driver(this.stepper, plan.driver, plan.constraints));
     const start = driver.reset(plan.driver.start);
     copyIn(plan.y0, start.y.view);

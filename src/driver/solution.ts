@@ -1,8 +1,10 @@
 import { InputError } from "../core/errors.js";
 import { FINITE, nearest, readNumber, refuse, WHOLE, wholeBetween } from "../core/input.js";
 import type { Stats } from "../core/stats.js";
-import type { Vec } from "../core/types.js";
+import type { Vec, Warning } from "../core/types.js";
 import { unpack } from "./cargo.js";
+import { finite } from "./overflow.js";
+import { publicError } from "./solver-error.js";
 import type { Cargo, Carried, Segment } from "./stepper.js";
 import { timeTolerance } from "./time.js";
 import type { DaeSolution, EventRecord } from "./types.js";
@@ -64,6 +66,7 @@ export class Solution implements DaeSolution {
   integrals: Vec[] = [];
   sensitivities: Vec[][] = [];
   integralSensitivities: Vec[][] = [];
+  warnings: Warning[] = [];
   readonly #description: Description;
 
   constructor(
@@ -100,7 +103,8 @@ export class Solution implements DaeSolution {
     const { trajectory } = this.#description;
     if (!trajectory)
       throw new InputError("denseOutput", "solution.at needs denseOutput: true among the options.");
-    return trajectory.at(readNumber("t", t, FINITE), readNumber("derivative", derivative, WHOLE, 0));
+    readNumber("t", t, FINITE);
+    return this.#read(t, () => finite(trajectory.at(t, readNumber("derivative", derivative, WHOLE, 0))));
   }
 
   integralsAt(t: number): Vec {
@@ -115,7 +119,15 @@ export class Solution implements DaeSolution {
     // This checks t and denseOutput.
     this.at(t);
     const { dense } = this.#description;
-    return dense && unpack(dense.trajectory.at(t, 0), dense.cargo.layout);
+    return dense && this.#read(t, () => unpack(dense.trajectory.at(t, 0), dense.cargo.layout));
+  }
+
+  #read<T>(t: number, interpolate: () => T): T {
+    try {
+      return interpolate();
+    } catch (error) {
+      throw publicError(error, t, () => this);
+    }
   }
 
   #indexOf(variable: number | string): number {

@@ -54,8 +54,7 @@ export class Run<Method extends Stepper = Stepper> {
   }
 
   #solution(status: DaeSolution["status"]): DaeSolution {
-    const { driver, stats } = this.session;
-    return this.#recorder.solution(status, driver?.events.concat(driver.unapplied) ?? [], stats);
+    return this.#recorder.solution(status, this.session);
   }
 }
 

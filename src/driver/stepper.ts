@@ -1,3 +1,4 @@
+import type { Failure } from "../core/failure.js";
 import type { Vec } from "../core/types.js";
 import type { Model, State } from "../model/model.js";
 import type { Vector } from "../wasm/workspace.js";
@@ -29,6 +30,8 @@ export interface Cargo {
   /** The last step's interpolant, whose values lie as `layout` says. */
   segment(): Segment;
   readonly layout: CargoLayout;
+  /** What it carries that had a larger error than the state in the last step, as a message names it. */
+  readonly limiter?: string;
 }
 
 /** All that the driver and the root search know of a method. */
@@ -58,5 +61,7 @@ export interface Stepper {
   localErrors(): Float64Array;
   /** The variable or option that keeps the steps short, as a message names it. */
   stepLimiter(): string;
+  /** A checked cause of steps that are far too short, if there is one. */
+  explainCrawl?(): Failure | undefined;
   dispose(): void;
 }

@@ -1,5 +1,5 @@
 import type { Stats } from "../core/stats.js";
-import type { Vec } from "../core/types.js";
+import type { Vec, Warning } from "../core/types.js";
 
 /** Something that happens when a function of the state reaches zero. */
 export interface DaeEvent {
@@ -53,6 +53,8 @@ export interface DaeSolution {
   integralsAt(t: number): Vec;
   /** The sensitivities at any time that the solve covered. Needs `denseOutput` and `sensitivity`. */
   sensitivitiesAt(t: number): Vec[];
+  /** What `onWarning` was given, or would have been: the first ten of each code. */
+  warnings: Warning[];
   /** The work done. */
   stats: Stats;
 }

@@ -1,5 +1,6 @@
 import { callbackFailure, Failure } from "../core/failure.js";
 import { readBoolean, readFunction, refuseValue } from "../core/input.js";
+import { checkSynchronous, checkWritten } from "../model/returned.js";
 import type { Vector } from "../wasm/workspace.js";
 import type { LinearEngine } from "./engine.js";
 import type { Linearization } from "./linearization.js";
@@ -57,6 +58,7 @@ class UserEngine implements LinearEngine {
     systems.set(context, system);
     this.view = new SystemView(system);
     this.instance = guarded("create", () => solver.create(context));
+    checkSynchronous("linearSolver's create", this.instance);
     readFunction(
       "linearSolver.create().solve",
       (this.instance as Partial<LinearSolverInstance> | undefined)?.solve,
@@ -68,15 +70,18 @@ class UserEngine implements LinearEngine {
     if (!this.instance.setup) return true;
     const { stats } = this.system.model;
     const before = stats.factorizations;
-    const ready = guarded("setup", () => this.instance.setup?.(this.view.current())) !== false;
+    const returned = guarded("setup", () => this.instance.setup?.(this.view.current()));
+    checkSynchronous("linearSolver's setup", returned);
     // One of ours, wrapped by the user's, has counted for itself.
     if (stats.factorizations === before) stats.factorizations++;
-    return ready;
+    return returned !== false;
   }
 
   solve(rightSide: Vector, x: Vector): boolean {
     const r = this.view.lend(rightSide);
-    return guarded("solve", () => this.instance.solve(r, x.view, this.view.current(x))) !== false;
+    const returned = guarded("solve", () => this.instance.solve(r, x.view, this.view.current(x)));
+    checkWritten("linearSolver's solve", returned, x.view, NaN, "z");
+    return returned !== false;
   }
 
   dispose(): void {

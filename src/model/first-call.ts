@@ -1,9 +1,9 @@
 import { InputError } from "../core/errors.js";
+import type { Vec } from "../core/types.js";
 import type { Vector } from "../wasm/workspace.js";
 import type { Model, State } from "./model.js";
-
-/** No residual computes this by chance, and unlike NaN it tells "unwritten" from "not a number". */
-const MARKER = -6.02214076e299;
+import { checkLengths, inputArguments, MARKER, stateArgument } from "./overrun.js";
+import { checkSynchronous } from "./returned.js";
 
 /** out = F, with a check for the usual mistakes in writing a residual, which would otherwise show as NaN. */
 export function checkResidual(
@@ -15,12 +15,17 @@ export function checkResidual(
 ): void {
   const { size, callback } = model;
   model.stage(state, out);
-  const returned = model.evaluateStaged(t, out);
-  if (returned instanceof Promise) {
-    // Its rejection, if any, would bury the error below.
-    returned.catch(() => undefined);
-    throw new InputError(callback, `${callback} is async, but it must write into out before it returns.`);
+  let returned: unknown;
+  try {
+    returned = model.evaluateStaged(t, out);
+  } catch (error) {
+    // `out.set` throws this for a list that is too long. The other ranks may not have failed.
+    if ((error as Error).cause instanceof RangeError && !model.settings.team)
+      checkResidualLengths(model, t, state);
+    throw error;
   }
+  checkSynchronous(callback, returned);
+  checkResidualLengths(model, t, state);
   if (model.reductions.isFinite(out.address)) return;
 
   const unwritten = unwrittenEntries(model, t, state);
@@ -41,4 +46,20 @@ export function unwrittenEntries(model: Model, t: number, state: State): number[
   model.kernels.fill(model.size, MARKER, scratch.address);
   model.evaluateStaged(t, scratch);
   return [...scratch.view.keys()].filter((i) => Math.abs(scratch.view[i]) === -MARKER);
+}
+
+/** Refuses a residual that needs more entries than `y0` or `params` has. */
+export function checkResidualLengths(model: Model, t: number, state: State): void {
+  const { callback, scratch, settings } = model;
+  const residual: (t: number, ...vectors: Vec[]) => unknown = settings.residual;
+  const args = [...inputArguments(model, state), stateArgument(model, "out", scratch.view, true)];
+  const check = (): void =>
+    checkLengths(model, callback, args, (y, yp, p, out) => {
+      model.stats.residualEvaluations++;
+      return callback === "rhs"
+        ? residual(model.clamp(t), y, out, p)
+        : residual(model.clamp(t), y, yp, out, p);
+    });
+  if (settings.team) settings.team.alone(check, () => model.evaluate(t, state, scratch));
+  else check();
 }

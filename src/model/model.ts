@@ -34,6 +34,8 @@ const KEPT_PER_CODE = 10;
 export class Model {
   /** The option that holds the equations. With "rhs", F = y′ − f, and a user's Jacobian is ∂f/∂y. */
   readonly callback: "residual" | "rhs" = "residual";
+  /** What the manual calls the unknowns. */
+  readonly symbol: "y" | "u" = "y";
   readonly size: number;
   readonly kernels: Kernels;
   readonly reductions: Reductions;
@@ -113,7 +115,8 @@ export class Model {
     return t < this.earliest ? this.earliest : t > this.latest ? this.latest : t;
   }
 
-  warn(code: string, message: string): void {
+  warn(code: string, own: string): void {
+    const message = this.settings.team?.shareMessage(own) ?? own;
     const { warnings } = this;
     if (warnings.filter((kept) => kept.code === code).length < KEPT_PER_CODE)
       warnings.push({ code, message });
@@ -127,7 +130,8 @@ export class Model {
   /** A variable as a message names it. */
   variable(index: number): string {
     const name = this.settings.names?.[index];
-    return name === undefined ? `y[${index}]` : `"${name}" (y[${index}])`;
+    const entry = `${this.symbol}[${index}]`;
+    return name === undefined ? entry : `"${name}" (${entry})`;
   }
 
   equation(index: number): string {

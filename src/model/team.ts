@@ -18,6 +18,8 @@ export interface Team {
    * derivatives none holds. `search` finds those that the equations of this rank do not.
    */
   sift(system: State, slopesOnly: boolean, search: () => readonly number[]): readonly number[];
+  /** The text of a warning from the rank that knows most. */
+  shareMessage(message: string): string;
   /** Turns an error that ends the solve into the same one on all ranks. If some have not failed, the job is lost. */
   share(error: unknown): unknown;
 }

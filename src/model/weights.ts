@@ -5,6 +5,7 @@ import type { Address } from "../wasm/kernels/index.js";
 import { copyIn } from "../wasm/transfer.js";
 import { padded, type Vector } from "../wasm/workspace.js";
 import type { Model, State } from "./model.js";
+import { checkWritten } from "./returned.js";
 
 export interface WeightSettings {
   readonly rtol: number;
@@ -87,14 +88,16 @@ export class Weights {
     return Math.sqrt(reductions.sum(kernels.weightedSquares(size, x, this.tested)) / (this.testedCount || 1));
   }
 
-  private askUser(errorWeights: (y: Vec, out: Vec) => void, state: State): number {
+  private askUser(errorWeights: (y: Vec, out: Vec) => unknown, state: State): number {
     const { model, all } = this;
     model.stage(state, all);
+    let returned: unknown;
     try {
-      errorWeights(model.staged.y.view, all.view);
+      returned = errorWeights(model.staged.y.view, all.view);
     } catch (cause) {
       throw callbackFailure("errorWeights", cause);
     }
+    checkWritten("errorWeights", returned, all.view);
     const positive = model.kernels.minimum(model.size, all.address) > 0;
     return positive ? model.kernels.weightedSquares(model.size, state.y.address, all.address) : NaN;
   }

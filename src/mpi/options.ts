@@ -1,13 +1,11 @@
 import { createHash } from "node:crypto";
-import { readOptionalFunction, refuse } from "../core/input.js";
-import type { Warning } from "../core/types.js";
+import { refuse } from "../core/input.js";
 import type { DaeEvent } from "../driver/types.js";
 import { gmres, KrylovSolver } from "../linear/krylov/solvers.js";
 import { ilu } from "../linear/preconditioners/ilu.js";
 import { readLinearSolver } from "../linear/solver.js";
 import type { ModelSettings } from "../model/model.js";
 import { isFunctional, type OdeOptions } from "../ode/options.js";
-import { bestMessage } from "./agreement.js";
 import type { RankTeam } from "./team.js";
 
 /** The options of any solver, not yet checked. */
@@ -87,8 +85,7 @@ function chooseSolver(options: Options): OdeOptions["linearSolver"] {
 }
 
 /** Makes what each rank's callbacks return one decision. What is not a function is left for the solver to refuse. */
-function shareCallbacks(team: RankTeam, { events, onStep, onWarning }: Options): Options {
-  const warn = readOptionalFunction("onWarning", onWarning);
+function shareCallbacks(team: RankTeam, { events, onStep }: Options): Options {
   return {
     events:
       typeof events === "object" && events?.length ? Array.from(events, (e) => shareEvent(team, e)) : events,
@@ -96,10 +93,6 @@ function shareCallbacks(team: RankTeam, { events, onStep, onWarning }: Options):
       typeof onStep === "function"
         ? (t, y, yp) => team.maximum(Number(onStep(t, y, yp) === false)) === 0
         : onStep,
-    onWarning({ code, message }: Warning) {
-      const shared = team.apart ? message : bestMessage(team.channel, message, team.blame);
-      warn?.({ code, message: shared });
-    },
   };
 }
 

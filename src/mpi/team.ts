@@ -2,7 +2,7 @@ import type { Linearization } from "../linear/linearization.js";
 import type { Team } from "../model/team.js";
 import type { Kernels } from "../wasm/kernels/index.js";
 import { Reductions } from "../wasm/reductions.js";
-import { bestError, elect } from "./agreement.js";
+import { bestError, bestMessage, elect } from "./agreement.js";
 import type { Channel } from "./channel.js";
 import { keepUnheld } from "./sift.js";
 import { Tape } from "./tape.js";
@@ -83,6 +83,10 @@ export class RankTeam implements Team {
     const { model } = system;
     const found = this.alone(search, () => model.evaluate(system.t, system, model.scratch));
     return keepUnheld(this.channel, system, slopesOnly, found);
+  }
+
+  shareMessage(message: string): string {
+    return this.apart ? message : bestMessage(this.channel, message, this.blame);
   }
 
   share(error: unknown): unknown {

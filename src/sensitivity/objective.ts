@@ -3,6 +3,8 @@ import { describeValue } from "../core/format.js";
 import { checkKeys, FINITE, readFunction, readOptionalFunction, readVector, refuse } from "../core/input.js";
 import type { Vec } from "../core/types.js";
 import type { Model } from "../model/model.js";
+import { checkLengths, paramsArgument, stateArgument, type Argument } from "../model/overrun.js";
+import { checkWritten } from "../model/returned.js";
 import type { Vector } from "../wasm/workspace.js";
 import { ScalarQuotients } from "./adjoint/scalar-quotients.js";
 
@@ -34,7 +36,7 @@ export interface Objective {
 export interface TermSettings {
   readonly name: string;
   readonly value: (at: number, y: Vec, p: Vec) => unknown;
-  readonly gradient: ((at: number, y: Vec, outY: Vec, outP: Vec, p: Vec) => void) | undefined;
+  readonly gradient: ((at: number, y: Vec, outY: Vec, outP: Vec, p: Vec) => unknown) | undefined;
 }
 
 /** A term that is due at one time. */
@@ -112,6 +114,8 @@ export class Terms {
   readonly byState: Vector;
   readonly byParams: Vector;
   private readonly quotients = new Map<TermSettings, readonly [ScalarQuotients, ScalarQuotients]>();
+  /** The terms whose gradients are known to keep within their vectors. */
+  private readonly checked = new Set<TermSettings>();
 
   constructor(private readonly model: Model) {
     this.byState = model.workspace.vector(model.size);
@@ -121,6 +125,7 @@ export class Terms {
   value(term: TermSettings, at: number, y: Vector): number {
     const value = this.call(term, at, y);
     if (Number.isFinite(value)) return value;
+    checkLengths(this.model, term.name, this.inputs(y), (y, p) => term.value(at, y, p));
     throw new Failure("not-finite", `${term.name} returned ${value}.\nCheck its arithmetic.`);
   }
 
@@ -134,10 +139,23 @@ export class Terms {
       kernels.fill(size, 0, byState.address);
       kernels.fill(count, 0, byParams.address);
       kernels.copy(size, y.address, model.staged.y.address);
+      let returned: unknown;
       try {
-        gradient(at, model.staged.y.view, byState.view, byParams.view, model.params.view);
+        returned = gradient(at, model.staged.y.view, byState.view, byParams.view, model.params.view);
       } catch (cause) {
         throw callbackFailure(`${term.name}Gradient`, cause);
+      }
+      if (!this.checked.has(term)) {
+        this.checked.add(term);
+        const outputs = [stateArgument(model, "outY", byState.view, true), paramsArgument(model, "outP")];
+        checkLengths(model, `${term.name}Gradient`, [...this.inputs(y), ...outputs], (y, p, outY, outP) =>
+          gradient(at, y, outY, outP, p),
+        );
+      }
+      if (returned !== undefined) {
+        // Writing to either output will do.
+        const written = kernels.maxAbsolute(count, byParams.address) === 0 ? byState : byParams;
+        checkWritten(`${term.name}Gradient`, returned, written.view, 0, "outY");
       }
     } else this.difference(term, at, y, sizes);
     if (model.reductions.isFinite(byState.address) && kernels.maxAbsolute(count, byParams.address) < Infinity)
@@ -148,6 +166,10 @@ export class Terms {
         ? `${term.name}Gradient wrote a value that is not finite.\nCheck its arithmetic.`
         : `${term.name} has no finite derivative here.\nCheck that it is smooth, or supply its gradient.`,
     );
+  }
+
+  private inputs(y: Vector): Argument[] {
+    return [stateArgument(this.model, "y", y.view), paramsArgument(this.model)];
   }
 
   private difference(term: TermSettings, at: number, y: Vector, sizes: Float64Array): void {
@@ -182,6 +204,7 @@ export class Terms {
       throw callbackFailure(name, cause);
     }
     if (typeof result === "number") return result;
+    if (result === undefined) checkLengths(model, name, this.inputs(y), (y, p) => Number(value(at, y, p)));
     throw new Failure("invalid-use", `${name} returned ${describeValue(result)}.\nIt must return a number.`);
   }
 }

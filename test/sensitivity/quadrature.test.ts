@@ -34,7 +34,8 @@ test.each([1, -1])("integrals match their closed form at rows and between them, 
 test("without error control, the state is the same bit for bit", () => {
   const { y, stats } = solveDae({ ...decay, quadrature: { size: 3, integrand, errorControl: false } });
   expect(y).toEqual(solveDae({ ...decay, quadrature: undefined }).y);
-  expect(stats.integrandEvaluations).toBe(stats.steps + 1);
+  // One for each step, one at the start, and one that looks for a write past the end.
+  expect(stats.integrandEvaluations).toBe(stats.steps + 2);
 });
 
 test("integrals have their own tolerances", () => {

@@ -2,6 +2,7 @@ import { callbackFailure, Failure } from "../../core/failure.js";
 import { describeValue } from "../../core/format.js";
 import { irregular } from "../../linear/mass.js";
 import type { State } from "../../model/model.js";
+import { checkLengths, inputArguments } from "../../model/overrun.js";
 import type { Stepper } from "../stepper.js";
 import type { DaeEvent } from "../types.js";
 
@@ -91,13 +92,19 @@ export class EventValues {
   }
 
   #call(index: number, t: number): number {
-    const { staged, params } = this.stepper.model;
+    const { model } = this.stepper;
+    const { staged, params } = model;
     let value: unknown;
     try {
       value = this.events[index].value(t, staged.y.view, staged.yp.view, params.view);
     } catch (cause) {
       throw callbackFailure(`events[${index}].value`, cause);
     }
+    // Later, NaN may only mean that a search has left the function's domain. Other ranks would not follow the trace.
+    if ((value === undefined || Number.isNaN(value)) && model.stats.steps === 0 && !model.settings.team)
+      checkLengths(model, `events[${index}].value`, inputArguments(model, this.#state), (y, yp, p) =>
+        Number(this.events[index].value(t, y, yp, p)),
+      );
     if (typeof value === "number") return value;
     throw new Failure(
       "invalid-event-value",

@@ -1,4 +1,5 @@
 import { callbackFailure } from "../../core/failure.js";
+import { checkSynchronous, checkWritten } from "../../model/returned.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
 import { chooseIncrements, Differences } from "../differences.js";
@@ -43,11 +44,15 @@ export function callJacobian(system: Linearization, matrix: Matrix): void {
   const { jacobian } = system.derivatives;
   const { y, yp } = model.staged;
   model.stage(system);
+  let returned: unknown;
   try {
-    jacobian?.(model.clamp(system.t), y.view, yp.view, system.alpha, matrix, model.params.view);
+    returned = jacobian?.(model.clamp(system.t), y.view, yp.view, system.alpha, matrix, model.params.view);
   } catch (cause) {
     throw callbackFailure("jacobian", cause);
   }
+  // Another kind of matrix only notes the pattern, and a stored one follows it.
+  if (matrix instanceof StoredMatrix) checkWritten("jacobian", returned, matrix.data, 0, "J");
+  else checkSynchronous("jacobian", returned);
 }
 
 function sumRows(system: Linearization, layout: Layout, values: Address, sums: Address): void {

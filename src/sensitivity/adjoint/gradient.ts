@@ -1,6 +1,7 @@
 import { readOptionalFunction } from "../../core/input.js";
 import { planDae } from "../../dae/plan.js";
 import type { DaeStepper } from "../../dae/stepper.js";
+import { finite } from "../../driver/overflow.js";
 import type { Plan } from "../../driver/session.js";
 import { Run } from "../../driver/solve.js";
 import type { Model } from "../../model/model.js";
@@ -84,8 +85,10 @@ function differentiate(
   try {
     const forward = new ForwardPass(session.open(), settings);
     forward.run();
+    finite([forward.value], "the objective");
     backward = new BackwardPass(forward);
     const gradients = backward.run(steady);
+    for (const values of Object.values(gradients)) finite(values, "the gradient");
     const { steps, errorTestFailures, newtonFailures } = backward.stepper.model.stats;
     const stats = {
       ...session.stats,
@@ -96,7 +99,7 @@ function differentiate(
       trajectoryBytes: forward.trajectory.bytes,
     };
     session.close();
-    return { value: forward.value, ...gradients, stats };
+    return { value: forward.value, ...gradients, warnings: session.warnings, stats };
   } catch (error) {
     // The error tells the time that the backward pass had reached.
     if (backward && session.driver) session.driver.t = backward.system.point.t;

@@ -1,6 +1,6 @@
 import { readNumber, readOptionalFunction, refuse, LIMIT } from "../../core/input.js";
 import type { Stats } from "../../core/stats.js";
-import type { Vec } from "../../core/types.js";
+import type { Vec, Warning } from "../../core/types.js";
 import type { DaeOptions } from "../../dae/options.js";
 import type { Plan } from "../../driver/session.js";
 import type { OdeOptions } from "../../ode/options.js";
@@ -74,6 +74,8 @@ export interface Gradient {
   gradient: Vec;
   /** `gradientY0[i]` is its derivative with respect to `y0[i]`: zero where that is only a guess. */
   gradientY0: Vec;
+  /** What `onWarning` was given, or would have been: the first ten of each code. */
+  warnings: Warning[];
   /** The work done. */
   stats: GradientStats;
 }

@@ -1,5 +1,7 @@
 import { callbackFailure, Failure } from "../../core/failure.js";
 import type { Model } from "../../model/model.js";
+import { checkLengths, inputArguments, paramsArgument, stateArgument } from "../../model/overrun.js";
+import { checkWritten } from "../../model/returned.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { Jacobians } from "./jacobians.js";
@@ -15,6 +17,7 @@ export class ParameterProducts implements Response {
   private readonly moved: Vector;
   private readonly quotients: ScalarQuotients;
   private terms: Float64Array;
+  private checked = false;
 
   constructor(
     private readonly jacobians: Jacobians,
@@ -40,11 +43,24 @@ export class ParameterProducts implements Response {
       model.stage(system);
       kernels.fill(count, 0, product.address);
       const { y, yp } = model.staged;
+      const t = model.clamp(system.t);
+      let returned: unknown;
       try {
-        given(model.clamp(system.t), y.view, yp.view, this.lambda.view, product.view, model.params.view);
+        returned = given(t, y.view, yp.view, this.lambda.view, product.view, model.params.view);
       } catch (cause) {
         throw callbackFailure("parameterGradient", cause);
       }
+      if (!this.checked) {
+        this.checked = true;
+        const more = [stateArgument(model, "lambda", this.lambda.view), paramsArgument(model, "out")];
+        checkLengths(
+          model,
+          "parameterGradient",
+          [...inputArguments(model, system), ...more],
+          (y, yp, p, lambda, out) => given(t, y, yp, lambda, out, p),
+        );
+      }
+      checkWritten("parameterGradient", returned, product.view, 0);
     } else {
       system.evaluate();
       this.terms = jacobians.measureTerms().view;

@@ -67,8 +67,17 @@ export class Differences {
     );
   }
 
-  /** out = the mapping, `step` along the direction; and `behind` = the mapping as far the other way. */
-  evaluate({ name, call }: Mapping, direction: Direction, step: number, out: Vector, behind?: Vector): void {
+  /**
+   * out = the mapping, `step` along the direction; and `behind` = the mapping as far the other way. Returns what the
+   * first call returned.
+   */
+  evaluate(
+    { name, call }: Mapping,
+    direction: Direction,
+    step: number,
+    out: Vector,
+    behind?: Vector,
+  ): unknown {
     const { kernels, size, keptParams } = this.#model;
     const { y, yp } = this.state;
     const views = this.#views;
@@ -86,8 +95,9 @@ export class Differences {
       this.#staged,
     );
     try {
-      call(this.t + delay, views[0], views[2], out.view, views[4]);
+      const returned = call(this.t + delay, views[0], views[2], out.view, views[4]);
       if (behind) call(this.t - delay, views[1], views[3], behind.view, views[5]);
+      return returned;
     } catch (cause) {
       throw callbackFailure(name, cause);
     }

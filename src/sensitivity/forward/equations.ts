@@ -1,6 +1,7 @@
 import { Failure } from "../../core/failure.js";
 import { irregular } from "../../linear/mass.js";
 import type { Residual } from "../../model/model.js";
+import { checkWritten } from "../../model/returned.js";
 import type { NewtonParts } from "../../multistep/parts.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import { copyIn } from "../../wasm/transfer.js";
@@ -226,7 +227,8 @@ export class Equations {
     model.copyState(column, this.#lent);
     copyIn(column.p.view, this.#lent.p.view);
     model.kernels.fill(model.size, NaN, this.#residual.address);
-    differences.evaluate(this.#mapping, differences.still, 0, this.#residual);
+    const returned = differences.evaluate(this.#mapping, differences.still, 0, this.#residual);
+    checkWritten(this.#mapping.name, returned, this.#residual.view);
   }
 
   /** The solver measures in the state's weights, which may be far from this column's, or dwarf it. */

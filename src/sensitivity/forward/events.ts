@@ -58,7 +58,7 @@ export function crossEvents(
       // An event that a breakpoint has set off does not move.
       return columns.map((column) => {
         const change = lastStep && slope({ ...column, ...column.held }, 1, column)[0];
-        return change === 0 ? 0 : smooth ? -change / rate : NaN;
+        return change === 0 ? 0 : smooth && Number.isFinite(change / rate) ? -change / rate : NaN;
       });
     });
 

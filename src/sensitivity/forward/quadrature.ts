@@ -1,4 +1,6 @@
 import { Failure } from "../../core/failure.js";
+import { checkLengths, inputArguments } from "../../model/overrun.js";
+import { checkWritten } from "../../model/returned.js";
 import type { NewtonParts } from "../../multistep/parts.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { CENTRAL, type Differences, type Mapping } from "./differences.js";
@@ -33,7 +35,7 @@ export class Quadrature {
       call(t, y, yp, out, p) {
         stats.integrandEvaluations++;
         workspace.kernels.fill(size, NaN, out.byteOffset);
-        integrand(t, y, yp, out, p);
+        return integrand(t, y, yp, out, p);
       },
     };
     this.block = this.take();
@@ -68,8 +70,22 @@ export class Quadrature {
         CENTRAL / narrowing(column, column.integrandWidth),
         out,
       );
-    differences.evaluate(this.#mapping, differences.still, 0, out);
+    checkWritten(
+      this.#mapping.name,
+      differences.evaluate(this.#mapping, differences.still, 0, out),
+      out.view,
+    );
     return differences.largest(out) < Infinity;
+  }
+
+  #checkLengths(): void {
+    const { model } = this.#parts;
+    const { t, state } = this.#differences;
+    const out = { name: "out", option: "quadrature.size", view: this.#slope.view, output: true };
+    checkLengths(model, this.#mapping.name, [...inputArguments(model, state), out], (y, yp, p, out) => {
+      model.stats.integrandEvaluations++;
+      return this.#settings.integrand(t, y, yp, out, p);
+    });
   }
 
   /** Finds the slopes. An event that moves trades some of the integrand after it for the one before it. */
@@ -77,6 +93,7 @@ export class Quadrature {
     const { size, yp, held } = this.block;
     const { kernels } = this.#parts.model;
     const change = this.#slope.address;
+    if (this.#parts.model.stats.steps === 0) this.#checkLengths();
     this.review(columns);
     let finite = this.#evaluate(undefined, yp);
     kernels.linearSum(size, 1, held.yp.address, -1, yp.address, change);
