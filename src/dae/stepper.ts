@@ -1,20 +1,23 @@
 import type { Failure } from "../core/failure.js";
 import type { Model, State } from "../model/model.js";
 import type { Correction } from "../multistep/corrector.js";
+import { Diagnosis } from "../multistep/diagnosis.js";
 import { MultistepStepper } from "../multistep/stepper.js";
-import { Pace } from "./diagnosis/pace.js";
 import { refuseUnused } from "../linear/diagnosis/singular.js";
-import { explainStartFailure, explainStepFailure } from "./diagnosis/verdict.js";
+import { explainModel, explainStartFailure } from "./diagnosis/verdict.js";
 import { Initializer } from "./initial/initializer.js";
 import type { DaeSettings } from "./options.js";
 
 /** Steps F(t, y, y′) = 0 from a start that it makes consistent. */
 export class DaeStepper extends MultistepStepper<DaeSettings> {
   readonly initializer: Initializer;
+  readonly #diagnosis: Diagnosis;
 
   constructor(model: Model, settings: DaeSettings) {
     super(model, settings);
-    this.reviewer = new Pace(this.parts, this.history);
+    this.reviewer = this.#diagnosis = new Diagnosis(this.parts, this, (symptom) =>
+      explainModel(this.parts, symptom),
+    );
     this.initializer = new Initializer(this.parts);
   }
 
@@ -24,7 +27,7 @@ export class DaeStepper extends MultistepStepper<DaeSettings> {
     try {
       stepSize = initializer.makeConsistent(t, limit);
     } catch (error) {
-      throw explainStartFailure(parts, state, error);
+      throw explainStartFailure(parts, this.#diagnosis, state, error);
     }
     if (parts.engine.iterative && this.model.stats.steps === 0) {
       const known = this.settings.initial === "consistent";
@@ -34,6 +37,10 @@ export class DaeStepper extends MultistepStepper<DaeSettings> {
   }
 
   protected explainFailure(correction: Correction, shortest: boolean): Failure {
-    return explainStepFailure(this.parts, this.history, correction, shortest);
+    return this.#diagnosis.explainStep(correction, this.history.correction.view, shortest);
+  }
+
+  explainCrawl(): Failure | undefined {
+    return this.#diagnosis.explainCrawl();
   }
 }

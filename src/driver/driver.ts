@@ -11,6 +11,9 @@ import type { EventRecord } from "./types.js";
 /** A span with no end stops here. A solution at rest gets this far in a few hundred steps, and t would overflow. */
 const HORIZON = 1e300;
 
+/** After a restart, order and step size take about this many steps to recover. */
+const STEPS_PER_RESTART = 30;
+
 /**
  * Moves any stepper through time: to targets, breakpoints and events. Each `advance` is followed by a `settle`,
  * and between the two the last step's interpolant still covers the way that was gone.
@@ -25,8 +28,7 @@ export class Driver<Method extends Stepper = Stepper> {
   readonly events: EventRecord[] = [];
   /** The events at `t` whose `apply` has failed. They join `events` if a later `settle` gets through. */
   unapplied: EventRecord[] = [];
-  /** `maxSteps` counts from this step. */
-  firstCountedStep = 0;
+  private countedFrom = 0;
   readonly direction: number;
   /** Where the solve is complete. */
   readonly #end: number;
@@ -37,6 +39,8 @@ export class Driver<Method extends Stepper = Stepper> {
   #pending: "start" | "restart" | undefined = "start";
   /** Whether the locator's crossings have yet to take effect. */
   #crossed = false;
+  /** Since `countedFrom`: the restarts at breakpoints, and those for events. */
+  readonly #restarts = [0, 0];
 
   constructor(
     readonly stepper: Method,
@@ -50,6 +54,12 @@ export class Driver<Method extends Stepper = Stepper> {
     this.breakpoints = new Breakpoints(settings.breakpoints, start, end, this.direction);
     this.locator = events.length > 0 ? new EventLocator(stepper, events, start, end) : undefined;
     this.point = stepper.model.createState();
+  }
+
+  /** `maxSteps` counts from this step. */
+  set firstCountedStep(step: number) {
+    this.countedFrom = step;
+    this.#restarts.fill(0);
   }
 
   /** Starts afresh at t from the state that the caller then writes to the result, before `settle`. */
@@ -104,7 +114,7 @@ export class Driver<Method extends Stepper = Stepper> {
     if (this.locator || this.settings.onStep || this.t !== stepper.t) return;
     const stop = Math.min(direction * time, direction * limit);
     const near = stop - 2 * timeTolerance(stop, stop - direction * this.t);
-    const allowed = this.firstCountedStep + this.settings.maxSteps - stepper.model.stats.steps;
+    const allowed = this.countedFrom + this.settings.maxSteps - stepper.model.stats.steps;
     for (let left = Math.min(count, allowed); left > 0; left--) {
       stepper.step(limit);
       if (direction * stepper.t >= near) return;
@@ -121,8 +131,7 @@ export class Driver<Method extends Stepper = Stepper> {
   advance(target: number): void {
     const { stepper, locator, breakpoints } = this;
     if (this.t === stepper.t) {
-      if (stepper.model.stats.steps - this.firstCountedStep >= this.settings.maxSteps)
-        throw this.#tooManySteps();
+      if (stepper.model.stats.steps - this.countedFrom >= this.settings.maxSteps) throw this.#tooManySteps();
       stepper.step(this.limit);
     }
     const end = this.direction * (target - stepper.t) < 0 ? target : stepper.t;
@@ -241,6 +250,7 @@ export class Driver<Method extends Stepper = Stepper> {
     const fresh = this.#pending === "start";
     if (!fresh) locator?.prepareRestart(point);
     const atBreakpoint = breakpoints.enter(t, stepper.model);
+    if (!fresh) this.#restarts[atBreakpoint ? 0 : 1]++;
     stepper.restart(t, point, breakpoints.limit);
     const { scratch, reductions } = stepper.model;
     // On the interpolant, where a first step that overflows shows too.
@@ -255,12 +265,24 @@ export class Driver<Method extends Stepper = Stepper> {
 
   #tooManySteps(): Failure {
     const { stepper, settings } = this;
-    return new Failure(
-      "too-many-steps",
-      `${settings.maxSteps} steps were not enough; the next would be ${stepper.stepSize.toPrecision(3)} long, ` +
-        `limited by ${stepper.stepLimiter()}.\n` +
-        "Raise maxSteps or loosen the tolerances. If the steps are much shorter than the solution needs, " +
-        "look for a switch in the equations that flips back and forth, and make it an event.",
+    const { maxSteps } = settings;
+    const own = stepper.stepLimiter();
+    const [breakpoints, events] = this.#restarts;
+    const restarts = breakpoints + events;
+    const interrupted = restarts > 1 && STEPS_PER_RESTART * restarts > maxSteps;
+    const limiter = own === "maxStep" ? own : stepper.cargo?.limiter || own;
+    return (
+      stepper.explainCrawl?.() ??
+      new Failure(
+        "too-many-steps",
+        `${maxSteps} steps were not enough; ` +
+          (interrupted && own !== "maxStep"
+            ? `they are limited by ${breakpoints < events ? "events" : "breakpoints"}, at which the solve restarted ` +
+              `${Math.max(breakpoints, events)} times.\nRaise maxSteps, or restart only where the equations jump.`
+            : `the next would be ${stepper.stepSize.toPrecision(3)} long, limited by ${limiter}.\n` +
+              "Raise maxSteps or loosen the tolerances. If the steps are much shorter than the solution needs, " +
+              "look for a switch in the equations that flips back and forth, and make it an event."),
+      )
     );
   }
 }

@@ -1,7 +1,7 @@
-import { Failure } from "../core/failure.js";
+import type { Failure } from "../core/failure.js";
 import type { Model, State } from "../model/model.js";
 import type { Correction } from "../multistep/corrector.js";
-import { blameBlowUp, describeStepFailure, explainNotFinite, findCulprit } from "../multistep/diagnosis.js";
+import { Diagnosis, explainNotFinite } from "../multistep/diagnosis.js";
 import { Start } from "../multistep/start.js";
 import { MultistepStepper } from "../multistep/stepper.js";
 import { FunctionalCorrector } from "./functional.js";
@@ -22,9 +22,11 @@ class ExplicitStart extends Start<OdeSettings> {
 /** Steps y′ = f(t, y). */
 export class OdeStepper extends MultistepStepper<OdeSettings> {
   private readonly starter: ExplicitStart;
+  readonly #diagnosis: Diagnosis;
 
   constructor(model: Model, settings: OdeSettings) {
     super(model, settings, settings.Iteration);
+    this.reviewer = this.#diagnosis = new Diagnosis(this.parts, this);
     this.starter = new ExplicitStart(this.parts);
     if (this.control instanceof StabilityControl) this.control.stats = model.stats;
   }
@@ -46,14 +48,10 @@ export class OdeStepper extends MultistepStepper<OdeSettings> {
   }
 
   protected explainFailure(correction: Correction, shortest: boolean): Failure {
-    const { parts, history } = this;
-    const seen =
-      correction === "singular"
-        ? new Failure(
-            "singular-system",
-            "∂f/∂y is not finite, or too large for any step.\nCheck jacobian, and that rhs is smooth here.",
-          )
-        : describeStepFailure(parts, history, correction, findCulprit(parts, history, correction), shortest);
-    return correction === "constrained" ? seen : blameBlowUp(parts, history, seen);
+    return this.#diagnosis.explainStep(correction, this.history.correction.view, shortest);
+  }
+
+  explainCrawl(): Failure | undefined {
+    return this.#diagnosis.explainCrawl();
   }
 }

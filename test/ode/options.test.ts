@@ -150,7 +150,7 @@ test("failures name the callback at fault", () => {
   };
   expect(failureOf(() => solveOde({ ...rod, rhs })).message).toContain("rhs threw: mine");
   expect(failureOf(() => solveOde({ ...rod, jacobian: (_t, _y, J) => J.set(0, 0, NaN) }))).toMatchObject({
-    code: "singular-system",
+    code: "invalid-jacobian",
     message: expect.stringContaining("jacobian"),
   });
 });

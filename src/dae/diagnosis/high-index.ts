@@ -3,6 +3,7 @@ import { formatList } from "../../core/format.js";
 import { denseEngine } from "../../linear/direct/strided.js";
 import type { Linearization } from "../../linear/linearization.js";
 import { irregular, slopeResponse } from "../../linear/mass.js";
+import { timeScale } from "../../multistep/diagnosis.js";
 import type { DaeParts } from "../parts.js";
 import { investigate } from "../../linear/diagnosis/singular.js";
 
@@ -12,11 +13,6 @@ const OWN_FACTORS = 1000;
 /** In units of the time scale: past nearly any stiffness, and short of where α·∂F/∂y′ rounds ∂F/∂y away. */
 const LARGE_ALPHA = 1e9;
 const ALPHA_RATIO = 100;
-
-/** The time in which the solution is taken to change. */
-export function timeScale({ settings: { driver } }: DaeParts): number {
-  return Math.min(1, Math.abs(driver.end - driver.start)) || 1;
-}
 
 /**
  * The index of each variable at the system's point. A step passes a change in the past on to a variable of index k

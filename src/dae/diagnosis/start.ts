@@ -28,7 +28,7 @@ export function explainNoStart(
   const miss = `${model.equation(worst)} stays at ${formatNumber(system.residual.view[worst])}`;
   return () =>
     outcome === "singular" && !moved
-      ? explainSingular(parts)
+      ? explainSingular()
       : new Failure(
           "no-consistent-start",
           stepSize === 0

@@ -1,47 +1,44 @@
 import { Failure } from "../../core/failure.js";
-import type { State } from "../../model/model.js";
-import type { Correction } from "../../multistep/corrector.js";
-import { blameBlowUp, describeStepFailure, findCulprit } from "../../multistep/diagnosis.js";
-import type { History } from "../../multistep/history.js";
-import type { DaeParts } from "../parts.js";
-import { explainHighIndex, timeScale } from "./high-index.js";
 import { explainDefect, investigate } from "../../linear/diagnosis/singular.js";
+import type { State } from "../../model/model.js";
+import { timeScale, type Diagnosis, type Symptom } from "../../multistep/diagnosis.js";
+import type { DaeParts } from "../parts.js";
+import { explainHighIndex } from "./high-index.js";
 import { explainGivenStart } from "./start.js";
 
-/** A given y′ is judged by how far it would move y in this share of the time scale. */
-const SLOPE_HORIZON = 1e-3;
+/** A start is judged at a step of this share of the time scale. */
+const START_STEP = 1e-3;
 
-/** Why a step failed at every size tried: a cause in the model if one is found, or else what was seen. */
-export function explainStepFailure(
-  parts: DaeParts,
-  history: History,
-  correction: Correction,
-  shortest: boolean,
-): Failure {
+/** The causes that a DAE can have and an ODE cannot. */
+export function explainModel(parts: DaeParts, { kind, culprit }: Symptom): Failure | undefined {
   const { model, system, settings } = parts;
-  const culprit = findCulprit(parts, history, correction);
-  const seen = describeStepFailure(parts, history, correction, culprit, shortest);
-  if (correction === "constrained") return seen;
-
-  const failure = blameBlowUp(parts, history, seen);
-  if (correction === "not-finite") return failure;
+  if (kind === "start") return explainDefect(system, "no-consistent-start");
   const unstarted = model.stats.steps === 0;
-  const solved = correction === "converged" || correction === "diverged";
+  const regular = kind === "crawl" || (kind === "converged" && !unstarted);
   return (
-    (correction === "converged" && !unstarted ? undefined : explainDefect(system)) ??
+    (regular ? undefined : explainDefect(system, "singular-system")) ??
     (unstarted && settings.initial === "given"
-      ? investigate(model, () => explainGivenStart(parts, 1 / (SLOPE_HORIZON * timeScale(parts))))
+      ? investigate(model, () => explainGivenStart(parts, 1 / (START_STEP * timeScale(parts))))
       : undefined) ??
-    explainHighIndex(parts, solved ? culprit : undefined) ??
-    failure
+    explainHighIndex(parts, culprit)
   );
 }
 
 /** What to throw when the search for a start from `guess` threw `error`. */
-export function explainStartFailure(parts: DaeParts, guess: State, error: unknown): unknown {
+export function explainStartFailure(
+  parts: DaeParts,
+  diagnosis: Diagnosis,
+  guess: State,
+  error: unknown,
+): unknown {
   const code = error instanceof Failure && error.code;
   if (code !== "singular-system" && code !== "no-consistent-start") return error;
+  const { model, system, weights, settings } = parts;
   // The search may have run off to where F is flat.
-  parts.model.copyState(guess, parts.system);
-  return explainDefect(parts.system) ?? error;
+  model.copyState(guess, system);
+  weights.update(system);
+  const steady = settings.initial === "steady" && model.stats.steps === 0;
+  const { start, end } = settings.driver;
+  const stepSize = steady ? 0 : (end < start ? -1 : 1) * START_STEP * timeScale(parts);
+  return diagnosis.findCause({ kind: "start", stepSize }, "no-consistent-start") ?? error;
 }

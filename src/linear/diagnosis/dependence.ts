@@ -11,25 +11,34 @@ const CANCELLED = 1e-10;
 /** The factor on y′ near the origin, which lifts it clear of the terms of a fast equilibrium. */
 const FAST = 1e8;
 
+/** The spread of samples that count as near a point. */
+const NEAR = 0.01;
+
 /** Says which equations follow from each other, up to a constant. */
 export function findDependence(system: Linearization): string | undefined {
   const { model } = system;
   // One steep term can drown the rest of two equations, but hardly near the origin too, and with a far larger y′.
-  const equations = dependentNear(system, 1);
-  return equations && dependentNear(system, 0)
+  // A term that is flat at both, such as a diode's, shows over a wider range, unless that leaves the domain of F.
+  const equations = dependentNear(system, 1, NEAR);
+  return equations && dependentNear(system, 0, NEAR) && dependentNear(system, 0, 1, equations)
     ? `${formatList(equations.map((i) => model.equation(i)))} say the same thing, or contradict each other`
     : undefined;
 }
 
-/** Samples F at scattered points around `share` times the system's point. */
-function dependentNear({ model, t, y, yp }: Linearization, share: number): number[] | undefined {
+/** Samples F at points scattered around `share` times the system's point. If F is not finite, returns `outside`. */
+function dependentNear(
+  { model, t, y, yp }: Linearization,
+  share: number,
+  spread: number,
+  outside?: number[],
+): number[] | undefined {
   const { size, staged, scratch } = model;
   const small = size <= ALL_COMBINATIONS;
   let seed = 1;
   const scatter = (value: number): number => {
     // A linear generator would make some of a million equations agree.
     const random = Math.abs(1e5 * Math.sin(seed++)) % 1;
-    return share * value + random * 0.01 * (share * value + (value < 0 ? -1 : 1));
+    return share * value + random * spread * (share * value + (value < 0 && !outside ? -1 : 1));
   };
   const [base, ...samples] = Array.from({ length: 1 + (small ? size + 2 : SAMPLES_FOR_PAIRS) }, () => {
     staged.y.view.set(y.view.map(scatter));
@@ -37,6 +46,7 @@ function dependentNear({ model, t, y, yp }: Linearization, share: number): numbe
     model.evaluateStaged(t, scratch);
     return scratch.view.slice();
   });
+  if (outside && ![base, ...samples].every((sample) => sample.every(Number.isFinite))) return outside;
   const changes = (i: number): number[] => samples.map((sample) => sample[i] - base[i]);
   const all = [...base.keys()];
   if (small) return dependent(all, changes);

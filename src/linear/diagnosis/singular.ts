@@ -1,9 +1,10 @@
+import type { SolverErrorCode } from "../../core/errors.js";
 import { Failure } from "../../core/failure.js";
 import type { Linearization } from "../linearization.js";
 import type { Model } from "../../model/model.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { findDependence } from "./dependence.js";
-import { findImbalance, findUnused } from "./structure.js";
+import { findImbalance, findUnused, type Shortage } from "./structure.js";
 
 /**
  * Looks into a failure with memory of its own. What goes wrong meanwhile must not hide that failure. Most searches
@@ -28,14 +29,18 @@ export function investigate<T>(
   }
 }
 
-/** A fault of the equations that no state or step size can mend. */
-export function explainDefect(system: Linearization): Failure | undefined {
+/**
+ * A fault of the equations that no state or step size can mend. Given a `flatCode`, it also reports equations that
+ * are only flat at the system's point.
+ */
+export function explainDefect(system: Linearization, flatCode?: SolverErrorCode): Failure | undefined {
   const { model } = system;
-  return singular(
+  const shortage =
     investigate(model, (workspace) => findUnused(system, workspace, [...system.y.view.keys()]), true) ??
-      investigate(model, (workspace) => findImbalance(system, workspace)) ??
-      investigate(model, () => findDependence(system)),
-  );
+    investigate(model, (workspace) => findImbalance(system, workspace));
+  if (shortage) return shortage.flat && !flatCode ? undefined : explain(shortage, flatCode);
+  const cause = investigate(model, () => findDependence(system));
+  return cause === undefined ? undefined : explain({ cause, flat: false });
 }
 
 /** An iterative solver never learns that a column of J is zero, and gives that variable any value. */
@@ -43,16 +48,16 @@ export function refuseUnused(system: Linearization, variables: readonly number[]
   if (!system.model.reductions.any(variables.length > 0)) return;
   const workspace = system.model.workspace.child();
   try {
-    const failure = singular(findUnused(system, workspace, variables));
-    if (failure) throw failure;
+    const shortage = findUnused(system, workspace, variables);
+    if (shortage) throw explain(shortage);
   } finally {
     workspace.release();
   }
 }
 
-function singular(cause: string | undefined): Failure | undefined {
-  return cause === undefined
-    ? undefined
+function explain({ cause, flat }: Shortage, flatCode: SolverErrorCode = "singular-system"): Failure {
+  return flat
+    ? new Failure(flatCode, `${cause}.\nGive a closer guess, or give the flat term a small slope.`)
     : new Failure(
         "singular-system",
         `${cause}.\nCheck that the residual uses every variable, and that no equation repeats another.`,

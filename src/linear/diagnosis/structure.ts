@@ -17,18 +17,54 @@ const SPACINGS = [7, 11, 13];
 const FEWER_THAN_GROUPS = 31;
 const FEWER_THAN_PATTERN = 200;
 
+/** Moves, in units of 1 + |y|, that tell a variable in which F is flat from one that F lacks. */
+const FAR = [1, 10, 1e3, 1e9, 1e100].flatMap((move) => [move, -move]);
+
+/** Why some variables have too few equations near the system's point. */
+export interface Shortage {
+  readonly cause: string;
+  /** Whether they have enough further away. */
+  readonly flat: boolean;
+}
+
 /** Says which of the variables F ignores, if any. Few evaluations are needed where equation i holds variable i. */
 export function findUnused(
   system: Linearization,
   workspace: Workspace,
   variables: readonly number[],
-): string | undefined {
+): Shortage | undefined {
   const { model } = system;
   const search = (): number[] => listUnused(system, workspace, variables);
   const unused = model.settings.team?.sift(system, false, search) ?? search();
-  return model.reductions.any(unused.length > 0)
-    ? `no equation depends on ${formatList((unused.length > 0 ? unused : [-1]).map((i) => model.variable(i)))}`
-    : undefined;
+  if (!model.reductions.any(unused.length > 0)) return undefined;
+  const names = formatList((unused.length > 0 ? unused : [-1]).map((i) => model.variable(i)));
+  const holds = holdingEquations(system, workspace, unused);
+  if (holds(FAR) > 0) return { cause: `the equations are flat in ${names} here`, flat: true };
+  // NaN shows a narrow feature that the moves missed, but also a term whose coefficient is zero.
+  const cause = holds([NaN]) > 0 ? "no equation changes with any value tried for" : "no equation depends on";
+  return { cause: `${cause} ${names}`, flat: false };
+}
+
+/** Counts the equations that have changed with any of the moves so far, each made by all `variables` at once. */
+function holdingEquations(
+  system: Linearization,
+  workspace: Workspace,
+  variables: readonly number[],
+): (moves: readonly number[]) => number {
+  const { size, staged, reductions } = system.model;
+  const probe = new Probe(system, workspace, true, false);
+  const masks = new Int32Array(size);
+  return (moves) => {
+    for (const move of moves) {
+      probe.begin();
+      for (const i of variables) {
+        probe.move(i, i + 1);
+        staged.y.view[i] += move * irregular(i) * (1 + Math.abs(staged.y.view[i]));
+      }
+      probe.mark(masks, 1);
+    }
+    return reductions.sum(masks.reduce((a, b) => a + b));
+  };
 }
 
 function listUnused(system: Linearization, workspace: Workspace, variables: readonly number[]): number[] {
@@ -80,20 +116,20 @@ function notAlone(system: Linearization, variables: readonly number[]): number[]
   );
 }
 
-/** Says which variables have too few equations, and which equations too few variables, by the pattern alone. */
-export function findImbalance(system: Linearization, workspace: Workspace): string | undefined {
+/** Says which variables have too few equations, and which equations too few variables. */
+export function findImbalance(system: Linearization, workspace: Workspace): Shortage | undefined {
   const { model } = system;
   const entries = detectEntries(new Probe(system, workspace, true, false), MAX_ENTRIES);
   if (!entries) return undefined;
-  const variables = surplus(model.size, entries).map((i) => model.variable(i));
+  const variables = surplus(model.size, entries);
   if (variables.length === 0) return undefined;
+  const names = formatList(variables.map((i) => model.variable(i)));
+  if (holdingEquations(system, workspace, variables)(FAR) >= variables.length)
+    return { cause: `the equations are flat in ${names} here`, flat: true };
   const transposed = { rows: entries.columns, columns: entries.rows };
   const equations = surplus(model.size, transposed).map((i) => model.equation(i));
-  return (
-    (equations.length > 1
-      ? `${formatList(equations)} have too few variables`
-      : `${equations[0]} holds no variable`) + `, leaving too few equations for ${formatList(variables)}`
-  );
+  const lack = equations.length > 1 ? "have too few variables" : "holds no variable";
+  return { cause: `${formatList(equations)} ${lack}, leaving too few equations for ${names}`, flat: false };
 }
 
 /** Columns that have one row too few between them: those that a column without a row of its own can displace. */

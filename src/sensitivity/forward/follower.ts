@@ -2,6 +2,7 @@ import { Failure } from "../../core/failure.js";
 import { unpack, type CargoLayout } from "../../driver/cargo.js";
 import type { Carried, Segment } from "../../driver/stepper.js";
 import type { Vec } from "../../core/types.js";
+import { explainSolver } from "../../linear/diagnosis/solver.js";
 import type { State } from "../../model/model.js";
 import type { Correction } from "../../multistep/corrector.js";
 import type { Follower } from "../../multistep/follower.js";
@@ -35,6 +36,7 @@ export function attach<Method extends MultistepStepper>(
 /** Takes integrals and sensitivities through the steps of the state (SUNDIALS paper, section 4.1). */
 class ForwardFollower implements Follower {
   readonly simultaneous: boolean;
+  limiter = "";
   readonly #stepper: MultistepStepper;
   readonly #parts: NewtonParts;
   readonly #settings: SensitivitySettings | undefined;
@@ -203,16 +205,24 @@ class ForwardFollower implements Follower {
   }
 
   follow(): Correction | undefined {
-    const { slots } = this.#stepper.history;
+    const { slots, order } = this.#stepper.history;
+    const ofState = slots[Slot.Squares + order];
     this.#culprit = "sensitivity";
     if (!this.simultaneous && !this.#correct()) return this.#fail("diverged");
     if (this.#settings?.errorControl) this.#estimateErrors();
     if (slots[Slot.TestedSquare] > 1) return this.#fail("converged");
+    const ofBoth = slots[Slot.Squares + order];
     this.#culprit = "quadrature";
     if (this.#quadrature?.follow(this.#columns, this.#settings?.errorControl) === false)
       return this.#fail("not-finite");
     if (slots[Slot.TestedSquare] > 1) return this.#fail("converged");
     this.#culprit = "";
+    this.limiter =
+      slots[Slot.Squares + order] > ofBoth
+        ? "the integrals of quadrature"
+        : ofBoth > ofState
+          ? "the sensitivities"
+          : "";
     this.#stack.history.accept();
     return undefined;
   }
@@ -254,12 +264,26 @@ class ForwardFollower implements Follower {
     const culprit = this.#culprit;
     this.#culprit = "";
     if (!culprit) return undefined;
-    return () =>
-      new Failure(
-        "sensitivity-failed",
-        `${culprit} ${correction === "converged" ? "misses its tolerances" : "cannot be solved for"} however short the step.\n` +
-          "Loosen its tolerances, or mark a jump here with a breakpoint or an event.",
+    return () => this.#explain(culprit, correction);
+  }
+
+  #explain(culprit: string, correction: Correction): Failure {
+    const parts = this.#parts;
+    const fail = (seen: string, remedy: string): Failure =>
+      new Failure("sensitivity-failed", `${seen} however short the step.\n${remedy}`);
+    const jump = "mark a jump here with a breakpoint or an event.";
+    if (correction === "converged")
+      return fail(`${culprit} misses its tolerances`, `Loosen them, or ${jump}`);
+    if (culprit === "quadrature") {
+      return fail(
+        `quadrature.integrand${this.#settings ? " or its derivative" : ""} is not finite`,
+        "Assign every entry of out, and look for a division by zero, a logarithm or a root.",
       );
+    }
+    return (
+      explainSolver(parts, parts.system.stepSize, "sensitivity-failed") ??
+      fail("sensitivity cannot be solved for", `Check that its equations are finite, or ${jump}`)
+    );
   }
 
   read(t: number, held: boolean): Carried {

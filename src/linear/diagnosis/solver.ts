@@ -1,0 +1,51 @@
+import type { SolverErrorCode } from "../../core/errors.js";
+import { Failure } from "../../core/failure.js";
+import { BuiltInSolver } from "../solver.js";
+import { experiment, REMOVED, succeeded, tryInstead, tryNewton, type SolveParts } from "./trial.js";
+
+/** A trial has failed if it leaves this many times what it may. The gap keeps chance from deciding. */
+const CLEARLY = 5;
+
+/**
+ * Blames the user's derivatives or the linear solver, if Newton's method fails with them at this step size and
+ * succeeds without them. `code` is for the linear solver.
+ */
+export function explainSolver(
+  parts: SolveParts,
+  stepSize: number,
+  code: SolverErrorCode,
+): Failure | undefined {
+  const { system, engine, settings } = parts;
+  const { model, derivatives } = system;
+  const solver = settings.linearSolver;
+  const remedy = !(solver instanceof BuiltInSolver)
+    ? "Check that its solve writes the z with J·z = r."
+    : engine.inexact
+      ? "Use a better preconditioner, a larger maxKrylov, or a direct solver."
+      : solver.name === "band" && "Widen the band.";
+  if (!remedy && !derivatives.jacobian) return undefined;
+  return experiment(parts, stepSize, (workspace) => {
+    const { largest, equation } = tryNewton(system, engine, workspace);
+    if (largest <= CLEARLY * REMOVED) return undefined;
+    const own = engine.explainFailure?.()?.message;
+    const rest = { ...derivatives };
+    for (const name of ["jacobianTimes", "jacobian"] as const) {
+      if (!rest[name]) continue;
+      rest[name] = undefined;
+      if (!succeeded(tryInstead(system, solver, rest))) continue;
+      return new Failure(
+        "invalid-jacobian",
+        `${name} ${largest < Infinity ? `is wrong for ${model.equation(equation)}` : "is not finite, or singular"}: ` +
+          "Newton's method fails with it, and converges with difference quotients.\n" +
+          `Correct it or leave it out. It must give ${model.callback === "rhs" ? "∂f/∂y" : "∂F/∂y + alpha·∂F/∂y′; see checkJacobian"}.`,
+      );
+    }
+    return remedy && succeeded(tryInstead(system))
+      ? new Failure(
+          code,
+          own ??
+            `the ${engine.inexact ? "Krylov solver" : `linear solver "${solver.name}"`} fails where the default one succeeds.\n${remedy}`,
+        )
+      : undefined;
+  });
+}
