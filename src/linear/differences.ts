@@ -34,6 +34,10 @@ export function chooseIncrements(system: Linearization, coarseness: number, incr
     weights.address,
     increments,
   );
+  // Near a root that is not simple, F is small and varies on a finer scale.
+  const error = system.search?.residualError ?? Number.EPSILON;
+  if (error < Number.EPSILON && coarseness === 0)
+    kernels.scale(size, Math.sqrt(error / Number.EPSILON), increments, increments);
 }
 
 /** Fills matrices of one layout with difference quotients of F, a group of columns at a time. */

@@ -1,16 +1,20 @@
 import { callbackFailure, Failure } from "../core/failure.js";
 import { Linearization, type RootSearch } from "../linear/linearization.js";
-import { Constraints } from "../model/constraints.js";
+import { Constraints, satisfies } from "../model/constraints.js";
+import { checkSynchronous } from "../model/returned.js";
 import type { Model } from "../model/model.js";
 import { copyIn } from "../wasm/transfer.js";
 import type { Vector } from "../wasm/workspace.js";
 import type { NonlinearSettings } from "./options.js";
 import { UNIT, VariableScales, vectorOf } from "./scales.js";
 
+/** The increment of a difference, as a share of its variable, is at least a few roundings. */
+const LEAST_INCREMENT = 2 ** -50;
+
 /** The point that a search has reached, F there, and the moves that every method makes from it. */
 export class Iterate {
   readonly system: Linearization;
-  readonly search: RootSearch;
+  readonly search: RootSearch & { residualError: number };
   readonly scales: VariableScales;
   /** Trial points are `base` less a share of this. */
   readonly direction: Vector;
@@ -88,6 +92,41 @@ export class Iterate {
     return this.merit();
   }
 
+  /** Goes to the trial point with zero for each variable that is within its tolerance of it. False if there is none. */
+  tryZeros(): boolean {
+    const { system, model, scales, settings } = this;
+    const u = system.y.view;
+    const { doubles } = model.workspace.heap;
+    const first = scales.tolerances(system.y) / 8;
+    let changed = false;
+    for (let i = 0; i < u.length; i++) {
+      if (u[i] === 0 || Math.abs(u[i]) > doubles[first + i] || !satisfies(settings.constraints?.[i] ?? 0, 0))
+        continue;
+      u[i] = 0;
+      changed = true;
+    }
+    if (!model.reductions.any(changed)) return false;
+    system.evaluate();
+    return true;
+  }
+
+  /** Limits the increments of differences to this share of the variables. Returns whether that at least halves them. */
+  shortenDifferences(share: number): boolean {
+    const before = this.search.residualError;
+    this.search.residualError = Math.min(
+      this.settings.tuning.residualError,
+      Math.max(share, LEAST_INCREMENT) ** 2,
+    );
+    return this.search.residualError <= before / 4;
+  }
+
+  /** The share of `direction` at which a line search gives up. */
+  shortestShare(): number {
+    const { stepTolerance, residualError } = this.settings.tuning;
+    const shortening = Math.sqrt(this.search.residualError / residualError);
+    return (stepTolerance * shortening) / this.scales.share(this.direction, this.base);
+  }
+
   /** Makes the trial point, which `share` led to, the next iterate. */
   accept(share: number): void {
     const { model, system } = this;
@@ -100,11 +139,13 @@ export class Iterate {
     if (!onIteration) return;
     const norm = this.residualNorm();
     model.stage(system);
+    let returned: unknown;
     try {
-      onIteration(model.staged.y.view, norm);
+      returned = onIteration(model.staged.y.view, norm);
     } catch (cause) {
       throw callbackFailure("onIteration", cause);
     }
+    checkSynchronous("onIteration", returned);
   }
 
   /** Makes the present point the base. */

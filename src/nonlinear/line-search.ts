@@ -21,13 +21,13 @@ export function searchLine(
   longest: number,
   first: number,
 ): number {
-  const { model, scales, settings } = iterate;
+  const { model } = iterate;
   const decreases = (share: number, f: number): boolean => f < 1 && f <= 1 + ALPHA * slope * share;
   let share = longest;
   let f = (first / before) ** 2;
   if (decreases(share, f)) return share;
 
-  const shortest = settings.tuning.stepTolerance / scales.share(iterate.direction, iterate.base);
+  const shortest = iterate.shortestShare();
   let rejected: number;
   do {
     rejected = share;
@@ -56,8 +56,7 @@ export function searchLine(
 
 /** Without a line search: halves the step until F is finite. */
 export function stayInDomain(iterate: Iterate, longest: number, first: number): number {
-  const shortest =
-    iterate.settings.tuning.stepTolerance / iterate.scales.share(iterate.direction, iterate.base);
+  const shortest = iterate.shortestShare();
   let share = longest;
   for (let merit = first; merit === Infinity; merit = iterate.tryShare(share)) {
     share /= 2;

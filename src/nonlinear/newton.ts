@@ -1,20 +1,24 @@
 import type { LinearEngine } from "../linear/engine.js";
-import { crossesZero, isBalanced, measureRows } from "./evidence.js";
+import type { Vector } from "../wasm/workspace.js";
 import { Forcing, SMALLEST_FORCING } from "./forcing.js";
 import type { Iterate } from "./iterate.js";
 import { searchLine, stayInDomain } from "./line-search.js";
+import { measureRows } from "./probes.js";
+import { enclosesRoot, isRounding } from "./root-test.js";
 import { UNIT } from "./scales.js";
 import { Secant } from "./secant.js";
 
-/** An update of this many tolerances is the last. At a root of multiplicity m, the error left is m − 1 updates. */
+/** After an update of this many tolerances or fewer, the point is tested for a root. */
 const SMALL_UPDATE = 0.25;
 
 /** A step that leaves more than this share of the residual is poor. Newton's leaves at most 1/e near any root. */
 const CONTRACTION = 0.5;
 
-/** At a double root it leaves a quarter. So may a step this small beside its variables, by rounding. */
+/** At a root of multiplicity m it leaves (1 − 1/m)^m, which is a quarter or more. */
 const MULTIPLE_ROOT = 0.2;
-const NOISE = 1e-11;
+
+/** A difference gives the slope for a step that is this many times as long. */
+const STEP_PER_INCREMENT = 16;
 
 /** A search crawls when this many steps in a row each leave more than this share of the residual. */
 const CRAWL_STEPS = 6;
@@ -29,7 +33,7 @@ const SECANT_GAIN = 1.5;
 /** A Krylov solve that leaves more than this share of its residual gives no direction. */
 const USEFUL_REDUCTION = 0.999;
 
-/** The forcing term of a solve that is to vouch for a small update. Up to the size given, far more costs little. */
+/** The forcing term of a solve in the test of a root. Up to the size given, far more costs little. */
 const VOUCHING = 0.01;
 const SMALL_SYSTEM = 100;
 
@@ -43,7 +47,9 @@ export type Outcome = "converged" | "singular" | "linear-failed" | "stalled" | "
 export class Newton {
   /** The size of the last update, in tolerances. */
   distance = Infinity;
-  /** Whether the last step, though small, did no better than at a multiple root. */
+  /** Whether the root passed Krawczyk's test, and so is simple and isolated. */
+  enclosed = false;
+  /** Whether the last update that was above rounding, though small, did no better than at a multiple root. */
   endedSlowly = false;
   /** The steps taken since the engine's `setup`; Infinity if a new one is due. */
   private age = Infinity;
@@ -66,6 +72,8 @@ export class Newton {
     const { iterate } = this;
     this.age = Infinity;
     this.forcing = new Forcing(iterate.settings);
+    this.enclosed = this.endedSlowly = false;
+    iterate.shortenDifferences(Infinity);
     for (let steps = 0, crawls = 0; !iterate.isRoot();) {
       if (steps >= maxSteps || crawls >= CRAWL_STEPS) return "crawling";
       if (this.age >= iterate.settings.tuning.maxJacobianAge && !this.setup()) return "singular";
@@ -106,23 +114,16 @@ export class Newton {
     const current = this.age === 0 || engine.iterative;
     const before = iterate.merit();
     const small = this.#findDirection(before);
+    const { reduction } = search;
     if (!(this.distance < Infinity)) return engine.iterative ? "linear-failed" : "singular";
 
     const longest = iterate.longestShare();
     const first = iterate.tryShare(longest);
     const contracts = first <= CONTRACTION * before;
-    if (small && contracts && longest === 1 && isBalanced(iterate)) {
-      this.endedSlowly = first > MULTIPLE_ROOT * before && scales.share(direction, base) > NOISE;
-      iterate.accept(1);
-      return "converged";
-    }
-    if (small && !contracts) {
-      if (crossesZero(iterate, this.distance, before) && isBalanced(iterate)) return "converged";
-      if (current) iterate.tryShare(longest);
-    }
+    if (small && this.#endsAtRoot(first / before, longest)) return "converged";
 
     // The slope of the squared residual, if what a Krylov solve left is orthogonal to what it removed.
-    const slope = -2 * (1 - search.reduction ** 2);
+    const slope = -2 * (1 - reduction ** 2);
     let share = contracts ? longest : 0;
     if (current && !contracts)
       share = damped
@@ -136,33 +137,80 @@ export class Newton {
     iterate.accept(share);
     if (iterate.projected) this.secant.forget();
     this.forcing.update(ratio, Math.sqrt(Math.max(0, 1 + slope * share * (1 - share / 2))));
-    const outdated = small || (!contracts && current && this.#refine()) || this.#isOutdated(ratio, share);
+    const slow = current && ratio > (small ? MULTIPLE_ROOT : CONTRACTION);
+    const outdated = (slow && this.#refine()) || small || this.#isOutdated(ratio, share);
     this.age = outdated ? Infinity : this.age + 1;
     return ratio;
+  }
+
+  /** After a small step that left the share `ratio` of the residual. Ends at the root, or else at the trial point. */
+  #endsAtRoot(ratio: number, share: number): boolean {
+    const { iterate } = this;
+    const better = ratio < 1;
+    if (!better) iterate.retreat();
+    this.enclosed = enclosesRoot(iterate, (...inputs) => this.#solvesTo(...inputs));
+    if (this.enclosed || isRounding(iterate)) {
+      if (better) iterate.accept(share);
+      return true;
+    }
+    this.endedSlowly = ratio > MULTIPLE_ROOT;
+    // A multiple root at zero has no last digit to stop at.
+    const merit = iterate.merit();
+    if (iterate.tryZeros() && iterate.merit() <= merit && isRounding(iterate)) {
+      iterate.accept(share);
+      return true;
+    }
+    iterate.tryShare(share);
+    return false;
+  }
+
+  #solvesTo(rightSide: Vector, expected: Vector | undefined, limit: number): boolean {
+    const { engine, iterate } = this;
+    const { model, system, search, scales, work } = iterate;
+    const { kernels } = model;
+    const size = iterate.merit(rightSide);
+    const rough = engine.iterative && model.reductions.wholeSize > SMALL_SYSTEM;
+    for (const term of rough ? [VOUCHING, VOUCHING ** 2, SMALLEST_FORCING] : [SMALLEST_FORCING]) {
+      system.forcing = term;
+      system.tolerance = term * (search.fixedScales ? limit : size);
+      search.reduction = 0;
+      const solved = engine.solve(rightSide, work);
+      if (!solved && !(search.reduction > 0 && search.reduction <= USEFUL_REDUCTION)) return false;
+      if (expected) {
+        kernels.divide(model.size, work.address, expected.address, work.address);
+        kernels.addConstant(model.size, work.address, -1, work.address);
+      }
+      const miss = expected ? model.reductions.largest(work.address) : scales.distance(work, system.y);
+      // Where the answer is known, the miss includes what a Krylov solve left.
+      if (miss + (expected ? 0 : search.reduction * this.#errorBound(size)) <= limit) return true;
+      if (!solved || (!expected && miss > limit)) return false;
+    }
+    return false;
+  }
+
+  /** The tolerances of error that a residual of this size may stand for, by what the Krylov solves have seen. */
+  #errorBound(merit: number): number {
+    const { search, scales, base } = this.iterate;
+    return search.gain * merit * scales.tolerancesPerUnit(base);
   }
 
   /** Solves for the update, and sets `distance`. Returns whether the update is small enough to be the last. */
   #findDirection(before: number): boolean {
     const { iterate } = this;
-    const { search, model, settings, scales, base } = iterate;
+    const { search, settings } = iterate;
     if (!this.engine.iterative)
       return this.#solve(VOUCHING, before) && this.byUpdate && this.distance <= SMALL_UPDATE;
 
-    // A residual of this size may stand for an error of this many tolerances.
-    const bound = (): number => search.gain * before * scales.tolerancesPerUnit(base);
     const excess = this.byUpdate
-      ? bound() / SMALL_UPDATE
+      ? this.#errorBound(before) / SMALL_UPDATE
       : iterate.residualNorm() / settings.residualTolerance;
     const floor = settings.tuning.forcingFloor && excess > 0 ? FLOOR_MARGIN / excess : 0;
-    const vouching = model.reductions.wholeSize <= SMALL_SYSTEM ? SMALLEST_FORCING : VOUCHING;
-    const isSmall = (): boolean =>
-      this.byUpdate && this.distance + search.reduction * bound() <= SMALL_UPDATE;
-    if (!(excess > 0 && excess <= 1)) {
-      const term = Math.max(this.forcing.term, Math.min(floor, LARGEST_FLOOR));
-      if (!this.#solve(term, before) || !isSmall()) return false;
-      if (search.reduction <= vouching) return true;
-    }
-    return this.#solve(vouching, before) && isSmall();
+    const term = Math.max(this.forcing.term, Math.min(floor, LARGEST_FLOOR));
+    return (
+      this.#solve(excess > 0 && excess <= 1 ? Math.min(term, LARGEST_FLOOR) : term, before) &&
+      this.byUpdate &&
+      this.distance + search.reduction * this.#errorBound(before) <= SMALL_UPDATE
+    );
   }
 
   #solve(term: number, before: number): boolean {
@@ -181,7 +229,9 @@ export class Newton {
   /** A poor step as short as a difference's shows that F varies on a finer scale than the Jacobian was taken on. */
   #refine(): boolean {
     const { scales, direction, base } = this.iterate;
-    return scales.share(direction, base) < UNIT && scales.refine();
+    if (!(scales.share(direction, base) < UNIT)) return false;
+    const refined = scales.refine();
+    return this.iterate.shortenDifferences(scales.share(direction, base) / STEP_PER_INCREMENT) || refined;
   }
 
   /** Whether a new Jacobian, or preconditioner, would be likely to save more than it costs. */

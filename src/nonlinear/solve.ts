@@ -49,6 +49,7 @@ export function describeRoot(iterate: Iterate): NonlinearSolution {
     u: copyOut(iterate.base.view),
     residualNorm: iterate.residualNorm(),
     sensitivities: [],
+    warnings: [...iterate.model.warnings],
     stats: statsOf(iterate),
   };
 }

@@ -41,11 +41,12 @@ export function findRoot(iterate: Iterate, newton: Newton): void {
   try {
     const outcome = persevere(iterate, newton);
     if (outcome !== "converged") {
-      const failure = explainStall(iterate, outcome);
+      const failure = explainStall(iterate, outcome, newton.distance);
       const defect = explainDefects(iterate);
       if (defect) throw defect;
       if (!settings.fallback || !settings.lineSearch || !escape(iterate, newton)) throw failure;
     }
+    iterate.shortenDifferences(Infinity);
     reviewRoot(iterate, newton);
   } catch (error) {
     iterate.retreat();
@@ -68,6 +69,7 @@ function persevere(iterate: Iterate, newton: Newton): Outcome {
   for (let nudges = 0, strides = 0, missBefore = NaN, examined = false; ;) {
     const outcome = newton.run(settings.lineSearch);
     if (outcome === "converged") return outcome;
+    iterate.shortenDifferences(Infinity);
     const singular = outcome === "singular" || outcome === "linear-failed";
     if (!settings.fallback) return outcome;
     if (singular && !examined) {

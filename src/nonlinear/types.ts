@@ -116,6 +116,8 @@ export interface NonlinearSolution {
   residualNorm: number;
   /** `sensitivities[j]` is ∂u/∂p for the j-th parameter asked for. Empty without `sensitivity`. */
   sensitivities: Vec[];
+  /** What `onWarning` was given, or would have been. */
+  warnings: Warning[];
   /** The work done. */
   stats: NonlinearStats;
 }

@@ -144,16 +144,22 @@ describe("options", () => {
     expect(Math.max(...path.slice(1).map((value, k) => value - path[k]))).toBeCloseTo(0.5, 12);
   });
 
-  test("uScale resolves a tiny variable, and a warning points to it", () => {
-    const codes: string[] = [];
-    const options = {
-      ...scalar((u) => 1e24 * u * u - 4, 1e-8),
-      onWarning: (w: { code: string }) => codes.push(w.code),
-    };
-    expect(solveNonlinear({ ...options, uScale: 1e12 }).u[0] / 2e-12).toBeCloseTo(1, 6);
-    expect(codes).toEqual([]);
-    solveNonlinear(options);
-    expect(codes).toEqual(["multiple-root"]);
+  test("a tiny variable is resolved, and sooner with uScale", () => {
+    const options = scalar((u) => 1e24 * u * u - 4, 1e-8);
+    const [scaled, plain] = [1e12, 1].map((uScale) => solveNonlinear({ ...options, uScale }));
+    for (const { u } of [scaled, plain]) expect(u[0] / 2e-12).toBeCloseTo(1, 6);
+    expect(scaled.warnings).toEqual([]);
+    expect(scaled.stats.residualEvaluations).toBeLessThan(plain.stats.residualEvaluations);
+  });
+
+  test("a multiple root comes with a warning, in the result too", () => {
+    const told: unknown[] = [];
+    const { warnings } = solveNonlinear({
+      ...scalar((u) => (u - 1) ** 2, 3),
+      onWarning: (w) => told.push(w),
+    });
+    expect(warnings.map(({ code }) => code)).toEqual(["multiple-root"]);
+    expect(told).toEqual(warnings);
   });
 
   test("a root within a flat stretch comes with a warning", () => {

@@ -65,7 +65,7 @@ export function nonlinearGradient(options: NonlinearGradientOptions): NonlinearG
       term,
       given && ((_t, u, _yp, lambda, out, p) => given(u, lambda, out, p)),
     );
-    return { u, residualNorm, ...result, stats: statsOf(iterate) };
+    return { u, residualNorm, ...result, warnings: [...iterate.model.warnings], stats: statsOf(iterate) };
   });
 }
 

@@ -1,6 +1,6 @@
 import { irregular } from "../../linear/mass.js";
-import { measureRows } from "../../nonlinear/evidence.js";
 import type { Iterate } from "../../nonlinear/iterate.js";
+import { measureRows } from "../../nonlinear/probes.js";
 import { copyOut } from "../../wasm/transfer.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { ScalarQuotients, type Response } from "../adjoint/scalar-quotients.js";
