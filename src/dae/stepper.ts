@@ -40,6 +40,10 @@ export class DaeStepper extends MultistepStepper<DaeSettings> {
     return this.#diagnosis.explainStep(correction, this.history.correction.view, shortest);
   }
 
+  override stepLimiter(): string {
+    return this.#diagnosis.limiter(super.stepLimiter());
+  }
+
   explainCrawl(): Failure | undefined {
     return this.#diagnosis.explainCrawl();
   }

@@ -266,17 +266,16 @@ export class Driver<Method extends Stepper = Stepper> {
   #tooManySteps(): Failure {
     const { stepper, settings } = this;
     const { maxSteps } = settings;
-    const own = stepper.stepLimiter();
+    const limiter = stepper.stepLimiter();
     const [breakpoints, events] = this.#restarts;
     const restarts = breakpoints + events;
-    const interrupted = restarts > 1 && STEPS_PER_RESTART * restarts > maxSteps;
-    const limiter = own === "maxStep" ? own : stepper.cargo?.limiter || own;
+    const interrupted = restarts > 1 && STEPS_PER_RESTART * restarts > maxSteps && limiter !== "maxStep";
     return (
       stepper.explainCrawl?.() ??
       new Failure(
         "too-many-steps",
         `${maxSteps} steps were not enough; ` +
-          (interrupted && own !== "maxStep"
+          (interrupted
             ? `they are limited by ${breakpoints < events ? "events" : "breakpoints"}, at which the solve restarted ` +
               `${Math.max(breakpoints, events)} times.\nRaise maxSteps, or restart only where the equations jump.`
             : `the next would be ${stepper.stepSize.toPrecision(3)} long, limited by ${limiter}.\n` +

@@ -1,11 +1,12 @@
 import type { SolverErrorCode } from "../core/errors.js";
 import { Failure } from "../core/failure.js";
 import { formatNumber } from "../core/format.js";
+import type { Stats } from "../core/stats.js";
 import type { Stepper } from "../driver/stepper.js";
 import { shortestStep } from "../driver/time.js";
 import { explainBlowUp } from "../linear/diagnosis/blow-up.js";
 import { explainRounding } from "../linear/diagnosis/rounding.js";
-import { explainSolver } from "../linear/diagnosis/solver.js";
+import { explainSolver, KRYLOV_REMEDY } from "../linear/diagnosis/solver.js";
 import { unwrittenEntries } from "../model/first-call.js";
 import { dominantIndex } from "../model/weights.js";
 import type { Correction } from "./corrector.js";
@@ -21,7 +22,13 @@ const HOPELESS_STEPS = 1e7;
 const RECOVERY = 2;
 
 /** What holds the steps short lets those pass, so it is looked for at a step this many times longer. */
-const LONGER = 10;
+export const LONGER = 4;
+
+/** Failures set the step size if there is one in this many steps. After each, the control holds back for some 30. */
+const STEPS_PER_FAILURE = 100;
+
+/** An error below this many tolerances would allow twice the step at order 5. */
+const SLACK = 2 ** -6;
 
 /** What was seen to go wrong. */
 export interface Symptom {
@@ -52,9 +59,7 @@ export class Diagnosis {
   due = WINDOW;
   #window = WINDOW;
   /** At the last review. */
-  #t: number;
-  #pace = 0;
-  #newtonFailures = 0;
+  #before: { t: number; pace: number } & Pick<Stats, "steps" | "newtonFailures" | "linearFailures">;
 
   /** `explainModel` checks the causes that only one kind of equation has. */
   constructor(
@@ -62,62 +67,79 @@ export class Diagnosis {
     private readonly stepper: Stepper,
     private readonly explainModel?: (symptom: Symptom) => Failure | undefined,
   ) {
-    this.#t = parts.settings.driver.start;
+    this.#before = {
+      t: parts.settings.driver.start,
+      pace: 0,
+      steps: 0,
+      newtonFailures: 0,
+      linearFailures: 0,
+    };
   }
 
-  /** The causes in order, each checked at the system's point. `code` is for a fault of the linear solver. */
-  findCause(symptom: Symptom, code: SolverErrorCode): Failure | undefined {
+  /** The causes in order, each checked at the system's point. `seen` has the code for those that have none. */
+  findCause(symptom: Symptom, seen: SolverErrorCode): Failure | undefined {
     const { parts } = this;
     const { kind, stepSize, culprit } = symptom;
-    // It comes last: a singular model can be why a preconditioner fails.
-    const ofEngine = kind === "crawl" ? undefined : parts.engine.explainFailure?.();
-    const struggles = kind !== "crawl" || parts.model.stats.newtonFailures > this.#newtonFailures;
+    const crawls = kind === "crawl";
+    // Asked first, as the checks use the engine. Used last, as a singular model can be why a preconditioner fails.
+    const ofEngine = crawls ? undefined : parts.engine.explainFailure?.();
+    const code = crawls ? seen : kind === "start" ? "no-consistent-start" : "newton-failed";
     // No round share of the time scale, or α could be an eigenvalue.
-    const longStep = (Math.sign(stepSize) * timeScale(parts)) / (LONGER * Math.SQRT2);
+    const long = Math.max(Math.abs(stepSize), timeScale(parts) / (10 * Math.SQRT2));
     return (
-      (struggles ? explainSolver(parts, stepSize, code) : undefined) ??
-      explainRounding(
-        parts,
-        stepSize,
-        Math.abs(stepSize) > Math.abs(longStep) ? stepSize : longStep,
-        culprit,
-      ) ??
-      this.explainModel?.(symptom) ??
+      (crawls && !this.#frequent("newtonFailures") ? undefined : explainSolver(parts, stepSize, code)) ??
+      (crawls || kind === "start" ? undefined : explainBlowUp(parts, shortestStep(parts.system.t), seen)) ??
+      (kind === "not-finite"
+        ? undefined
+        : (explainRounding(parts, stepSize, Math.sign(stepSize) * long, culprit) ??
+          this.explainModel?.(symptom))) ??
       ofEngine
     );
   }
 
   /** Why a step failed at every size tried. `errors` are those of its last try, which was the `shortest` or not. */
   explainStep(kind: Correction, errors: Float64Array, shortest: boolean): Failure {
-    const { parts, stepper } = this;
+    const { parts } = this;
     const { model, system, weights, update } = parts;
-    const { stepSize } = system;
     const index =
       kind === "converged"
         ? dominantError(parts, errors)
         : dominantIndex(model, update.view, weights.all.view);
     const notFinite = kind === "not-finite" ? explainNotFinite(parts, false) : undefined;
-    stepper.currentState();
-    system.t = stepper.t;
+    this.#goBack();
     const seen = notFinite ?? describeStep(parts, kind, index, shortest);
     if (kind === "constrained") return seen;
     const culprit = kind === "converged" || kind === "diverged" ? index : undefined;
+    return this.findCause({ kind, stepSize: system.stepSize, culprit }, seen.code) ?? seen;
+  }
+
+  /** Why the steps are so short, unless it is just that the solution needs them. */
+  explainCrawl(): Failure | undefined {
+    const { parts, stepper } = this;
+    this.#goBack();
+    const culprit = dominantError(parts, stepper.localErrors());
     return (
-      explainBlowUp(parts, shortestStep(system.t), seen.code) ??
-      // A wrong matrix can throw an iterate out of the domain of F.
-      (notFinite
-        ? explainSolver(parts, stepSize, "newton-failed")
-        : this.findCause({ kind, stepSize, culprit }, "newton-failed")) ??
-      seen
+      this.findCause({ kind: "crawl", stepSize: LONGER * stepper.stepSize, culprit }, "too-many-steps") ??
+      (this.#frequent("newtonFailures") && this.#frequent("linearFailures")
+        ? new Failure(
+            "too-many-steps",
+            `the Krylov solver fails on steps much longer than ${stepper.stepSize.toPrecision(2)}.\n${KRYLOV_REMEDY}`,
+          )
+        : undefined)
     );
   }
 
-  explainCrawl(): Failure | undefined {
+  /** What keeps the steps short, where `nominal` is "maxStep" or the variable with the largest error. */
+  limiter(nominal: string): string {
     const { parts, stepper } = this;
-    stepper.currentState();
-    parts.system.t = stepper.t;
-    const culprit = dominantError(parts, stepper.localErrors());
-    return this.findCause({ kind: "crawl", stepSize: LONGER * stepper.stepSize, culprit }, "too-many-steps");
+    if (nominal === "maxStep") return nominal;
+    const errors = stepper.localErrors();
+    const slack = !parts.model.reductions.any(
+      errors.some((error, i) => Math.abs(error * stepper.weights.view[i]) > SLACK),
+    );
+    return this.#frequent("newtonFailures") && slack
+      ? "failures of Newton's method"
+      : stepper.cargo?.limiter || nominal;
   }
 
   /** Ends a solve that cannot reach the end at its pace, if a cause is found. Otherwise it evaluates nothing. */
@@ -125,17 +147,28 @@ export class Diagnosis {
     const { model, settings } = this.parts;
     const { t } = this.stepper;
     const { end, maxSteps } = settings.driver;
-    const remaining = Number.isFinite(end) ? end - t : 1;
-    const pace = Math.abs(t - this.#t) / this.#window;
-    if (pace <= RECOVERY * this.#pace && Math.abs(remaining) > pace * Math.min(maxSteps, HOPELESS_STEPS)) {
+    const remaining = Number.isFinite(end) ? Math.abs(end - t) : 1;
+    const pace = Math.abs(t - this.#before.t) / this.#window;
+    if (pace <= RECOVERY * this.#before.pace && remaining > pace * Math.min(maxSteps, HOPELESS_STEPS)) {
       const failure = this.explainCrawl();
       if (failure) throw failure;
       this.#window *= 2;
     }
-    this.#t = t;
-    this.#pace = pace;
-    this.#newtonFailures = model.stats.newtonFailures;
+    const { steps, newtonFailures, linearFailures } = model.stats;
+    this.#before = { t, pace, steps, newtonFailures, linearFailures };
     this.due += this.#window;
+  }
+
+  /** Since the last review. */
+  #frequent(failures: "newtonFailures" | "linearFailures"): boolean {
+    const [now, before] = [this.parts.model.stats, this.#before];
+    return STEPS_PER_FAILURE * (now[failures] - before[failures]) > now.steps - before.steps;
+  }
+
+  /** Puts the system at the last accepted step. */
+  #goBack(): void {
+    this.stepper.currentState();
+    this.parts.system.t = this.stepper.t;
   }
 }
 
@@ -153,10 +186,7 @@ function describeStep(parts: NewtonParts, kind: Correction, index: number, short
     );
   }
   if (kind === "linear-failed") {
-    return new Failure(
-      "newton-failed",
-      `the linear solver failed even with ${step}.\nUse a better preconditioner, or a direct solver.`,
-    );
+    return new Failure("newton-failed", `the linear solver failed even with ${step}.\n${KRYLOV_REMEDY}`);
   }
   const state = `${variable} = ${formatNumber(system.y.view[index])}`;
   const remedy = "If F jumps here, add a breakpoint or an event. If not, check that it has a solution.";
@@ -204,6 +234,6 @@ export function explainSingular(): Failure {
   return new Failure(
     "singular-system",
     "the Jacobian or its preconditioner is singular or not finite here.\n" +
-      "Look for an equation that is flat or infinitely steep at this state, or that follows from others.",
+      "Look for an equation that is flat or infinitely steep at this state. At the start, give a closer guess.",
   );
 }

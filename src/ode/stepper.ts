@@ -1,7 +1,8 @@
 import type { Failure } from "../core/failure.js";
+import { experiment, succeeded, tryNewton } from "../linear/diagnosis/trial.js";
 import type { Model, State } from "../model/model.js";
 import type { Correction } from "../multistep/corrector.js";
-import { Diagnosis, explainNotFinite } from "../multistep/diagnosis.js";
+import { Diagnosis, explainNotFinite, LONGER } from "../multistep/diagnosis.js";
 import { Start } from "../multistep/start.js";
 import { MultistepStepper } from "../multistep/stepper.js";
 import { FunctionalCorrector } from "./functional.js";
@@ -33,9 +34,21 @@ export class OdeStepper extends MultistepStepper<OdeSettings> {
 
   override stepLimiter(): string {
     const limiter = super.stepLimiter();
-    return limiter !== "maxStep" && this.corrector instanceof FunctionalCorrector && this.corrector.strained
+    return limiter !== "maxStep" && this.#isStiff()
       ? 'stiffness, which calls for method: "bdf" with iteration: "newton"'
-      : limiter;
+      : this.#diagnosis.limiter(limiter);
+  }
+
+  /** A jump in f strains functional iteration too, but does not stop it from removing a small error. */
+  #isStiff(): boolean {
+    const { corrector, parts } = this;
+    if (!(corrector instanceof FunctionalCorrector && corrector.strained)) return false;
+    this.currentState();
+    return !succeeded(
+      experiment(parts, LONGER * this.stepSize, (workspace) =>
+        tryNewton(parts.system, parts.engine, workspace),
+      ),
+    );
   }
 
   protected start(t: number, state: State, limit: number): number {

@@ -6,8 +6,11 @@ import type { DaeParts } from "../parts.js";
 import { explainHighIndex } from "./high-index.js";
 import { explainGivenStart } from "./start.js";
 
-/** A start is judged at a step of this share of the time scale. */
-const START_STEP = 1e-3;
+/** A given y′ is judged by how far it would move y in this share of the time scale. */
+const SLOPE_HORIZON = 1e-3;
+
+/** The search for a start shortens its artificial step, so only what fails at this share is its cause. */
+const START_STEP = 1e-7;
 
 /** The causes that a DAE can have and an ODE cannot. */
 export function explainModel(parts: DaeParts, { kind, culprit }: Symptom): Failure | undefined {
@@ -18,7 +21,7 @@ export function explainModel(parts: DaeParts, { kind, culprit }: Symptom): Failu
   return (
     (regular ? undefined : explainDefect(system, "singular-system")) ??
     (unstarted && settings.initial === "given"
-      ? investigate(model, () => explainGivenStart(parts, 1 / (START_STEP * timeScale(parts))))
+      ? investigate(model, () => explainGivenStart(parts, 1 / (SLOPE_HORIZON * timeScale(parts))))
       : undefined) ??
     explainHighIndex(parts, culprit)
   );
@@ -40,5 +43,5 @@ export function explainStartFailure(
   const steady = settings.initial === "steady" && model.stats.steps === 0;
   const { start, end } = settings.driver;
   const stepSize = steady ? 0 : (end < start ? -1 : 1) * START_STEP * timeScale(parts);
-  return diagnosis.findCause({ kind: "start", stepSize }, "no-consistent-start") ?? error;
+  return diagnosis.findCause({ kind: "start", stepSize }, code) ?? error;
 }

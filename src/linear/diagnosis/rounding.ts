@@ -48,7 +48,7 @@ export function explainRounding(
       ? new Failure(
           "tolerance-too-tight",
           `the tolerance of ${model.variable(index)}, ${formatNumber(1 / weights[index])}, is below the rounding ` +
-            `of the equations that determine it.\nGive it an atol of ${formatNumber(10 * atol)} or more.`,
+            `of the equations that determine it.\nGive it an atol of ${formatNumber(atol)} or more.`,
         )
       : undefined;
   }

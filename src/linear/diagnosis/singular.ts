@@ -49,17 +49,18 @@ export function refuseUnused(system: Linearization, variables: readonly number[]
   const workspace = system.model.workspace.child();
   try {
     const shortage = findUnused(system, workspace, variables);
-    if (shortage) throw explain(shortage);
+    if (shortage) throw explain(shortage, "no-consistent-start");
   } finally {
     workspace.release();
   }
 }
 
-function explain({ cause, flat }: Shortage, flatCode: SolverErrorCode = "singular-system"): Failure {
-  return flat
-    ? new Failure(flatCode, `${cause}.\nGive a closer guess, or give the flat term a small slope.`)
-    : new Failure(
-        "singular-system",
-        `${cause}.\nCheck that the residual uses every variable, and that no equation repeats another.`,
-      );
+function explain({ cause, flat }: Shortage, flatCode?: SolverErrorCode): Failure {
+  const code = (flat && flatCode) || "singular-system";
+  const remedy = !flat
+    ? "Check that the residual uses every variable, and that no equation repeats another."
+    : code === "singular-system"
+      ? "Give the flat term a small slope, or stop here with an event."
+      : "Give a closer guess.";
+  return new Failure(code, `${cause}.\n${remedy}`);
 }

@@ -6,6 +6,8 @@ import { experiment, REMOVED, succeeded, tryInstead, tryNewton, type SolveParts 
 /** A trial has failed if it leaves this many times what it may. The gap keeps chance from deciding. */
 const CLEARLY = 5;
 
+export const KRYLOV_REMEDY = "Use a better preconditioner, a larger maxKrylov, or a direct solver.";
+
 /**
  * Blames the user's derivatives or the linear solver, if Newton's method fails with them at this step size and
  * succeeds without them. `code` is for the linear solver.
@@ -21,13 +23,15 @@ export function explainSolver(
   const remedy = !(solver instanceof BuiltInSolver)
     ? "Check that its solve writes the z with J·z = r."
     : engine.inexact
-      ? "Use a better preconditioner, a larger maxKrylov, or a direct solver."
-      : solver.name === "band" && "Widen the band.";
+      ? KRYLOV_REMEDY
+      : /band|diagonal/.test(solver.name) &&
+        "It leaves out entries that matter: use a wider band, or the default.";
   if (!remedy && !derivatives.jacobian) return undefined;
   return experiment(parts, stepSize, (workspace) => {
     const { largest, equation } = tryNewton(system, engine, workspace);
     if (largest <= CLEARLY * REMOVED) return undefined;
-    const own = engine.explainFailure?.()?.message;
+    const own = engine.explainFailure?.();
+    if (own?.code === "invalid-jacobian") return own;
     const rest = { ...derivatives };
     for (const name of ["jacobianTimes", "jacobian"] as const) {
       if (!rest[name]) continue;
@@ -35,7 +39,7 @@ export function explainSolver(
       if (!succeeded(tryInstead(system, solver, rest))) continue;
       return new Failure(
         "invalid-jacobian",
-        `${name} ${largest < Infinity ? `is wrong for ${model.equation(equation)}` : "is not finite, or singular"}: ` +
+        `${name} ${largest < Infinity ? `is wrong for ${model.equation(equation)}` : engine.inexact ? "is wrong" : "is not finite, or singular"}: ` +
           "Newton's method fails with it, and converges with difference quotients.\n" +
           `Correct it or leave it out. It must give ${model.callback === "rhs" ? "∂f/∂y" : "∂F/∂y + alpha·∂F/∂y′; see checkJacobian"}.`,
       );
@@ -43,7 +47,7 @@ export function explainSolver(
     return remedy && succeeded(tryInstead(system))
       ? new Failure(
           code,
-          own ??
+          own?.message ??
             `the ${engine.inexact ? "Krylov solver" : `linear solver "${solver.name}"`} fails where the default one succeeds.\n${remedy}`,
         )
       : undefined;

@@ -41,8 +41,9 @@ export function findUnused(
   const holds = holdingEquations(system, workspace, unused);
   if (holds(FAR) > 0) return { cause: `the equations are flat in ${names} here`, flat: true };
   // NaN shows a narrow feature that the moves missed, but also a term whose coefficient is zero.
-  const cause = holds([NaN]) > 0 ? "no equation changes with any value tried for" : "no equation depends on";
-  return { cause: `${cause} ${names}`, flat: false };
+  const hedge =
+    holds([NaN]) > 0 ? " at any value tried. If one does within a narrow range, give a guess there" : "";
+  return { cause: `no equation depends on ${names}${hedge}`, flat: false };
 }
 
 /** Counts the equations that have changed with any of the moves so far, each made by all `variables` at once. */

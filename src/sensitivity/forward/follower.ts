@@ -2,6 +2,8 @@ import { Failure } from "../../core/failure.js";
 import { unpack, type CargoLayout } from "../../driver/cargo.js";
 import type { Carried, Segment } from "../../driver/stepper.js";
 import type { Vec } from "../../core/types.js";
+import { shortestStep } from "../../driver/time.js";
+import { explainBlowUp } from "../../linear/diagnosis/blow-up.js";
 import { explainSolver } from "../../linear/diagnosis/solver.js";
 import type { State } from "../../model/model.js";
 import type { Correction } from "../../multistep/corrector.js";
@@ -264,7 +266,10 @@ class ForwardFollower implements Follower {
     const culprit = this.#culprit;
     this.#culprit = "";
     if (!culprit) return undefined;
-    return () => this.#explain(culprit, correction);
+    const parts = this.#parts;
+    return () =>
+      explainBlowUp(parts, shortestStep(parts.system.t), "step-too-small") ??
+      this.#explain(culprit, correction);
   }
 
   #explain(culprit: string, correction: Correction): Failure {
