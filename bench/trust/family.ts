@@ -12,6 +12,17 @@ export interface Comparison {
   readonly tolerances: readonly number[];
 }
 
+/** Compares with the same relative and absolute tolerance for every entry. */
+export function within(
+  what: string,
+  computed: ArrayLike<number>,
+  exact: number[],
+  rtol: number,
+  atol: number,
+): Comparison {
+  return { what, computed, exact, tolerances: exact.map((value) => rtol * Math.abs(value) + atol) };
+}
+
 export interface Trial {
   /** Whether the linear systems are solved by factorisation. */
   readonly direct: boolean;

@@ -124,11 +124,10 @@ function solveByHand(library: Library, options: DaeOptions | OdeOptions, times: 
 }
 
 function structure(system: ScaledModel, { form }: Method): Structure {
+  if (form === "dae") return system.structure;
   return {
-    size: system.size,
-    bandwidth: system.bandwidth,
+    ...system.structure,
     entries({ t, y, alpha }, add) {
-      if (form === "dae") return system.residualJacobian(t, y, alpha, add);
       system.rhsJacobian(t, y, (i, j, value) => add(i, j, -value));
       for (let i = 0; i < system.size; i++) add(i, i, alpha);
     },

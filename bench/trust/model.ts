@@ -17,7 +17,7 @@ export interface Block {
   rhs(t: number, y: Vec, out: Vec, at: number, p: number): void;
   /** ∂f/∂y, with rows and columns counted within the block. */
   jacobian(t: number, y: Vec, add: Add, at: number): void;
-  /** Affine in p, so that it gives the sensitivity too. */
+  /** Where a sensitivity is compared, this must be affine in p. */
   exact(t: number, p: number): number[];
 }
 

@@ -18,10 +18,10 @@ const SHAPES: Record<string, readonly [(x: number) => number, (x: number) => num
   polynomial: [(x) => 140 * (x * (1 - x)) ** 3, (x) => x ** 4 * (35 - 84 * x + 70 * x * x - 20 * x ** 3)],
 };
 
-/** A pulse after `earliest`, which lasts 1% of the span in most runs, and up to 5%. */
-export function drawPulse(random: Random, earliest: number): Pulse {
+/** A pulse between two times, which lasts 1% of the span in most runs, and up to 5%. */
+export function drawPulse(random: Random, earliest: number, latest = SPAN): Pulse {
   const width = random.note("lasts", SPAN * (random.chance(0.7) ? 0.01 : random.uniform(0.01, 0.05)));
-  const start = random.note("starts", random.uniform(earliest, SPAN - 1.1 * width));
+  const start = random.note("starts", random.uniform(earliest, latest - 1.1 * width));
   const end = start + width;
   const shape = random.note("shape", random.pick([...Object.keys(SHAPES), "logistic"]));
   if (shape === "logistic") {

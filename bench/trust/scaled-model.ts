@@ -1,4 +1,5 @@
 import type { Vec } from "../../src/index.js";
+import type { Structure } from "./linear-solvers.js";
 import type { Add, Block } from "./model.js";
 import type { Random } from "./random.js";
 
@@ -31,6 +32,12 @@ export class ScaledModel {
     this.#equations = drawUnits(random, "units of the equations", this.size);
     const unit = random.chance(0.5) ? 1 : random.magnitude(1e-8, 1e8);
     this.time = random.note("unit of time", random.chance(0.1) ? -unit : unit);
+  }
+
+  /** For linear solvers, in the form of a DAE. */
+  get structure(): Structure {
+    const { size, bandwidth } = this;
+    return { size, bandwidth, entries: ({ t, y, alpha }, add) => this.residualJacobian(t, y, alpha, add) };
   }
 
   exact(t: number, p: number): number[] {
@@ -87,7 +94,7 @@ export class ScaledModel {
   }
 }
 
-export function drawUnits(random: Random, label: string, size: number): Float64Array {
+function drawUnits(random: Random, label: string, size: number): Float64Array {
   const kind = random.note(label, random.pick(["1", "1", "common", "mixed"]));
   const common = kind === "common" ? random.note("unit", random.magnitude(1e-9, 1e9)) : 1;
   return Float64Array.from({ length: size }, () => (kind === "mixed" ? random.magnitude(1e-5, 1e5) : common));

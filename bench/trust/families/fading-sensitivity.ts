@@ -4,7 +4,7 @@ import { integration } from "../integration.js";
 import { drawCurve, drawMotion, populate, type Block, type Curve } from "../model.js";
 
 /** y′ = g′ + p·source − k(t)·(y − g), shifted so that the start does not depend on p. */
-function driven(g: Curve, fade: Fade): Block {
+export function driven(g: Curve, fade: Fade): Block {
   const shift = fade.at(0).departure;
   return {
     size: 1,
