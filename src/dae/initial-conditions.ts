@@ -1,5 +1,5 @@
 import type { Stats } from "../core/stats.js";
-import type { Vec } from "../core/types.js";
+import type { Vec, Warning } from "../core/types.js";
 import { Run } from "../driver/solve.js";
 import type { Model } from "../model/model.js";
 import { copyOut } from "../wasm/transfer.js";
@@ -15,6 +15,8 @@ export interface InitialConditions {
   yp: Vec;
   /** The indices of the variables whose derivative F lacks. */
   algebraic: number[];
+  /** What `onWarning` was given, or would have been. */
+  warnings: Warning[];
   /** The work that the search took. */
   stats: Stats;
 }
@@ -49,7 +51,13 @@ export function consistentInitialConditions(options: DaeOptions): InitialConditi
     const driver = run.session.open();
     const { y, yp } = driver.currentState();
     const algebraic = [...driver.stepper.initializer.algebraic];
-    const result = { y: copyOut(y.view), yp: copyOut(yp.view), algebraic, stats: run.session.stats };
+    const result = {
+      y: copyOut(y.view),
+      yp: copyOut(yp.view),
+      algebraic,
+      warnings: [...run.session.warnings],
+      stats: run.session.stats,
+    };
     run.session.close();
     return result;
   } catch (error) {

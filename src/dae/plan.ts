@@ -28,6 +28,10 @@ export function planDae(
     y0,
     yp0,
     constraints,
-    createStepper: (model) => attach(new DaeStepper(model, settings), quadrature, sensitivity),
+    createStepper(model) {
+      const stepper = new DaeStepper(model, settings);
+      stepper.initializer.differentiated = sensitivity !== undefined;
+      return attach(stepper, quadrature, sensitivity);
+    },
   };
 }

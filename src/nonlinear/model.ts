@@ -2,7 +2,5 @@ import { Model } from "../model/model.js";
 
 /** Equations F(u) = 0, which the other layers see as a DAE in which neither t nor y′ appears. */
 export class NonlinearModel extends Model {
-  override variable(index: number): string {
-    return super.variable(index).replace(/y(?=\[\d+\]\)?$)/, "u");
-  }
+  override readonly symbol = "u";
 }

@@ -1,4 +1,5 @@
 import { emptyStats, type Stats } from "../core/stats.js";
+import type { Warning } from "../core/types.js";
 import { Solution } from "../driver/solution.js";
 import { publicError, SolverError } from "../driver/solver-error.js";
 import type { LinearEngine } from "../linear/engine.js";
@@ -38,7 +39,8 @@ export function withRoot<T>(settings: NonlinearSettings, use: (iterate: Iterate,
       // The first error is the one that explains what happened.
     }
     stats.workspaceBytes = workspace?.bytes ?? 0;
-    throw withIterate(error, iterate ? copyOut(iterate.system.y.view) : settings.u0, stats, settings);
+    const u = iterate ? copyOut(iterate.system.y.view) : settings.u0;
+    throw withIterate(error, u, stats, iterate?.model.warnings ?? [], settings);
   } finally {
     workspace?.release();
   }
@@ -78,13 +80,19 @@ export function statsOf({ model, betaConditionFailures, fallbacks }: Iterate): N
 }
 
 /** There is no time, so `t` is NaN and `partial` has no rows. */
-function withIterate(error: unknown, u: Float64Array, stats: Stats, settings: NonlinearSettings): unknown {
+function withIterate(
+  error: unknown,
+  u: Float64Array,
+  stats: Stats,
+  warnings: Warning[],
+  settings: NonlinearSettings,
+): unknown {
   const { size, names, team } = settings.model;
   const description = { size, names, trajectory: undefined };
-  const shown = publicError(
-    team?.share(error) ?? error,
-    NaN,
-    () => new Solution("terminated", new Float64Array(0), [], [], [], stats, description),
+  const shown = publicError(team?.share(error) ?? error, NaN, () =>
+    Object.assign(new Solution("terminated", new Float64Array(0), [], [], [], stats, description), {
+      warnings,
+    }),
   );
   return shown instanceof SolverError ? Object.defineProperty(shown, "u", { value: u }) : shown;
 }

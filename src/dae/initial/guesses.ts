@@ -14,6 +14,11 @@ const MAX_ITERATIONS = 100;
 /** No guess mends these, and one rank of several may meet them alone. */
 const FATAL = ["callback-threw", "worker-lost", "out-of-memory"];
 
+/** Whether another way of searching is worth trying after this error. */
+export function isRecoverable(error: unknown): boolean {
+  return error instanceof Failure && !FATAL.includes(error.code);
+}
+
 /**
  * Runs `search`, and if that fails, again from other guesses at the unknowns: at those that are zero if there
  * are any, since a zero is most often no guess at all, and is where powers and products are flat. `slopes`: y′
@@ -56,7 +61,7 @@ export function searchAround(
     try {
       return search();
     } catch (error) {
-      if (!(error instanceof Failure) || FATAL.includes(error.code)) throw error;
+      if (!isRecoverable(error)) throw error;
       first ??= error;
     }
   }

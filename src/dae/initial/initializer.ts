@@ -6,13 +6,15 @@ import { ConsistentSearch } from "./consistent.js";
 import { searchAround } from "./guesses.js";
 import { passJump } from "./jump.js";
 import { Mass } from "./mass.js";
-import { findSteadyState } from "./steady.js";
+import { SteadySearch } from "./steady.js";
 
 /** Solves for what a DAE's start lacks. */
 export class Initializer extends Start<DaeSettings> {
   /** The algebraic variables at the last start. Unless `reportsAlgebraic`, they are found only where needed. */
   algebraic: readonly number[] = [];
   reportsAlgebraic = false;
+  /** Whether derivatives of the start will be asked for. */
+  differentiated = false;
 
   protected complete(first: boolean): void {
     const { model, system, settings } = this.parts;
@@ -20,23 +22,29 @@ export class Initializer extends Start<DaeSettings> {
     const kind = first ? settings.initial : "consistent";
     const workspace = model.workspace.child();
     try {
-      const search = (): void => this.#search(kind, workspace.child());
-      const steady = kind === "steady";
+      const steady =
+        kind === "steady" ? new SteadySearch(this.parts, (parts) => new Initializer(parts)) : undefined;
+      const search = (): void => this.#search(kind, steady, workspace.child());
       const unknowns = (): readonly number[] =>
         steady ? [...system.y.view.keys()] : new Mass(this.parts, workspace).algebraic;
       if (kind === "given") search();
       else searchAround(this.parts, unknowns, !steady, search);
+      if (this.differentiated) steady?.checkIsolated();
     } finally {
       workspace.release();
     }
   }
 
-  #search(kind: "consistent" | "steady" | "given", workspace: Workspace): void {
+  #search(
+    kind: "consistent" | "steady" | "given",
+    steady: SteadySearch | undefined,
+    workspace: Workspace,
+  ): void {
     const { parts } = this;
     const { model, system, settings, weights } = parts;
     if (!model.reductions.isFinite(system.residual.address)) throw explainNotFinite(parts, true);
-    if (kind === "steady") {
-      findSteadyState(parts, workspace);
+    if (steady) {
+      steady.run(workspace);
       // With α = 0 nothing has checked ∂F/∂y′.
       parts.policy.invalidate();
       system.stepSize = this.longest;

@@ -1,0 +1,147 @@
+import { Failure } from "../../core/failure.js";
+import type { Vec } from "../../core/types.js";
+import { irregular } from "../../linear/mass.js";
+import { Model, type State } from "../../model/model.js";
+import type { Start } from "../../multistep/start.js";
+import { MultistepStepper } from "../../multistep/stepper.js";
+import { copyIn } from "../../wasm/transfer.js";
+import type { Vector } from "../../wasm/workspace.js";
+import type { DaeSettings } from "../options.js";
+import type { DaeParts } from "../parts.js";
+
+/** A system that has not come to rest after this many steps is taken to go on for ever. */
+const MAX_STEPS = 10_000;
+
+/** At rest, the rounding in F gives y′ up to this many roundings of y for each of the fastest time constants. */
+const ROUNDINGS = 64;
+
+export type CreateStart = (parts: DaeParts) => Start<DaeSettings>;
+
+/**
+ * Integrates F(t₀, y, yp0 + y′) = 0 from y0 until y stops changing, and puts the system there. That keeps whatever the
+ * equations conserve. Returns false if it does not come to rest, and throws the `Failure` of a step that fails.
+ */
+export function integrateToRest({ model, system, settings }: DaeParts, createStart: CreateStart): boolean {
+  const { stats } = model;
+  const { steps, firstStep, lastStep, lastOrder, errorTestFailures, newtonFailures } = stats;
+  const workspace = model.workspace.child();
+  let stepper: RestStepper | undefined;
+  try {
+    const own = settingsAtRest(settings);
+    const frozen = new Model(workspace, stats, { ...own.model, params: model.keptParams.view });
+    frozen.earliest = frozen.latest = model.clamp(system.t);
+    stepper = new RestStepper(frozen, own, createStart);
+    const state = frozen.createState();
+    copyIn(settings.y0, state.y.view);
+    stepper.restart(0, state, Infinity);
+    for (let count = 0; count < MAX_STEPS && stepper.t < Math.sqrt(Number.MAX_VALUE); count++) {
+      stepper.step(Infinity);
+      if (!stepper.isAtRest()) continue;
+      model.kernels.copy(model.size, stepper.currentState().y.address, system.y.address);
+      if (settings.yp0) copyIn(settings.yp0, system.yp.view);
+      else model.kernels.fill(model.size, 0, system.yp.address);
+      system.evaluate();
+      return true;
+    }
+    return false;
+  } finally {
+    // These count the steps of the solve itself.
+    Object.assign(stats, { steps, firstStep, lastStep, lastOrder, errorTestFailures, newtonFailures });
+    try {
+      stepper?.dispose();
+    } finally {
+      workspace.release();
+    }
+  }
+}
+
+function settingsAtRest(settings: DaeSettings): DaeSettings {
+  const { yp0, model } = settings;
+  const { jacobian, jacobianTimes } = settings.derivatives;
+  // Callbacks get a copy of y′.
+  const shift = (yp: Vec): Vec => {
+    yp0?.forEach((slope, i) => (yp[i] += slope));
+    return yp;
+  };
+  return {
+    ...settings,
+    model: {
+      ...model,
+      residual: (t, y, yp, out, p) => model.residual(t, y, shift(yp), out, p),
+      onWarning: undefined,
+    },
+    derivatives: {
+      jacobian: jacobian && ((t, y, yp, ...rest) => jacobian(t, y, shift(yp), ...rest)),
+      jacobianTimes: jacobianTimes && ((t, y, yp, ...rest) => jacobianTimes(t, y, shift(yp), ...rest)),
+    },
+    initial: "consistent",
+    yp0: undefined,
+    firstStep: 0,
+    minStep: 0,
+    maxStep: Infinity,
+  };
+}
+
+class RestStepper extends MultistepStepper<DaeSettings> {
+  readonly #start: Start<DaeSettings>;
+  /** The largest ratio yet seen of the effects of y and of y′ on an equation. */
+  #fastestRate = 0;
+
+  constructor(model: Model, settings: DaeSettings, createStart: CreateStart) {
+    super(model, settings);
+    this.#start = createStart(this.parts);
+  }
+
+  protected start(t: number, _state: State, limit: number): number {
+    return this.#start.makeConsistent(t, limit);
+  }
+
+  protected explainFailure(): Failure {
+    return new Failure("no-consistent-start", "the steps toward a steady state failed.");
+  }
+
+  /**
+   * Whether y′ would move no variable by its tolerance in as long again, nor in the longest time over which rounding
+   * lets a drift be seen beside the fastest process. Without the second, a pause before a slow process would pass.
+   */
+  isAtRest(): boolean {
+    const { kernels, size, scratch, reductions } = this.model;
+    const { y, yp } = this.currentState();
+    const largest = (x: Vector): number => {
+      kernels.multiply(size, x.address, this.weights.address, scratch.address);
+      return reductions.largest(scratch.address);
+    };
+    const speed = largest(yp);
+    if (!(speed * this.t <= 1)) return false;
+    return (
+      this.#isBalanced() && speed <= ROUNDINGS * Math.max(1, largest(y)) * Number.EPSILON * this.#fastestRate
+    );
+  }
+
+  /** Whether, without y′, each equation is closer to zero than the tolerances change it. Updates the fastest rate. */
+  #isBalanced(): boolean {
+    const { model } = this;
+    const { scratch, staged, reductions } = model;
+    const respond = (moved: "y" | "yp", round: number): Float64Array => {
+      model.stage(this.currentState());
+      staged.yp.view.fill(0);
+      this.weights.view.forEach((weight, i) => {
+        if (round > 0) staged[moved].view[i] += irregular((i + reductions.offset + 1) * round ** 2) / weight;
+      });
+      model.evaluateStaged(0, scratch);
+      return scratch.view.slice();
+    };
+    const [base, first, second] = [0, 1, 2].map((round) => respond("y", round));
+    const bySlope = respond("yp", 1);
+    let fastest = this.#fastestRate;
+    let balanced = true;
+    base.forEach((value, i) => {
+      const change = Math.abs(first[i] - value) + Math.abs(second[i] - value);
+      const rate = change / Math.abs(bySlope[i] - value);
+      if (rate > fastest && rate < Infinity) fastest = rate;
+      if (Math.abs(value) > change) balanced = false;
+    });
+    this.#fastestRate = reductions.maximum(fastest);
+    return !reductions.any(!balanced);
+  }
+}
