@@ -110,7 +110,7 @@ export class Newton {
   /** Returns the share of the residual that the step left, or else why there is no further step. */
   #step(damped: boolean): number | Outcome {
     const { iterate, engine } = this;
-    const { search, scales, direction, base } = iterate;
+    const { search } = iterate;
     const current = this.age === 0 || engine.iterative;
     const before = iterate.merit();
     const small = this.#findDirection(before);
