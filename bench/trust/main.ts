@@ -3,10 +3,11 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import * as sources from "../../src/index.js";
+import { rewriteBlocks } from "../page.js";
 import { FAMILIES } from "./families/index.js";
 import type { Library } from "./family.js";
 import { runSeed, WRONG_BEYOND, type Outcome } from "./judge.js";
-import { COLUMNS, figures, formatLine, summary } from "./report.js";
+import { COLUMNS, figures, formatLine, markdownTable, summary } from "./report.js";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -27,6 +28,8 @@ if (unknown)
 const [first, share] = [Number(values.seed ?? values.from), Number(values.share)];
 if (!Number.isInteger(first) || !(share > 0))
   throw new Error("A seed is an integer, and a share is positive.");
+if (values.docs && process.argv.length > 3)
+  throw new Error("--docs needs the whole run, with no other argument.");
 const families = FAMILIES.filter(({ name }) => positionals.length === 0 || positionals.includes(name));
 const library = values.package
   ? ((await import(pathToFileURL(resolve(values.package)).href)) as Library)
@@ -53,4 +56,6 @@ for (const { family, outcomes } of results) {
   }
 }
 console.log(`\n${summary(all)}`);
+if (values.docs)
+  await rewriteBlocks({ trust: `${markdownTable(results)}\n\n${summary(all)}` }, "docs/trust.md");
 if (all.some(({ verdict }) => verdict === "wrong")) process.exitCode = 1;

@@ -21,7 +21,7 @@ export class Random {
     return this.uniform() < probability;
   }
 
-  pick<T>(choices: readonly T[]): T {
+  pick<const T>(choices: readonly T[]): T {
     return choices[Math.floor(this.uniform(0, choices.length))];
   }
 

@@ -1,3 +1,4 @@
+import type { Family } from "./family.js";
 import type { Outcome, Verdict } from "./judge.js";
 
 export const COLUMNS = ["Runs", "Right", "Refused", "Wrong", "Refused, direct"];
@@ -18,6 +19,16 @@ export function figures(outcomes: readonly Outcome[]): string[] {
     ...(["right", "refused", "wrong"] as const).map((verdict) => String(count(outcomes, verdict))),
     direct.length > 0 ? `${count(direct, "refused")} of ${direct.length}` : "",
   ];
+}
+
+export function markdownTable(results: readonly { family: Family; outcomes: readonly Outcome[] }[]): string {
+  const rows = [
+    ["Family", "Models", ...COLUMNS],
+    ["-", "-", ...COLUMNS.map(() => "-:")],
+    ...results.map(({ family, outcomes }) => [`\`${family.name}\``, family.title, ...figures(outcomes)]),
+    ["Total", "", ...figures(results.flatMap(({ outcomes }) => outcomes))],
+  ];
+  return rows.map((cells) => `| ${cells.join(" | ")} |`).join("\n");
 }
 
 export function formatLine(name: string, cells: readonly string[]): string {

@@ -54,7 +54,7 @@ export const pulseAfterRest: Family = {
 
 export const pulseAfterTransient: Family = {
   name: "pulse-after-transient",
-  title: "The same, once a transient has died away",
+  title: "Such an input once a transient has died away",
   runs: 300,
   draw: (random, library) =>
     integration(random, library, { krylov: 0.2 }, ({ size, stiffest, stiffness }) => {

@@ -13,8 +13,8 @@ const ROOTLESS: Record<string, (steep: number) => Shape> = {
   kink: (k) => [(x) => 1 + k * Math.abs(x), (x) => (x < 0 ? -k : k)],
   parabola: (k) => [(x) => 1 + k * x * x, (x) => 2 * k * x],
   cusp: (k) => [
-    (x) => 1 + k * Math.sqrt(Math.abs(x)),
-    (x) => (k * Math.sign(x)) / 2 / Math.sqrt(Math.abs(x)),
+    (x) => 1 + Math.sqrt(k * Math.abs(x)),
+    (x) => (Math.sign(x) * Math.sqrt(k / Math.abs(x))) / 2,
   ],
   wave: (k) => [(x) => 1.5 + Math.cos(k * x), (x) => -k * Math.sin(k * x)],
   jump: () => [(x) => x + (x < 0 ? -1 : 1), () => 1],
@@ -95,8 +95,12 @@ export const rootless: Family = {
   title: "Equations with no root, which come close to one or change sign",
   runs: 250,
   draw(random, library) {
-    const shape = random.choose("shape", ROOTLESS)(random.note("steepness", random.magnitude(1, 1e12)));
-    const centre = random.note("about", random.pick([0, 1, random.magnitude(1, 1e9)]));
+    const name = random.note("shape", random.pick(Object.keys(ROOTLESS)));
+    // A change of sign that is narrower than a tolerance is a root, as far as that tolerance asks.
+    const farthest = name === "jump" || name === "pole" ? 1 : 1e9;
+    const centre = random.note("about", random.pick([0, 1, random.magnitude(1, farthest)]));
+    // A feature spans thousands of floating-point numbers, or a root could lie between two of them.
+    const shape = ROOTLESS[name](random.note("steepness", random.magnitude(1, 1e12 / Math.max(1, centre))));
     const blocks = populate(
       random,
       Math.min(40, drawSize(random)),
