@@ -20,6 +20,8 @@ export function explainBlowUp(
   code: SolverErrorCode,
 ): Failure | undefined {
   const { model, y, yp, weights, stepSize } = parts.system;
+  // Ranks would not agree on what they found.
+  if (model.settings.team) return undefined;
   const rates = y.view.map(
     (value, i) =>
       Math.max(0, Math.sign(stepSize * value) * yp.view[i]) / (Math.abs(value) + 1 / weights.view[i]),

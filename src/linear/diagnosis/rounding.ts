@@ -1,6 +1,6 @@
 import { Failure } from "../../core/failure.js";
 import { formatNumber } from "../../core/format.js";
-import { experiment, REMOVED, succeeded, tryInstead, type SolveParts } from "./trial.js";
+import { experiment, REMOVED, succeeded, tryInstead, type SolveParts, type Trial } from "./trial.js";
 
 /** Rounding is looked for from this share of the largest variable, or of 1, down to this many decades below it. */
 const COARSEST = 1e-11;
@@ -11,16 +11,15 @@ const DECADES = 30;
  * a looser one, even at `longStep`. `culprit` is the variable that was seen to be furthest off, if one was.
  */
 export function explainRounding(
-  parts: SolveParts,
+  { system }: SolveParts,
   stepSize: number,
   longStep: number,
   culprit?: number,
 ): Failure | undefined {
-  const { system } = parts;
   const { model } = system;
   const weights = system.weights.view.slice();
-  const tryAtol = (atol: number, step: number) =>
-    experiment(parts, step, () => {
+  const tryAtol = (atol: number, step: number): Trial | undefined =>
+    experiment({ system }, step, () => {
       system.weights.view.set(weights.map((weight) => Math.min(weight, 1 / atol)));
       return tryInstead(system);
     });

@@ -38,9 +38,12 @@ export interface Trial {
   readonly equation: number;
 }
 
-/** Runs `look` with α for a step of this size, or α = 0 if that is 0, and then puts the solve's point back. */
+/**
+ * Runs `look` with α for a step of this size, or α = 0 if that is 0, and then puts the solve's point back.
+ * A `look` that uses the solve's own engine must pass its `policy`.
+ */
 export function experiment<T>(
-  { system, policy }: SolveParts,
+  { system, policy }: Pick<SolveParts, "system"> & Partial<SolveParts>,
   stepSize: number,
   look: (workspace: Workspace) => T,
 ): T | undefined {
@@ -53,7 +56,7 @@ export function experiment<T>(
     } finally {
       for (const [view, values] of saved) view.set(values);
       Object.assign(system, { stepSize: before, alpha, forcing });
-      policy.invalidate();
+      policy?.invalidate();
     }
   });
 }
