@@ -8,9 +8,16 @@ import { copyIn } from "../../wasm/transfer.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { DaeSettings } from "../options.js";
 import type { DaeParts } from "../parts.js";
+import { isRecoverable } from "./guesses.js";
 
-/** A system that has not come to rest after this many steps is taken to go on for ever. */
+/** A system that has not come to rest after this many steps is taken to oscillate. */
 const MAX_STEPS = 10_000;
+
+/** Steps that double pass any time scale within this many. */
+const MAX_DAMPED_STEPS = 300;
+
+/** Two integrations to the same state may differ by this many tolerances. */
+const AGREEMENT = 10;
 
 /** At rest, the rounding in F gives y′ up to this many roundings of y for each of the fastest time constants. */
 const ROUNDINGS = 64;
@@ -19,30 +26,59 @@ export type CreateStart = (parts: DaeParts) => Start<DaeSettings>;
 
 /**
  * Integrates F(t₀, y, yp0 + y′) = 0 from y0 until y stops changing, and puts the system there. That keeps whatever the
- * equations conserve. Returns false if it does not come to rest, and throws the `Failure` of a step that fails.
+ * equations conserve. It goes in the direction of the solve, or else in the other. Returns whether it came to rest.
  */
-export function integrateToRest({ model, system, settings }: DaeParts, createStart: CreateStart): boolean {
-  const { stats } = model;
+export function integrateToRest(parts: DaeParts, createStart: CreateStart): boolean {
+  const { model, system, settings, weights } = parts;
+  const accurate = settingsAtRest(settings);
+  // Backward Euler with no error test damps an oscillation.
+  const damped = { ...accurate, maxOrder: 1, excludeFromError: [...settings.y0.keys()] };
+  const ahead = settings.driver.end < settings.driver.start ? -Infinity : Infinity;
+  const rests = [ahead, -ahead].some((limit) => {
+    copyIn(settings.y0, system.y.view);
+    if (follow(parts, accurate, createStart, limit, MAX_STEPS)) return true;
+    // Damped steps leave the path, so where they end must be the same from its start as from its end.
+    if (!follow(parts, damped, createStart, limit, MAX_DAMPED_STEPS)) return false;
+    const fromEnd = system.y.view.slice();
+    copyIn(settings.y0, system.y.view);
+    if (!follow(parts, damped, createStart, limit, MAX_DAMPED_STEPS)) return false;
+    weights.update(system);
+    return !model.reductions.any(
+      fromEnd.some((value, i) => Math.abs(value - system.y.view[i]) * weights.all.view[i] > AGREEMENT),
+    );
+  });
+  if (settings.yp0) copyIn(settings.yp0, system.yp.view);
+  else system.yp.view.fill(0);
+  if (rests) system.evaluate();
+  return rests;
+}
+
+/** Moves the system's y toward `limit` by the steps of a solve of its own. Returns whether it came to rest. */
+function follow(
+  { model, system }: DaeParts,
+  settings: DaeSettings,
+  createStart: CreateStart,
+  limit: number,
+  maxSteps: number,
+): boolean {
+  const { stats, kernels, size } = model;
   const { steps, firstStep, lastStep, lastOrder, errorTestFailures, newtonFailures } = stats;
   const workspace = model.workspace.child();
   let stepper: RestStepper | undefined;
   try {
-    const own = settingsAtRest(settings);
-    const frozen = new Model(workspace, stats, { ...own.model, params: model.keptParams.view });
+    const frozen = new Model(workspace, stats, { ...settings.model, params: model.keptParams.view });
     frozen.earliest = frozen.latest = model.clamp(system.t);
-    stepper = new RestStepper(frozen, own, createStart);
-    const state = frozen.createState();
-    copyIn(settings.y0, state.y.view);
-    stepper.restart(0, state, Infinity);
-    for (let count = 0; count < MAX_STEPS && stepper.t < Math.sqrt(Number.MAX_VALUE); count++) {
-      stepper.step(Infinity);
-      if (!stepper.isAtRest()) continue;
-      model.kernels.copy(model.size, stepper.currentState().y.address, system.y.address);
-      if (settings.yp0) copyIn(settings.yp0, system.yp.view);
-      else model.kernels.fill(model.size, 0, system.yp.address);
-      system.evaluate();
-      return true;
+    stepper = new RestStepper(frozen, settings, createStart);
+    stepper.restart(0, { y: system.y, yp: workspace.vector(size) }, limit);
+    let rests = false;
+    for (let count = 0; !rests && count < maxSteps && stepper.t ** 2 < Infinity; count++) {
+      stepper.step(limit);
+      rests = stepper.isAtRest();
     }
+    kernels.copy(size, stepper.currentState().y.address, system.y.address);
+    return rests;
+  } catch (error) {
+    if (!isRecoverable(error)) throw error;
     return false;
   } finally {
     // These count the steps of the solve itself.
@@ -112,7 +148,7 @@ class RestStepper extends MultistepStepper<DaeSettings> {
       return reductions.largest(scratch.address);
     };
     const speed = largest(yp);
-    if (!(speed * this.t <= 1)) return false;
+    if (!(speed * Math.abs(this.t) <= 1)) return false;
     return (
       this.#isBalanced() && speed <= ROUNDINGS * Math.max(1, largest(y)) * Number.EPSILON * this.#fastestRate
     );

@@ -4,7 +4,6 @@ import type { Workspace } from "../../wasm/workspace.js";
 import { explainNoStart } from "../diagnosis/start.js";
 import type { DaeParts } from "../parts.js";
 import { explainBound, variableOnBound } from "./bounds.js";
-import { isRecoverable } from "./guesses.js";
 import { balancesSources } from "./isolated.js";
 import { DampedNewton } from "./newton.js";
 import { integrateToRest, type CreateStart } from "./rest.js";
@@ -85,7 +84,7 @@ export class SteadySearch {
       // The guess may only have been where F is flat.
       if (!found && relax(parts, newton, guess, root, FIRST_STEP) && this.#isRegular(newton, workspace))
         return;
-      throw failure;
+      throw outcome === "singular" ? noRest() : failure;
     }
     // A multiple root, which repels on one side.
     model.copyState(root, system);
@@ -114,12 +113,7 @@ export class SteadySearch {
   #integrate(): boolean {
     if (this.#integrated) return false;
     this.#integrated = true;
-    try {
-      return integrateToRest(this.parts, this.createStart);
-    } catch (error) {
-      if (!isRecoverable(error)) throw error;
-      return false;
-    }
+    return integrateToRest(this.parts, this.createStart);
   }
 }
 
@@ -127,7 +121,7 @@ function noRest(): Failure {
   return new Failure(
     "no-consistent-start",
     "no steady state was found: ∂F/∂y is singular or nearly so, and the system does not come to rest from y0.\n" +
-      "If it conserves a total, replace one rate equation with that conservation law.",
+      "Check that no total grows without end. Otherwise add constraints, or replace a rate equation with its conservation law.",
   );
 }
 
