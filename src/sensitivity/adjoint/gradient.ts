@@ -4,6 +4,7 @@ import type { DaeStepper } from "../../dae/stepper.js";
 import { finite } from "../../driver/overflow.js";
 import type { Plan } from "../../driver/session.js";
 import { Run } from "../../driver/solve.js";
+import { SHORTEST_STEP, timeTolerance } from "../../driver/time.js";
 import type { Model } from "../../model/model.js";
 import type { MultistepStepper } from "../../multistep/stepper.js";
 import { planOde } from "../../ode/plan.js";
@@ -18,6 +19,9 @@ import {
   type GradientSettings,
   type OdeGradientOptions,
 } from "./options.js";
+
+/** The default `maxStep`, as a share of the span: just short enough to meet a pulse that lasts 1% of it. */
+const LONGEST_STEP = 0.009;
 
 /**
  * An objective of the solution of F(t, y, y′) = 0, and its gradient with respect to `params` and `y0`, by the adjoint
@@ -44,7 +48,7 @@ import {
  * ```
  */
 export function daeGradient(options: DaeGradientOptions): Gradient {
-  const plan = planDae(options, false, GRADIENT_KEYS);
+  const plan = planGradient(planDae, options);
   const settings = readGradientOptions(options, options.parameterGradient, plan);
   return differentiate(plan, settings, options.initial === "steady" ? findSteadyStart(plan) : undefined);
 }
@@ -67,11 +71,27 @@ export function daeGradient(options: DaeGradientOptions): Gradient {
  * ```
  */
 export function odeGradient(options: OdeGradientOptions): Gradient {
-  const plan = planOde(options, false, GRADIENT_KEYS);
+  const plan = planGradient(planOde, options);
   const given = readOptionalFunction("parameterGradient", options.parameterGradient);
   const adapted: GradientSettings["parameterGradient"] =
     given && ((t, y, _yp, lambda, out, p) => given(t, y, lambda, out, p));
   return differentiate(plan, readGradientOptions(options, adapted, plan), undefined);
+}
+
+/**
+ * Bounds the steps of both passes. A pulse in ∂F/∂p or in the integrand need leave no trace in y, as when a control
+ * is zero, so the error tests alone would let either pass step over it.
+ */
+function planGradient<Options extends DaeGradientOptions | OdeGradientOptions, Result extends Plan>(
+  makePlan: (options: Options, endless: boolean, keys: string[]) => Result,
+  options: Options,
+): Result {
+  const plan = makePlan(options, false, GRADIENT_KEYS);
+  if (options.maxStep !== undefined) return plan;
+  const { start, end } = plan.driver;
+  const least = Math.max(options.minStep ?? 0, SHORTEST_STEP, timeTolerance(start, end));
+  const maxStep = Math.max(LONGEST_STEP * Math.abs(end - start), least);
+  return makePlan(Object.create(options, { maxStep: { value: maxStep } }) as Options, false, GRADIENT_KEYS);
 }
 
 function differentiate(

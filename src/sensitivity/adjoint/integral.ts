@@ -33,7 +33,7 @@ interface Stretch {
 export class Integral {
   private value = 0;
   /** The integral of the magnitude so far, against which errors are judged. */
-  private magnitude = 0;
+  magnitude = 0;
   private unresolved = 0;
   private rough: Stretch[] = [];
   /** Of the present step. */

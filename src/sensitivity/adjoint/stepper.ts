@@ -24,7 +24,7 @@ export interface BackwardSettings extends MultistepSettings {
 /** A kink in F is a jump in the adjoint system, and closing in on one takes many cuts. */
 const MAX_FAILURES = 60;
 
-/** No step is longer than this many of the forward solve's, so it cannot leap over what that has seen. */
+/** No step is longer than this many of any forward step that it overlaps, so it cannot leap over a front. */
 const MAX_FORWARD_STEPS = 3;
 
 /** The first step is at most this share of the way to go. */
@@ -72,7 +72,7 @@ export class BackwardStepper extends MultistepStepper<BackwardSettings> {
       if (clock.now === clock.target && clock.now !== from) clock.stretchStart = clock.now;
       clock.target = direction * (trajectory.windowStart - to) > 0 ? trajectory.windowStart : to;
       const longest = Math.min(
-        MAX_FORWARD_STEPS * trajectory.spacing,
+        trajectory.longestStepBack(clock.now, MAX_FORWARD_STEPS),
         integral?.longestStepBack(clock.now) ?? Infinity,
       );
       if (Math.abs(control.stepSize) > 1.5 * longest) control.stepSize = -direction * longest;

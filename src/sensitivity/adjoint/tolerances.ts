@@ -16,7 +16,7 @@ const SOURCE_SHARE = 0.01;
  * variables enters them.
  */
 export class AdjointTolerances {
-  private influence = 0;
+  private influence: number;
   private readonly inverseSizes: Vector;
   private readonly inverseParams: Vector;
   private readonly kernels: AllKernels;
@@ -33,6 +33,8 @@ export class AdjointTolerances {
       (value, j) => (this.inverseParams.view[j] = 1 / Math.max(Math.abs(value) || 1, 1e-100)),
     );
     this.kernels = allKernels(kernels);
+    // The tail of a pulse in the integrand is not worth following below the rounding of the integral.
+    this.influence = Number.EPSILON * (system.forward.integral?.magnitude ?? 0);
   }
 
   /** Takes note of μ at the system's point. */

@@ -125,6 +125,23 @@ export class Trajectory {
     this.reachBefore(t);
   }
 
+  /**
+   * The longest step back from t that is no more than `ratio` times any forward step which it overlaps. It goes at
+   * most halfway to a shorter one, so the steps shrink by degrees.
+   */
+  longestStepBack(t: number, ratio: number): number {
+    const { window } = this;
+    let longest = Infinity;
+    for (let k = this.locate(t, true); k >= 0; k--) {
+      const distance = Math.max(0, this.driver.direction * (t - window[k + 1].t));
+      const length = Math.abs(window[k + 1].t - window[k].t);
+      // A step of no length is a restart, where the backward pass stops.
+      if (distance >= longest || length === 0) break;
+      longest = Math.min(longest, Math.max(distance / 2, ratio * length));
+    }
+    return longest;
+  }
+
   /** Writes the state at t. Where it jumps there, `before` picks the side. */
   interpolate(t: number, before: boolean, { y, yp }: State, withSlopes: boolean): void {
     const { window, offsets, values, slopes, model } = this;
