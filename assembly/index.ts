@@ -7,3 +7,4 @@ export * from "./jacobian";
 export { denseFactor, denseSolve } from "./dense";
 export * from "./band";
 export { sparseFactor, sparseScaleRows, sparseSolve } from "./sparse";
+export * from "./convergence";

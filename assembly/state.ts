@@ -50,33 +50,6 @@ export function project(n: i32, constraints: usize, previous: usize, y: usize, s
   return moved;
 }
 
-export function stalledRow(
-  n: i32,
-  residual: usize,
-  last: usize,
-  least: f64,
-  noise: f64,
-  stateSums: usize,
-  alpha: f64,
-  massSums: usize,
-): i32 {
-  let worst = -1;
-  for (let i = 0; i < n; i++) {
-    const at = bytes(i);
-    const value = load<f64>(residual + at);
-    const change = abs(value - load<f64>(last + at));
-    const size = abs(value);
-    if (
-      change < least * size &&
-      size > noise * load<f64>(stateSums + at) + alpha * load<f64>(massSums + at)
-    ) {
-      least = change / size;
-      worst = i;
-    }
-  }
-  return worst;
-}
-
 /** Returns where its results end. */
 function straddle(n: i32, x: usize, step: f64, change: usize, out: usize): usize {
   const end = paddedBytes(n);

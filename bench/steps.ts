@@ -67,10 +67,26 @@ const STEP_CALLS: Record<keyof (MultistepKernels & StateKernels), StepCall> = {
     (kernels, { n, y, out }) =>
     () =>
       kernels.quotient(n, 2, y, out),
-  stalledRow:
-    (kernels, { n, update, y, weights, atol }) =>
+  restage:
+    (kernels, { n, y, yp, update, correction, out, history }) =>
     () =>
-      kernels.stalledRow(n, update, y, 0.1, 1e-8, weights, 1, atol),
+      kernels.restage(n, y, yp, update, correction, out, history),
+  examineRows:
+    (kernels, { n, update, y, weights, atol, out, table }) =>
+    () =>
+      kernels.examineRows(n, update, y, 2, atol, weights, 1e-8, weights, out, table),
+  seedError:
+    (kernels, { n, y, weights, out }) =>
+    () =>
+      kernels.seedError(n, 0, y, weights, out),
+  plantError:
+    (kernels, { n, y, yp, update, correction, out }) =>
+    () =>
+      kernels.plantError(n, 0.01, 2, update, y, yp, correction, out),
+  removeError:
+    (kernels, { n, update, weights, out }) =>
+    () =>
+      kernels.removeError(n, update, weights, out),
   identical:
     (kernels, { n, update, correction }) =>
     () =>

@@ -3,6 +3,7 @@ import { adamsTwin } from "./adams.js";
 import { adjointTwin } from "./adjoint.js";
 import { bandTwin } from "./band.js";
 import { choleskyTwin } from "./cholesky.js";
+import { convergenceTwin } from "./convergence.js";
 import { denseTwin } from "./dense.js";
 import { frameTwin } from "./frame.js";
 import { jacobianTwin } from "./jacobian.js";
@@ -22,6 +23,7 @@ export const twin: AllKernels = {
   ...stateTwin,
   ...multistepTwin,
   ...frameTwin,
+  ...convergenceTwin,
   ...adamsTwin,
   ...adjointTwin,
   ...jacobianTwin,

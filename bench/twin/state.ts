@@ -71,22 +71,4 @@ export const stateTwin: StateKernels = {
     }
     return moved;
   },
-
-  stalledRow(n, residual, last, least, noise, stateSums, alpha, massSums) {
-    const heap = doubles();
-    let worst = -1;
-    for (let i = 0; i < n; i++) {
-      const value = heap[(residual >>> 3) + i];
-      const change = Math.abs(value - heap[(last >>> 3) + i]);
-      const size = Math.abs(value);
-      if (
-        change < least * size &&
-        size > noise * heap[(stateSums >>> 3) + i] + alpha * heap[(massSums >>> 3) + i]
-      ) {
-        least = change / size;
-        worst = i;
-      }
-    }
-    return worst;
-  },
 };

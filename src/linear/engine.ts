@@ -12,12 +12,15 @@ export interface InexactSolves {
   lostIterations: number;
   /** The size of a residual in the norm that a solve reduces, which depends only on the last `setup` and the weights. */
   gauge(rightSide: Vector): number;
+  /** out = J·v, by the user's `jacobianTimes`. */
+  multiply?(v: Address, out: Vector): void;
 }
 
 /** The size of each row of ∂F/∂y and of ∂F/∂y′, with each column in units of its variable's tolerance. */
 export interface RowSizes {
   readonly stateSums: Address;
   readonly massSums: Address;
+  readonly massDiagonal: Address;
 }
 
 /** A linear solver bound to one `Linearization`. It does not know which method calls it. */

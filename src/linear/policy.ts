@@ -1,19 +1,11 @@
-import type { InexactSolves, LinearEngine } from "./engine.js";
+import type { InexactSolves, LinearEngine, RowSizes } from "./engine.js";
 import type { Linearization } from "./linearization.js";
-import type { RowWatch } from "./row-watch.js";
 
 /** Up to this cost, in Newton iterations, the matrix is factorised for every new α. */
 const CHEAP_FACTORIZATION = 1.5;
 
 /** Factors for another α contract at (α − α′)/(α + α′) at best. This is the worst such rate that is put up with. */
 const MAX_MISMATCH = 0.33;
-
-/** A rate measured along one update is not trusted below this, and is taken to worsen by this factor a step. */
-export const BEST_RATE = 0.005;
-export const AGEING = 1.4;
-
-/** The rate depends on the direction of the update, so a lower one is believed only by this factor at a time. */
-const RATE_MEMORY = 0.8;
 
 /** A rate above this has cost the iterations after the first. */
 const COSTLY_RATE = 0.02;
@@ -25,9 +17,9 @@ const MAX_LENGTHENING = 1e3;
 export type Refresh = "none" | "factor" | "evaluate";
 
 /**
- * Decides when the iteration matrix is renewed, and predicts how fast Newton's method contracts with it.
- * An old α and an old Jacobian both cost extra iterations; each is renewed once the iterations lost to it
- * would have paid for that. It counts work and never reads a clock, so results are reproducible.
+ * Decides when the iteration matrix is renewed. An old α and an old Jacobian both cost extra iterations; each is
+ * renewed once the iterations lost to it would have paid for that.
+ * It counts work and never reads a clock, so results are reproducible.
  */
 export class MatrixPolicy {
   /**
@@ -35,17 +27,13 @@ export class MatrixPolicy {
    * this compromise halves the worst error (Brenan, Campbell and Petzold, section 5.2).
    */
   updateScale = 1;
-  /** The rate that the first iteration of a step may count on; 1 or more when it must be measured again. */
-  expectedRate = 1;
+  /** The engine's, as of the last renewal. */
+  rowSizes: RowSizes | undefined;
   /** The α of the factors; NaN when there are none. */
   private alpha = NaN;
   /** |α − α′|/(α + α′) for the present α and that of the factors, and the rate that it causes. */
   private mismatch = 0;
-  private mismatchRate = 0;
-  /** The part of the contraction rate that is due to an old Jacobian. */
-  private staleRate = 1;
-  private measuredRate = 0;
-  private measuredAlpha = 0;
+  mismatchRate = 0;
   private evaluatedAlpha = 0;
   private lostToAlpha = 0;
   private lostToAge = 0;
@@ -61,7 +49,6 @@ export class MatrixPolicy {
   constructor(
     private readonly system: Linearization,
     private readonly engine: LinearEngine,
-    private readonly watch: RowWatch,
   ) {
     this.iterative = engine.iterative;
     this.inexact = engine.inexact;
@@ -72,9 +59,9 @@ export class MatrixPolicy {
     this.mustEvaluate = true;
   }
 
-  /** The error estimates have risen, which an iteration error that goes unnoticed would also cause. */
-  doubt(): void {
-    this.staleRate = 1;
+  /** The α of the matrix that a solve inverts. */
+  get solvedAlpha(): number {
+    return this.iterative ? this.system.alpha : this.alpha;
   }
 
   /** For the system's α. Unless the answer is "none", `renew` must follow. */
@@ -93,7 +80,6 @@ export class MatrixPolicy {
       this.mismatchRate = mismatch;
       this.updateScale = 1 - drift;
     }
-    this.expectRate();
     return "none";
   }
 
@@ -109,45 +95,23 @@ export class MatrixPolicy {
     this.lostToAlpha = this.mismatch = this.mismatchRate = 0;
     this.updateScale = 1;
     if (refresh === "evaluate") {
-      this.lostToAge = this.measuredRate = 0;
+      this.lostToAge = 0;
       this.evaluatedAlpha = alpha;
-      this.staleRate = 1;
     }
-    this.watch.adopt(engine.rowSizes);
+    this.rowSizes = engine.rowSizes;
     this.keepsJacobian = engine.keepsJacobian;
     this.factorCost = engine.factorCost;
     this.evaluationCost = engine.evaluationCost;
     this.maxMismatch = this.keepsJacobian && this.factorCost <= CHEAP_FACTORIZATION ? 1e-6 : MAX_MISMATCH;
-    this.expectRate();
     return true;
   }
 
-  /** After a solve that converged in one iteration, and so measured no rate. */
-  age(): void {
+  /** Puts `lost` iterations that contracted at `rate` down to the old Jacobian, or to the old α if that explains them. */
+  charge(lost: number, rate: number, mismatchRate = this.mismatchRate): void {
     if (this.inexact) this.chargeLinearIterations(this.inexact);
-    if (this.staleRate < 1) this.staleRate *= AGEING;
-  }
-
-  /** Learns from a solve that converged in several iterations. */
-  record(iterations: number, rate: number): void {
-    const { mismatchRate } = this;
-    if (this.inexact) this.chargeLinearIterations(this.inexact);
-    this.staleRate = this.measuredRate = Math.max(
-      BEST_RATE,
-      rate - mismatchRate,
-      RATE_MEMORY * this.measuredRate,
-    );
-    this.measuredAlpha = this.system.alpha;
     if (this.iterative) return;
-    if (rate > mismatchRate + COSTLY_RATE) this.lostToAge += iterations - 1;
-    else if (mismatchRate > COSTLY_RATE) this.lostToAlpha += iterations - 1;
-  }
-
-  private expectRate(): void {
-    // An old Jacobian can be harmless at one step size and badly wrong at a longer one.
-    const lengthening = this.measuredAlpha / this.system.alpha;
-    this.expectedRate =
-      lengthening > 10 ? 1 : this.staleRate * (lengthening > 1 ? lengthening : 1) + this.mismatchRate;
+    if (rate > mismatchRate + COSTLY_RATE) this.lostToAge += lost;
+    else if (mismatchRate > COSTLY_RATE) this.lostToAlpha += lost;
   }
 
   /** An old preconditioner costs linear iterations, each about the work of a direct solver's Newton iteration. */

@@ -1,23 +1,19 @@
+import { isWithin, MAX_CONTRACTION_RATE, NOISE_ROUNDINGS } from "../linear/contraction.js";
 import type { InexactSolves } from "../linear/engine.js";
 import type { Refresh } from "../linear/policy.js";
 import type { Constraints } from "../model/constraints.js";
+import { noiseShare } from "./convergence.js";
 import { CrawlGuard } from "./crawl.js";
 import type { Follower } from "./follower.js";
 import type { History } from "./history.js";
 import type { NewtonParts } from "./parts.js";
 import { roundingFloor } from "./rounding.js";
 
-/** Newton is abandoned above this contraction rate (IDA guide, section 2.1). */
-export const MAX_CONTRACTION_RATE = 0.9;
-
-/** An update within this many roundings of y says nothing about the rate. */
-export const NOISE_ROUNDINGS = 100;
-
-/** A first update this far below Newton's tolerance is accepted at an unknown rate (IDA guide, section 2.1). */
-const NEGLIGIBLE = 1e-4;
-
-/** For this many iterations Newton aims at the formula's quiet share of its tolerance. */
+/** For this many iterations Newton aims at the `noiseShare` of its tolerance. */
 const QUIET_ITERATIONS = 3;
+
+/** A second iteration is a solve for a residual that was needed anyway, and is charged as this share of one. */
+const SECOND_ITERATION_COST = +(process.env.C ?? 0.25);
 
 export type Correction =
   "converged" | "diverged" | "not-finite" | "singular" | "linear-failed" | "constrained";
@@ -33,7 +29,6 @@ export class Corrector {
   protected readonly tolerance: number;
   protected readonly maxIterations: number;
   readonly #patience: number;
-  protected readonly quietShares: readonly number[];
   readonly #inexact: InexactSolves | undefined;
   readonly #crawl: CrawlGuard;
 
@@ -44,7 +39,6 @@ export class Corrector {
     const { newtonTolerance, maxNewtonIterations } = parts.settings.tuning;
     this.#crawl = new CrawlGuard(parts);
     this.tolerance = newtonTolerance;
-    this.quietShares = parts.settings.formula.quietShares;
     this.#inexact = parts.engine.inexact;
     this.maxIterations = maxNewtonIterations;
     this.#patience = Math.min(QUIET_ITERATIONS, maxNewtonIterations);
@@ -57,7 +51,7 @@ export class Corrector {
     return constraints !== undefined && outcome === "converged" ? this.#constrain(constraints) : outcome;
   }
 
-  /** An old Jacobian is never the reason for a failure. */
+  /** On failure with a stale J, evaluates it again and retries once. */
   protected converge(): Correction {
     const { policy } = this.parts;
     const refresh = policy.choose();
@@ -71,47 +65,38 @@ export class Corrector {
   }
 
   #iterate(refresh: Refresh): Correction {
-    const { history, tolerance } = this;
-    const { model, system, engine, policy, update, watch } = this.parts;
-    const quietShare = (system.quietShare = this.quietShares[history.order]);
+    const { history, tolerance, follower } = this;
+    const { model, system, engine, policy, update, convergence, weights } = this.parts;
+    const fresh = refresh === "evaluate";
+    const aim = (system.quietShare = noiseShare(history.order)) * tolerance;
     model.evaluateStaged(system.t, system.residual);
     if (refresh !== "none") {
-      if (refresh === "evaluate" && !model.reductions.isFinite(system.residual.address)) return "not-finite";
+      if (fresh && !model.reductions.isFinite(system.residual.address)) return "not-finite";
       if (!policy.renew(refresh)) return this.blame("singular");
     }
-    let previous = 0;
-    for (let iteration = 1; ; iteration++) {
+    // An update within its own error has no rate to measure.
+    const noise = this.#inexact ? system.tolerance : NOISE_ROUNDINGS * weights.rounding;
+    for (let iteration = 1, previous = 0; ; iteration++) {
       model.stats.newtonIterations++;
       const solved = engine.solve(system.residual, update);
       let norm = model.reductions.rootMean(model.kernels.correctStep(history.frame, policy.updateScale));
-      if (this.follower !== undefined && solved && norm < Infinity)
-        norm = Math.max(norm, this.follower.iterate(iteration));
+      if (follower !== undefined && solved && norm < Infinity)
+        norm = Math.max(norm, follower.iterate(iteration));
       if (!solved || !(norm < Infinity)) return this.blame(solved ? "diverged" : "linear-failed");
-      const rate = iteration > 1 ? norm / previous : policy.expectedRate;
-      // What remains is at most norm·(rate + rate² + …).
-      const contracted = rate <= MAX_CONTRACTION_RATE && rate * norm <= tolerance * (1 - rate);
-      // Only a new residual shows what a wary Krylov solve has left, or whether an equation has stalled.
-      const unchecked =
-        iteration === 1
-          ? (this.#inexact?.wary || (watch.wary && refresh !== "evaluate")) && this.maxIterations > 1
-          : watch.suspicious && refresh !== "evaluate";
-      const close =
-        (contracted && (rate * norm <= quietShare * tolerance || iteration >= this.#patience)) ||
-        norm <= NOISE_ROUNDINGS * this.parts.weights.rounding ||
-        // A Krylov solve is of the present J, and an update within its tolerance has no rate to measure.
-        (norm <= system.tolerance && this.#inexact) ||
-        (iteration === 1 && norm <= NEGLIGIBLE * tolerance && (refresh === "evaluate" || engine.iterative));
-      if (close && !unchecked) {
-        if (iteration === 1) policy.age();
-        else policy.record(iteration, contracted ? rate : 0);
-        return "converged";
-      }
-      if (iteration === this.maxIterations || (iteration > 1 && rate > MAX_CONTRACTION_RATE)) {
-        return refresh === "evaluate" && this.#stalledByRounding(norm) ? "converged" : "diverged";
-      }
+      const rate = iteration > 1 ? norm / previous : MAX_CONTRACTION_RATE;
       previous = norm;
-      if (refresh === "evaluate") system.evaluate();
-      else if (!watch.evaluate(iteration)) return "diverged";
+      const last = iteration >= this.maxIterations || rate > MAX_CONTRACTION_RATE;
+      const goal = last || iteration >= this.#patience ? tolerance : aim;
+      const small =
+        norm <= noise || isWithin(goal, norm, rate) || (last && fresh && this.#stalledByRounding(norm));
+      if (last && !small && iteration > 1) return "diverged";
+      const verdict = convergence.judge(iteration, small, goal, fresh);
+      if (verdict === "converged") {
+        const lost = iteration > 1 ? iteration - 2 + SECOND_ITERATION_COST : 0;
+        policy.charge(lost, rate < MAX_CONTRACTION_RATE ? rate : 0);
+        return verdict;
+      }
+      if (verdict === "diverged" || (last && !small)) return this.blame("diverged");
     }
   }
 
@@ -123,7 +108,7 @@ export class Corrector {
   /** Rounding in a constraint reaches variables of index 2 or 3 multiplied by α or α², and no iteration removes it. */
   #stalledByRounding(norm: number): boolean {
     const { system, engine, update, weights } = this.parts;
-    if (!weights.excludesAny) return norm <= 0.01 * this.tolerance;
+    if (!weights.excludesAny) return false;
     if (!(weights.testedNorm(update.address) <= this.tolerance)) return false;
     system.evaluate();
     return norm <= roundingFloor(system, engine, update);

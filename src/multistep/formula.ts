@@ -6,11 +6,6 @@ import type { History, Point } from "./history.js";
 /** A family of multistep formulas. */
 export interface Formula {
   readonly maxOrder: number;
-  /**
-   * What the corrector leaves is noise, which the predictor multiplies until the error estimates see nothing else.
-   * So for a few iterations it aims at these shares of its tolerance, by order.
-   */
-  readonly quietShares: readonly number[];
   readonly History: new (system: Point, weights: Weights, update: Vector, maxOrder: number) => History;
   /** `slots` are those of the history's frame. */
   readonly Control: new (maxOrder: number, slots: Float64Array) => StepControl;

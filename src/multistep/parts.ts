@@ -1,12 +1,12 @@
 import type { LinearEngine } from "../linear/engine.js";
 import { Linearization } from "../linear/linearization.js";
 import { MatrixPolicy } from "../linear/policy.js";
-import { RowWatch } from "../linear/row-watch.js";
 import { bindSolver } from "../linear/solver.js";
 import { Constraints } from "../model/constraints.js";
 import type { Model } from "../model/model.js";
 import { Weights } from "../model/weights.js";
 import type { Vector } from "../wasm/workspace.js";
+import { ConvergenceTest } from "./convergence.js";
 import type { MultistepSettings } from "./options.js";
 
 /** What the corrector and the search for initial conditions both work with. */
@@ -18,7 +18,7 @@ export interface NewtonParts<Settings extends MultistepSettings = MultistepSetti
   readonly system: Linearization;
   readonly engine: LinearEngine;
   readonly policy: MatrixPolicy;
-  readonly watch: RowWatch;
+  readonly convergence: ConvergenceTest;
   /** The last Newton update, J⁻¹F. */
   readonly update: Vector;
 }
@@ -32,7 +32,7 @@ export function createParts<Settings extends MultistepSettings>(
   const system = new Linearization(model, weights.all, settings.derivatives);
   const update = model.workspace.vector(model.size);
   const engine = bindSolver(settings.linearSolver, system);
-  const watch = new RowWatch(system, weights);
+  const policy = new MatrixPolicy(system, engine);
   return {
     model,
     settings,
@@ -40,8 +40,8 @@ export function createParts<Settings extends MultistepSettings>(
     constraints,
     system,
     engine,
-    policy: new MatrixPolicy(system, engine, watch),
-    watch,
+    policy,
+    convergence: new ConvergenceTest({ system, weights, engine, policy, update }),
     update,
   };
 }

@@ -71,7 +71,9 @@ export abstract class MultistepStepper<
   /** Before the first start. */
   lead(follower: Follower): void {
     this.cargo = follower;
-    if (follower.simultaneous) this.corrector.follower = follower;
+    if (!follower.simultaneous) return;
+    this.corrector.follower = follower;
+    this.parts.convergence.probesEveryStep = true;
   }
 
   restart(t: number, state: State, limit: number): void {
@@ -126,8 +128,6 @@ export abstract class MultistepStepper<
     stats.lastOrder = history.order;
     if (stats.steps++ === 0) stats.firstStep = system.stepSize;
     control.chooseNext();
-    if (Math.abs(control.stepSize) < Math.abs(system.stepSize) || control.order < history.order)
-      this.parts.policy.doubt();
   }
 
   /** Predicts the next attempt at a step, within the bounds on its size. */
@@ -164,7 +164,6 @@ export abstract class MultistepStepper<
     const { tuning, minStep } = this.settings;
     if (correction === "converged") {
       model.stats.errorTestFailures++;
-      policy.doubt();
       control.retryAfterError(++this.#errorFailures, this.previousTime === history.t);
     } else {
       model.stats.newtonFailures++;

@@ -1,14 +1,19 @@
+import { NOISE_ROUNDINGS } from "../linear/contraction.js";
 import type { LinearEngine } from "../linear/engine.js";
 import type { Linearization } from "../linear/linearization.js";
-import { AGEING, BEST_RATE } from "../linear/policy.js";
 import { BuiltInSolver } from "../linear/solver.js";
 import type { LinearSolver } from "../linear/types.js";
-import { Corrector, NOISE_ROUNDINGS, type Correction } from "../multistep/corrector.js";
+import { noiseShare } from "../multistep/convergence.js";
+import { Corrector, type Correction } from "../multistep/corrector.js";
 import { allKernels } from "../wasm/extra.js";
 import type { OdeModel } from "./model.js";
 
 /** One update may grow this much where variables of unlike tolerances drive each other (SUNDIALS paper, section 2.1). */
 const MAX_RATE = 2;
+
+/** A rate measured along one update is not trusted below this, and is taken to worsen by this factor a step. */
+const BEST_RATE = 0.005;
+const AGEING = 1.4;
 
 /** A mean rate above this is a sign of stiffness. Each new rate has this weight in the mean. */
 const STIFF_RATE = 0.25;
@@ -47,7 +52,7 @@ export class FunctionalCorrector extends Corrector {
     const { model, history, tolerance } = this;
     const { system, weights } = this.parts;
     const alpha = Math.abs(system.alpha);
-    const quiet = this.quietShares[history.order] * tolerance;
+    const quiet = noiseShare(history.order) * tolerance;
     let rate = (this.stiffness *= AGEING) / alpha;
     let previous = 0;
     for (let iteration = 1; ; iteration++) {

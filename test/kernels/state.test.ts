@@ -140,16 +140,3 @@ test.each(IMPLEMENTATIONS)(
     expect(arrays.y.map(Math.sign)).toEqual([1, -1]);
   },
 );
-
-test("stalledRow finds the significant entry that has changed least", () => {
-  const find = (residual: number[], expected: number) =>
-    expectEffect(
-      { residual, last: [8.4, 8.2, 1, 1], stateSums: [1, 1, 4, 0], massSums: [1, 1, 0, 1] },
-      (kernels, at) => kernels.stalledRow(4, at.residual, at.last, 0.1, 0.5, at.stateSums, 2, at.massSums),
-      {},
-      expected,
-    );
-  find([8, 8, 1, 1], 1);
-  find([8, 4, 1, 1], 0);
-  find([4, NaN, 1, 1], -1);
-});

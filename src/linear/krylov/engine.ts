@@ -1,4 +1,5 @@
 import type { Failure } from "../../core/failure.js";
+import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { InexactSolves, LinearEngine } from "../engine.js";
 import type { Linearization } from "../linearization.js";
@@ -132,6 +133,12 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     const ready = scaling?.measure(this.method.residual, this.method.spare) ?? true;
     this.increment = this.operator.increment;
     return this.conclude(ready);
+  }
+
+  multiply(v: Address, out: Vector): void {
+    const { model, weights } = this.system;
+    model.kernels.multiply(model.size, v, weights.address, this.method.spare.address);
+    this.operator.multiply(this.method.spare, 1, out, 1);
   }
 
   gauge(rightSide: Vector): number {

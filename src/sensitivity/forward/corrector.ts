@@ -1,12 +1,7 @@
-import { MAX_CONTRACTION_RATE } from "../../multistep/corrector.js";
+import { isWithin, MAX_CONTRACTION_RATE } from "../../linear/contraction.js";
+import { noiseShare } from "../../multistep/convergence.js";
 import type { NewtonParts } from "../../multistep/parts.js";
 import type { Column, Equations } from "./equations.js";
-
-/** An update below this share of Newton's tolerance may be all noise, and has no rate to measure. */
-const NOISE_SHARE = 0.1;
-
-/** A first update below this share is accepted at an unknown rate. */
-const NEGLIGIBLE = 1e-4;
 
 /** One iteration on each column. Returns the largest norm of an update. */
 export function sweep(equations: Equations, columns: readonly Column[], scale: number): number {
@@ -21,35 +16,29 @@ export function sweep(equations: Equations, columns: readonly Column[], scale: n
 
 /** The staggered correctors: iterates on each group of columns until it has converged. Returns false if one does not. */
 export function correctGroups(
-  { policy, settings, engine, watch }: NewtonParts,
+  { policy, settings, engine, system, convergence }: NewtonParts,
   equations: Equations,
   groups: readonly (readonly Column[])[],
   order: number,
+  fresh: boolean,
 ): boolean {
   const { newtonTolerance, maxNewtonIterations } = settings.tuning;
-  const quiet = settings.formula.quietShares[order] * newtonTolerance;
-  const expected = engine.inexact?.wary || watch.wary ? 1 : policy.expectedRate;
-  let extra = 0;
-  let worstRate = 0;
+  const aim = noiseShare(order) * newtonTolerance;
+  // A sensitivity can move in a mode in which the state is at rest, so the state's convergence proves nothing here.
+  if (!engine.iterative) system.evaluate();
+  if (!convergence.verifyMatrix(fresh)) return false;
+  // The equations are linear, so the rate of the probe is theirs.
+  const expected = engine.iterative ? MAX_CONTRACTION_RATE : convergence.probe.rate + policy.mismatchRate;
   for (let g = 0; g < groups.length; g++) {
     for (let iteration = 1, previous = 0; ; iteration++) {
       const norm = sweep(equations, groups[g], policy.updateScale);
-      const first = iteration === 1;
-      if (norm <= (first ? NEGLIGIBLE : NOISE_SHARE * quiet) * newtonTolerance) break;
-      const rate = first ? expected : norm / previous;
-      const last = iteration >= maxNewtonIterations;
-      const contracts = rate <= MAX_CONTRACTION_RATE;
-      if (!first && contracts && rate > worstRate) worstRate = rate;
-      if (contracts && rate * norm <= (last ? newtonTolerance : quiet) * (1 - rate)) break;
-      if (last || !(norm < Infinity) || (!first && !contracts)) {
-        if (norm <= NOISE_SHARE * newtonTolerance) break;
-        return false;
-      }
+      const rate = iteration === 1 ? expected : norm / previous;
+      const last = iteration >= maxNewtonIterations || (iteration > 1 && !(rate <= MAX_CONTRACTION_RATE));
+      if (iteration > 1 && !last) policy.charge(groups[g].length, rate);
+      if (isWithin(last ? newtonTolerance : aim, norm, rate)) break;
+      if (last || !(norm < Infinity)) return false;
       previous = norm;
-      extra += groups[g].length;
     }
   }
-  // The matrix is renewed the sooner, the more iterations its age costs here.
-  if (worstRate > 0) policy.record(1 + extra, worstRate);
   return true;
 }

@@ -235,7 +235,8 @@ class ForwardFollower implements Follower {
     const equations = this.#equations;
     for (let fresh = false; ; fresh = true) {
       this.#predict();
-      if (!equations || correctGroups(parts, equations, this.#groups, this.#stack.history.order)) return true;
+      if (!equations || correctGroups(parts, equations, this.#groups, this.#stack.history.order, fresh))
+        return true;
       if (fresh) return false;
       this.#nextSample = 0;
       parts.system.evaluate();

@@ -1,4 +1,5 @@
 import type { BandKernels } from "./band.js";
+import type { ConvergenceKernels } from "./convergence.js";
 import type { DenseKernels } from "./dense.js";
 import type { ExtraKernels } from "./extra.js";
 import type { FrameKernels } from "./frame.js";
@@ -20,6 +21,7 @@ export interface Kernels
     StateKernels,
     MultistepKernels,
     FrameKernels,
+    ConvergenceKernels,
     JacobianKernels,
     DenseKernels,
     SparseKernels,

@@ -28,18 +28,4 @@ export interface StateKernels {
    * one to a tenth of `previous`. `shift` gets the old y less the new. Returns how many moved.
    */
   project(n: number, constraints: Address, previous: Address, y: Address, shift: Address): number;
-  /**
-   * The entry of `residual` that differs from `last` by the least share of itself, if that is below `least`; else −1.
-   * Only entries larger than noise·stateSums + alpha·massSums count.
-   */
-  stalledRow(
-    n: number,
-    residual: Address,
-    last: Address,
-    least: number,
-    noise: number,
-    stateSums: Address,
-    alpha: number,
-    massSums: Address,
-  ): number;
 }

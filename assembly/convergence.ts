@@ -1,0 +1,112 @@
+import { paddedBytes, Sum } from "./padded";
+import { bytes, Pair } from "./pair";
+import { stage } from "./state";
+
+const GOLDEN_RATIO: f64 = 0.6180339887498949;
+
+/** A row has stalled if an update achieves less than one part in this many of its aim. */
+const STALL: f64 = 20;
+
+/** A step may double, and the residual grows as a power of it. A rise beyond that, over a fading record, is news. */
+const RISE: f64 = 8;
+const DECAY: f64 = 0.9;
+
+/** Keeps 0/0 at 0. */
+const TINY: f64 = 1e-300;
+
+export function restage(
+  n: i32,
+  y: usize,
+  yp: usize,
+  stagedY: usize,
+  stagedYp: usize,
+  residual: usize,
+  previous: usize,
+): void {
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    v128.store(previous + at, Pair.gather(residual + at));
+  }
+  stage(n, y, yp, stagedY, stagedYp, residual);
+}
+
+export function examineRows(
+  n: i32,
+  residual: usize,
+  previous: usize,
+  alpha: f64,
+  mass: usize,
+  weights: usize,
+  noise: f64,
+  rowSums: usize,
+  levels: usize,
+  findings: usize,
+): void {
+  const tiny = f64x2.splat(TINY);
+  let sum = f64x2.splat(0);
+  let suspects = sum;
+  let stalls = sum;
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    const value = v128.load(residual + at);
+    const before = v128.load(previous + at);
+    const size = f64x2.abs(value);
+    const change = f64x2.add(tiny, f64x2.abs(f64x2.sub(value, before)));
+    const inertia = Sum.plusProduct(tiny, f64x2.splat(alpha), f64x2.abs(v128.load(mass + at)));
+    const shortfall = f64x2.div(f64x2.pmax(change, f64x2.abs(before)), change);
+    const bound = f64x2.mul(shortfall, f64x2.div(f64x2.mul(size, v128.load(weights + at)), inertia));
+
+    const signedLevel = v128.load(levels + at);
+    const level = f64x2.abs(signedLevel);
+    const harmful = f64x2.gt(bound, f64x2.splat(1));
+    const stalled = f64x2.gt(shortfall, f64x2.splat(STALL));
+    const significant = v128.not(f64x2.le(size, f64x2.mul(f64x2.splat(noise), v128.load(rowSums + at))));
+    sum = f64x2.add(sum, v128.and(significant, f64x2.mul(bound, bound)));
+    const risen = f64x2.gt(size, f64x2.mul(f64x2.splat(RISE), level));
+    const suspect = v128.and(harmful, v128.or(risen, v128.and(stalled, significant)));
+    suspects = v128.or(suspects, suspect);
+    stalls = v128.or(stalls, v128.and(signedLevel, v128.and(harmful, stalled)));
+    const next = f64x2.pmax(f64x2.mul(f64x2.splat(DECAY), level), size);
+    v128.store(levels + at, v128.or(next, v128.and(suspect, f64x2.splat(-0.0))));
+  }
+  store<f64>(findings, Sum.total(sum));
+  store<f64>(findings, <f64>i64x2.bitmask(suspects), 8);
+  store<f64>(findings, <f64>i64x2.bitmask(stalls), 16);
+}
+
+export function seedError(n: i32, offset: i32, y: usize, weights: usize, error: usize): void {
+  for (let at: usize = 0, end = bytes(n); at < end; at += 8) {
+    const multiple = <f64>(offset + <i32>(at >> 3) + 1) * GOLDEN_RATIO;
+    const weight = load<f64>(weights + at);
+    const size = 0.2 + 0.8 * (multiple - floor(multiple));
+    store<f64>(error + at, weight > 0 ? copysign(size / weight, load<f64>(y + at)) : 0);
+  }
+}
+
+export function plantError(
+  n: i32,
+  size: f64,
+  alpha: f64,
+  error: usize,
+  y: usize,
+  yp: usize,
+  stagedY: usize,
+  stagedYp: usize,
+): void {
+  const sizes = f64x2.splat(size);
+  const alphas = f64x2.splat(alpha);
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    const value = v128.load(y + at);
+    const moved = Sum.plusProduct(value, sizes, Pair.gather(error + at));
+    v128.store(stagedY + at, moved);
+    v128.store(stagedYp + at, Sum.plusProduct(v128.load(yp + at), alphas, f64x2.sub(moved, value)));
+  }
+}
+
+export function removeError(n: i32, update: usize, weights: usize, error: usize): f64 {
+  let most = f64x2.splat(0);
+  for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
+    const left = f64x2.sub(v128.load(error + at), Pair.gather(update + at));
+    v128.store(error + at, left);
+    most = f64x2.max(most, f64x2.abs(f64x2.mul(left, v128.load(weights + at))));
+  }
+  return max(Pair.low(most), Pair.high(most));
+}

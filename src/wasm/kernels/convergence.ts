@@ -1,0 +1,53 @@
+import type { Address } from "./address.js";
+
+/** The passes of Newton's convergence test. All vectors are padded. */
+export interface ConvergenceKernels {
+  /** Copies `residual` to `previous`, and then does as `stage`. */
+  restage(
+    n: number,
+    y: Address,
+    yp: Address,
+    stagedY: Address,
+    stagedYp: Address,
+    residual: Address,
+    previous: Address,
+  ): void;
+  /**
+   * Compares each row's residual r with the `previous` one, r₀. The update achieved the share q = min(1, |r − r₀|/|r₀|)
+   * of its aim, and the error left is at most b = |r·weights/(alpha·mass)|/q. A row is significant if
+   * |r| > noise·rowSums, and has stalled if b > 1 and q < 1/20. It is suspect if it is significant and has stalled, or if
+   * b > 1 and |r| is 8 times its level. `levels` holds the largest |r| of late, negated where the row is suspect.
+   * `findings` gets Σ b² over the significant rows, a positive number if a row is suspect, and one if a row that was
+   * suspect has stalled.
+   */
+  examineRows(
+    n: number,
+    residual: Address,
+    previous: Address,
+    alpha: number,
+    mass: Address,
+    weights: Address,
+    noise: number,
+    rowSums: Address,
+    levels: Address,
+    findings: Address,
+  ): void;
+  /**
+   * error = ±(0.2 + 0.8·u)/weights with the sign of y, or 0 where a weight is. u is the Weyl sequence of the golden
+   * ratio, in [0, 1), from its number `offset` + 1 on.
+   */
+  seedError(n: number, offset: number, y: Address, weights: Address, error: Address): void;
+  /** stagedY = y + size·error, and stagedYp = yp + alpha·(stagedY − y). */
+  plantError(
+    n: number,
+    size: number,
+    alpha: number,
+    error: Address,
+    y: Address,
+    yp: Address,
+    stagedY: Address,
+    stagedYp: Address,
+  ): void;
+  /** error −= update. Returns the largest |error·weights|, or NaN if one is. */
+  removeError(n: number, update: Address, weights: Address, error: Address): number;
+}
