@@ -1,5 +1,6 @@
 import type { Kernels } from "../src/wasm/kernels/index.js";
 import { SLOPES, type MultistepKernels } from "../src/wasm/kernels/multistep.js";
+import type { ConvergenceKernels } from "../src/wasm/kernels/convergence.js";
 import type { StateKernels } from "../src/wasm/kernels/state.js";
 import { padded, type Workspace } from "../src/wasm/workspace.js";
 import { filledVector, scatteredVector } from "./data.js";
@@ -30,7 +31,7 @@ function stepData(workspace: Workspace, n: number) {
 
 type StepCall = (kernels: Kernels, data: ReturnType<typeof stepData>) => () => unknown;
 
-const STEP_CALLS: Record<keyof (MultistepKernels & StateKernels), StepCall> = {
+const STEP_CALLS: Record<keyof (MultistepKernels & StateKernels & ConvergenceKernels), StepCall> = {
   predict:
     (kernels, { n, history, stride, table, y, yp, correction }) =>
     () =>

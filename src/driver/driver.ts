@@ -3,6 +3,7 @@ import type { State } from "../model/model.js";
 import { copyIn, copyOut } from "../wasm/transfer.js";
 import { Breakpoints } from "./breakpoints.js";
 import { EventLocator } from "./events/locator.js";
+import { InputScan } from "./input-scan.js";
 import type { DriverSettings } from "./options.js";
 import type { Carried, Stepper } from "./stepper.js";
 import { timeTolerance } from "./time.js";
@@ -33,6 +34,7 @@ export class Driver<Method extends Stepper = Stepper> {
   /** Where the solve is complete. */
   readonly #end: number;
   private readonly breakpoints: Breakpoints;
+  private readonly scan: InputScan;
   private readonly locator: EventLocator | undefined;
   /** The state to restart from while `pending`, and otherwise scratch for interpolation. */
   private readonly point: State;
@@ -52,6 +54,7 @@ export class Driver<Method extends Stepper = Stepper> {
     this.direction = end < start ? -1 : 1;
     this.#end = Number.isFinite(end) ? end : this.direction * Math.max(HORIZON, this.direction * start);
     this.breakpoints = new Breakpoints(settings.breakpoints, start, end, this.direction);
+    this.scan = new InputScan(stepper, end - start);
     this.locator = events.length > 0 ? new EventLocator(stepper, events, start, end) : undefined;
     this.point = stepper.model.createState();
   }
@@ -116,7 +119,7 @@ export class Driver<Method extends Stepper = Stepper> {
     const near = stop - 2 * timeTolerance(stop, stop - direction * this.t);
     const allowed = this.countedFrom + this.settings.maxSteps - stepper.model.stats.steps;
     for (let left = Math.min(count, allowed); left > 0; left--) {
-      stepper.step(limit);
+      stepper.step(this.scan.limit(limit));
       if (direction * stepper.t >= near) return;
       this.t = stepper.t;
     }
@@ -132,7 +135,7 @@ export class Driver<Method extends Stepper = Stepper> {
     const { stepper, locator, breakpoints } = this;
     if (this.t === stepper.t) {
       if (stepper.model.stats.steps - this.countedFrom >= this.settings.maxSteps) throw this.#tooManySteps();
-      stepper.step(this.limit);
+      stepper.step(this.scan.limit(this.limit));
     }
     const end = this.direction * (target - stepper.t) < 0 ? target : stepper.t;
     let cut = false;
@@ -266,7 +269,7 @@ export class Driver<Method extends Stepper = Stepper> {
   #tooManySteps(): Failure {
     const { stepper, settings } = this;
     const { maxSteps } = settings;
-    const limiter = stepper.stepLimiter();
+    const limiter = this.scan.limited ? "the search for inputs of 1% of tSpan" : stepper.stepLimiter();
     const [breakpoints, events] = this.#restarts;
     const restarts = breakpoints + events;
     const interrupted = restarts > 1 && STEPS_PER_RESTART * restarts > maxSteps && limiter !== "maxStep";

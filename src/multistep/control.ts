@@ -7,12 +7,6 @@ export const TARGET_ERROR = 0.1;
 export const MAX_GROWTH = 2;
 const MAX_FIRST_ORDER_GROWTH = 100;
 
-/**
- * A solution at rest says nothing about what is coming, so leaps end at this share of the way to go. It is no round
- * number, or the steps that double from it could all land on the zeros of a periodic input.
- */
-const LONGEST_LEAP = 1.618034e-3;
-
 /** The share of the ideal size to which a step grows, and the least cut. */
 export const SAFETY = 0.9;
 
@@ -34,7 +28,6 @@ export abstract class StepControl {
   order = 1;
   /** Until the error first limits it, the order rises at every step and the step size leaps. */
   #starting = true;
-  #longestLeap = Infinity;
   protected stepsAtOrder = 0;
   /** Whether the last change of order was upward. */
   protected rose = false;
@@ -49,9 +42,7 @@ export abstract class StepControl {
     protected readonly slots: Float64Array,
   ) {}
 
-  /** `span` is the time to go. */
-  restart(stepSize: number, span: number): void {
-    this.#longestLeap = LONGEST_LEAP * span;
+  restart(stepSize: number): void {
     this.stepSize = stepSize;
     this.order = 1;
     this.#starting = true;
@@ -105,8 +96,7 @@ export abstract class StepControl {
     const { order } = this;
     const ratio = this.idealRatio();
     if (order === 1 && ratio > 2) {
-      const room = Math.max(MAX_GROWTH, this.#longestLeap / Math.abs(this.stepSize));
-      this.stepSize *= Math.min(MAX_FIRST_ORDER_GROWTH, ratio / 2, room);
+      this.stepSize *= Math.min(MAX_FIRST_ORDER_GROWTH, ratio / 2);
       if (ratio > 2 * MAX_FIRST_ORDER_GROWTH || this.stepsAtOrder < 2) return true;
     }
     this.#starting = ratio > 2 && order < this.maxOrder && !this.shouldLower();

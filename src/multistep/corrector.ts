@@ -13,7 +13,7 @@ import { roundingFloor } from "./rounding.js";
 const QUIET_ITERATIONS = 3;
 
 /** A second iteration is a solve for a residual that was needed anyway, and is charged as this share of one. */
-const SECOND_ITERATION_COST = +(process.env.C ?? 0.25);
+const SECOND_ITERATION_COST = 0.25;
 
 export type Correction =
   "converged" | "diverged" | "not-finite" | "singular" | "linear-failed" | "constrained";

@@ -84,7 +84,7 @@ export abstract class MultistepStepper<
     const seenTime = this.model.clamp(t);
     const suggested = this.start(t, state, limit);
     const stepSize = this.cargo?.restart(suggested, seenTime) ?? suggested;
-    this.control.restart(stepSize, Math.abs(limit - t));
+    this.control.restart(stepSize);
     this.corrector.refusals = 0;
     this.history.restart(t, stepSize);
     system.tolerance = tuning.linearTolerance * tuning.newtonTolerance;

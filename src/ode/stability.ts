@@ -40,8 +40,8 @@ export class StabilityControl extends BdfControl {
   private roughness = 1;
   private falseAlarms = 0;
 
-  override restart(stepSize: number, span: number): void {
-    super.restart(stepSize, span);
+  override restart(stepSize: number): void {
+    super.restart(stepSize);
     this.maxOrder = this.highestOrder;
     this.steps = this.falseAlarms = 0;
   }

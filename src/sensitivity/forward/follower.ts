@@ -38,6 +38,7 @@ export function attach<Method extends MultistepStepper>(
 /** Takes integrals and sensitivities through the steps of the state (SUNDIALS paper, section 4.1). */
 class ForwardFollower implements Follower {
   readonly simultaneous: boolean;
+  readonly controlsError: boolean;
   limiter = "";
   readonly #stepper: MultistepStepper;
   readonly #parts: NewtonParts;
@@ -96,6 +97,7 @@ class ForwardFollower implements Follower {
     }));
     this.#groups = settings?.method === "one-by-one" ? columns.map((column) => [column]) : [columns];
     this.#doubtful = columns.some(({ leeway, finest }) => leeway || finest < 1);
+    this.controlsError = quadrature?.errorControl === true || settings?.errorControl === true;
     this.simultaneous = settings?.method === "simultaneous";
   }
 
