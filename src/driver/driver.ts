@@ -54,9 +54,9 @@ export class Driver<Method extends Stepper = Stepper> {
     this.direction = end < start ? -1 : 1;
     this.#end = Number.isFinite(end) ? end : this.direction * Math.max(HORIZON, this.direction * start);
     this.breakpoints = new Breakpoints(settings.breakpoints, start, end, this.direction);
-    this.scan = new InputScan(stepper, end - start);
     this.locator = events.length > 0 ? new EventLocator(stepper, events, start, end) : undefined;
     this.point = stepper.model.createState();
+    this.scan = new InputScan(stepper, end - start, this.point.y);
   }
 
   /** `maxSteps` counts from this step. */

@@ -1,3 +1,4 @@
+import { ignoresTime } from "../model/autonomous.js";
 import type { Vector } from "../wasm/workspace.js";
 import type { Stepper } from "./stepper.js";
 
@@ -8,20 +9,26 @@ import type { Stepper } from "./stepper.js";
 const LONGEST_GAP = 0.00809017;
 
 /**
- * An error estimate sees F only at the ends of a step. So a step is longer than the gap only where F, at the state that
- * it starts from, has been sampled and does not depend on t.
+ * An error estimate sees F only at the ends of a step. So a step is longer than the gap only where F does not depend
+ * on t: by its text, or by samples at the state that the step starts from.
  */
 export class InputScan {
   /** Whether the last step was cut short. */
   limited = false;
   private readonly gap: number;
-  private reference: Vector | undefined;
+  /** An integrand or a sensitivity can meet an input that the state does not, so samples of F prove nothing. */
+  private readonly samples: boolean;
 
+  /** `reference` is scratch. */
   constructor(
     private readonly stepper: Stepper,
     span: number,
+    private readonly reference: Vector,
   ) {
-    this.gap = LONGEST_GAP * Math.abs(span) || Infinity;
+    const { model, cargo } = stepper;
+    const forced = model.reductions.any(!ignoresTime(model.settings.residual) || cargo?.forced === true);
+    this.gap = (forced && LONGEST_GAP * Math.abs(span)) || Infinity;
+    this.samples = !cargo?.controlsError;
   }
 
   /** Where the next step toward `limit` must end at the latest. */
@@ -33,26 +40,26 @@ export class InputScan {
   }
 
   private scan(length: number, limit: number): number {
-    const { stepper } = this;
+    const { t } = this.stepper;
+    const gap = limit > t ? this.gap : -this.gap;
+    const count = Math.ceil(Math.min(length, Math.abs(limit - t)) / this.gap) - 1;
+    const clear = this.samples ? this.countUnchanged(gap, count) : 0;
+    const end = t + Math.max(1, clear) * gap;
+    // A sliver before the limit goes with this step.
+    this.limited = clear < count && end !== t && (limit - end) / gap > 0.05;
+    return this.limited ? end : limit;
+  }
+
+  private countUnchanged(gap: number, count: number): number {
+    const { stepper, reference } = this;
     const { model, t } = stepper;
     const { kernels, size, scratch, reductions } = model;
-    const gap = limit > t ? this.gap : -this.gap;
-    const count = Math.min(length, Math.abs(limit - t)) / this.gap;
-    let clear = 0;
-    // An integrand or a sensitivity can meet an input that the state does not.
-    if (!stepper.cargo?.controlsError) {
-      const state = stepper.currentState();
-      const reference = (this.reference ??= model.workspace.vector(size));
-      model.evaluate(t, state, reference);
-      for (; clear + 1 < count; clear++) {
-        model.evaluate(t + (clear + 1) * gap, state, scratch);
-        if (reductions.any(!kernels.identical(size, reference.address, scratch.address))) break;
-      }
-      if (clear + 1 >= count) return limit;
+    const state = stepper.currentState();
+    model.evaluate(t, state, reference);
+    for (let clear = 0; clear < count; clear++) {
+      model.evaluate(t + (clear + 1) * gap, state, scratch);
+      if (reductions.any(!kernels.identical(size, reference.address, scratch.address))) return clear;
     }
-    const end = t + Math.max(1, clear) * gap;
-    // A remainder too short for a step goes with this one.
-    this.limited = end !== t && (limit - end) / gap > 0.05;
-    return this.limited ? end : limit;
+    return count;
   }
 }

@@ -30,8 +30,9 @@ export interface Cargo {
   /** The last step's interpolant, whose values lie as `layout` says. */
   segment(): Segment;
   readonly layout: CargoLayout;
-  /** Whether any of it takes part in the error test. */
+  /** Whether any of it takes part in the error test, and whether an integrand that does may depend on t. */
   readonly controlsError: boolean;
+  readonly forced: boolean;
   /** What it carries that had a larger error than the state in the last step, as a message names it. */
   readonly limiter?: string;
 }

@@ -60,7 +60,6 @@ export class MatrixProbe extends ContractionProbe implements StationaryIteration
     const step = (this.side * Math.max(INCREMENTS[this.increment], least)) / norm;
     const alpha = policy.solvedAlpha;
     kernels.plantError(size, step, alpha, error, y.address, yp.address, staged.y.address, staged.yp.address);
-    model.stats.differenceEvaluations++;
     model.evaluateStaged(system.t, scratch);
     kernels.linearSum(size, 1 / step, scratch.address, -1 / step, residual.address, response.address);
     if (!engine.inexact?.multiply) return engine.solve(response, update) ? update.address : 0;

@@ -1,10 +1,12 @@
-import { NOISE_ROUNDINGS } from "../linear/contraction.js";
 import { MatrixProbe, type IterationParts } from "../linear/matrix-probe.js";
 import type { Address } from "../wasm/kernels/index.js";
 import type { Vector } from "../wasm/workspace.js";
 
 /** The matrix is probed after this many steps, which bounds how long a mode that no row shows can stay frozen. */
 const PROBE_INTERVAL = 8;
+
+/** A residual within this many roundings of its row's terms is noise. */
+const RESIDUAL_ROUNDINGS = 2;
 
 export type Verdict = "converged" | "diverged" | "iterate";
 
@@ -93,7 +95,7 @@ export class ConvergenceTest {
       mass ? Math.abs(system.alpha) : 0,
       mass || system.weights.address,
       system.weights.address,
-      rows ? NOISE_ROUNDINGS * weights.rounding : 0,
+      rows ? RESIDUAL_ROUNDINGS * weights.rounding : 0,
       rows ? rows.stateSums : system.weights.address,
       levels,
       address,

@@ -5,6 +5,7 @@ import type { Vec } from "../../core/types.js";
 import { shortestStep } from "../../driver/time.js";
 import { explainBlowUp } from "../../linear/diagnosis/blow-up.js";
 import { explainSolver } from "../../linear/diagnosis/solver.js";
+import { ignoresTime } from "../../model/autonomous.js";
 import type { State } from "../../model/model.js";
 import type { Correction } from "../../multistep/corrector.js";
 import type { Follower } from "../../multistep/follower.js";
@@ -39,6 +40,7 @@ export function attach<Method extends MultistepStepper>(
 class ForwardFollower implements Follower {
   readonly simultaneous: boolean;
   readonly controlsError: boolean;
+  readonly forced: boolean;
   limiter = "";
   readonly #stepper: MultistepStepper;
   readonly #parts: NewtonParts;
@@ -98,6 +100,7 @@ class ForwardFollower implements Follower {
     this.#groups = settings?.method === "one-by-one" ? columns.map((column) => [column]) : [columns];
     this.#doubtful = columns.some(({ leeway, finest }) => leeway || finest < 1);
     this.controlsError = quadrature?.errorControl === true || settings?.errorControl === true;
+    this.forced = quadrature?.errorControl === true && !ignoresTime(quadrature.integrand);
     this.simultaneous = settings?.method === "simultaneous";
   }
 
