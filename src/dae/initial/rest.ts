@@ -122,6 +122,9 @@ class RestStepper extends MultistepStepper<DaeSettings> {
   readonly #start: Start<DaeSettings>;
   /** The largest ratio yet seen of the effects of y and of y′ on an equation. */
   #fastestRate = 0;
+  /** The last time that a variable doubled, and the sizes that the next must pass. */
+  #grew = 0;
+  readonly #records = new Float64Array(this.model.size);
 
   constructor(model: Model, settings: DaeSettings, createStart: CreateStart) {
     super(model, settings);
@@ -139,6 +142,7 @@ class RestStepper extends MultistepStepper<DaeSettings> {
   /**
    * Whether y′ would move no variable by its tolerance in as long again, nor in the longest time over which rounding
    * lets a drift be seen beside the fastest process. Without the second, a pause before a slow process would pass.
+   * Growth that went on for that long has only been swallowed by rounding.
    */
   isAtRest(): boolean {
     const { kernels, size, scratch, reductions } = this.model;
@@ -147,11 +151,17 @@ class RestStepper extends MultistepStepper<DaeSettings> {
       kernels.multiply(size, x.address, this.weights.address, scratch.address);
       return reductions.largest(scratch.address);
     };
+    let doubled = false;
+    y.view.forEach((value, i) => {
+      if (Math.abs(value) <= this.#records[i]) return;
+      this.#records[i] = 2 * Math.abs(value) + 1 / this.weights.view[i];
+      doubled = true;
+    });
+    if (reductions.any(doubled)) this.#grew = Math.abs(this.t);
     const speed = largest(yp);
-    if (!(speed * Math.abs(this.t) <= 1)) return false;
-    return (
-      this.#isBalanced() && speed <= ROUNDINGS * Math.max(1, largest(y)) * Number.EPSILON * this.#fastestRate
-    );
+    if (!(speed * Math.abs(this.t) <= 1 && this.#isBalanced())) return false;
+    const drift = ROUNDINGS * Number.EPSILON * this.#fastestRate;
+    return speed <= drift * Math.max(1, largest(y)) && drift * this.#grew <= 1;
   }
 
   /** Whether, without y′, each equation is closer to zero than the tolerances change it. Updates the fastest rate. */
