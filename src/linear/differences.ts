@@ -35,9 +35,14 @@ export function chooseIncrements(system: Linearization, coarseness: number, incr
     increments,
   );
   // Near a root that is not simple, F is small and varies on a finer scale.
-  const error = system.search?.residualError ?? Number.EPSILON;
-  if (error < Number.EPSILON && coarseness === 0)
-    kernels.scale(size, Math.sqrt(error / Number.EPSILON), increments, increments);
+  const { search } = system;
+  if (!search || search.residualError >= Number.EPSILON || coarseness > 0) return;
+  const longest = Math.sqrt(search.residualError) * search.typicalNorm;
+  const { doubles } = system.model.workspace.heap;
+  weights.view.forEach((weight, i) => {
+    const at = increments / 8 + i;
+    doubles[at] *= Math.min(1, longest / weight / Math.abs(doubles[at]));
+  });
 }
 
 /** Fills matrices of one layout with difference quotients of F, a group of columns at a time. */

@@ -21,6 +21,7 @@ export class Iterate {
   /** The last point accepted, and F there. */
   readonly base: Vector;
   readonly baseResidual: Vector;
+  readonly firstGuess: { readonly y: Vector; readonly residual: Vector };
   /** Scratch for probes of F. */
   readonly work: Vector;
   /** Whether a constraint has bent the move to the trial point. */
@@ -41,6 +42,7 @@ export class Iterate {
     this.work = workspace.vector(size);
     this.base = workspace.vector(size);
     this.baseResidual = workspace.vector(size);
+    this.firstGuess = { y: vectorOf(model, settings.u0), residual: workspace.vector(size) };
     this.constraints = settings.constraints && new Constraints(model, settings.constraints);
     this.residualScale =
       settings.residualScale === undefined ? undefined : vectorOf(model, settings.residualScale);
@@ -74,6 +76,14 @@ export class Iterate {
   /** Whether F alone shows that this is a root. */
   isRoot(): boolean {
     return this.residualNorm() <= (this.settings.residualTolerance || 0);
+  }
+
+  /** Whether u has grown a millionfold since the first guess, and F has not fallen as much. Rounding may then swallow F. */
+  hasRunOff(): boolean {
+    const { system, scales, firstGuess } = this;
+    return (
+      UNIT * scales.share(system.y, firstGuess.y) > 1 && this.merit() > UNIT * this.merit(firstGuess.residual)
+    );
   }
 
   /** The share of `direction` that `maxStep` allows. */

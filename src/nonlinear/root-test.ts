@@ -60,6 +60,8 @@ export function enclosesRoot(iterate: Iterate, solvesTo: SolvesTo): boolean {
     const bends = mean.view.map((value, i) => Math.abs(value - system.residual.view[i]));
     return (
       reductions.isFinite(mean.address) &&
+      // This follows from the rest if J is linear, which a Krylov solver's differences of a rough F are not.
+      !reductions.any(mean.view.some((value, i) => Math.abs(value) > changes[i] / 2)) &&
       solvesTo(mean, undefined, OFF_CENTRE) &&
       // On a mesh the first direction is mostly smooth, and the second rough.
       pairs.slice(0, 2).every(({ move, odd }) => solvesTo(odd, move, CONTRACTION)) &&
@@ -93,6 +95,7 @@ function isContinuous(iterate: Iterate, bends: Float64Array, changes: Float64Arr
 export function isRounding(iterate: Iterate): boolean {
   const { model, system, scales } = iterate;
   const residual = system.residual.view;
+  if (iterate.hasRunOff()) return false;
   const workspace = model.workspace.child();
   try {
     const tolerances = workspace.vector(model.size);

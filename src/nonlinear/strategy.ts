@@ -30,6 +30,7 @@ const MAX_CLIMBS = 3;
 export function findRoot(iterate: Iterate, newton: Newton): void {
   const { model, system, settings } = iterate;
   checkResidual(model, system.t, system, system.residual, "second");
+  iterate.firstGuess.residual.view.set(system.residual.view);
   iterate.keep();
   if (!model.reductions.isFinite(system.residual.address)) {
     const bad = system.residual.view.findIndex((value) => !Number.isFinite(value));
@@ -66,7 +67,7 @@ function isExhausted(error: unknown): error is Failure {
 /** Newton's method, helped on wherever it stops. */
 function persevere(iterate: Iterate, newton: Newton): Outcome {
   const { settings, system } = iterate;
-  for (let nudges = 0, strides = 0, missBefore = NaN, examined = false; ;) {
+  for (let nudges = 0, strides = 0, missBefore = NaN, examined = false, polished = false; ;) {
     const outcome = newton.run(settings.lineSearch);
     if (outcome === "converged") return outcome;
     iterate.shortenDifferences(Infinity);
@@ -79,6 +80,14 @@ function persevere(iterate: Iterate, newton: Newton): Outcome {
         return outcome;
     }
     iterate.fallbacks++;
+    // The rounding of some equations may hide the progress of others from the line search.
+    if (!singular && newton.distance <= 1 && !polished) {
+      polished = true;
+      const stall = copyOut(iterate.base.view);
+      if (newton.run(false, UNDAMPED_STEPS) === "converged") return "converged";
+      iterate.jumpTo(stall);
+      continue;
+    }
     if (!singular && strides++ < MAX_STRIDES && stride(iterate)) continue;
     if (descend(iterate)) continue;
     // After a nudge, rounding may still swallow most of each difference, and leave a Jacobian of noise.
@@ -153,6 +162,12 @@ function escape(iterate: Iterate, newton: Newton): boolean {
     iterate.fallbacks++;
     iterate.jumpTo(iterate.settings.u0);
     if (newton.run(false, UNDAMPED_STEPS) === "converged") return true;
+    // Newton's steps may have run off to where F is flat, which damped ones do not.
+    iterate.jumpTo(iterate.settings.u0);
+    const { stats } = iterate.model;
+    const before = stats.newtonIterations;
+    while (descend(iterate)) if (iterate.scales.share(iterate.direction, iterate.base) <= STRIDE) break;
+    if (stats.newtonIterations > before && persevere(iterate, newton) === "converged") return true;
   } catch (error) {
     if (!isExhausted(error)) throw error;
   }
