@@ -67,3 +67,37 @@ describe.each(Object.entries(FORMS))("%s", (_name, gradientOf) => {
     }
   });
 });
+
+describe("stiffness that fades in backward time, in one variable beside a grid whose factors are kept", () => {
+  const side = 40;
+  const cells = side * side;
+  const FADES = {
+    smoothly: (t) => 1e12 * Math.exp(40 * (t - 1)),
+    "at once": (t) => (t > 0.5 ? 1e12 : 0),
+  };
+
+  test.each(Object.entries(FADES))("%s", (_name, stiffness) => {
+    const { gradientY0, stats } = odeGradient({
+      rhs(t, y, out) {
+        const at = (i, j) => (i < 0 || j < 0 || i >= side || j >= side ? 0 : y[i * side + j]);
+        for (let i = 0; i < side; i++)
+          for (let j = 0; j < side; j++)
+            out[i * side + j] = at(i - 1, j) + at(i + 1, j) + at(i, j - 1) + at(i, j + 1) - 4 * at(i, j);
+        out[cells] = -stiffness(t) * (y[cells] - 1);
+      },
+      y0: new Float64Array(cells + 1).fill(1),
+      tSpan: [0, 1],
+      objective: {
+        integrand: (_t, y) => y[0] + y[cells],
+        integrandGradient: (_t, _y, outY) => (outY[0] = outY[cells] = 1),
+      },
+    });
+    // ∫exp(−∫k), by the midpoint rule.
+    const h = 1e-5;
+    let exact = 0;
+    for (let t = h / 2, exponent = 0; t < 1; exponent += h * stiffness(t), t += h)
+      exact += h * Math.exp(-exponent - (h / 2) * stiffness(t));
+    expectClose([gradientY0[cells]], [exact], 1e-4);
+    expect(stats.backwardFactorizations).toBeLessThan(stats.backwardSteps);
+  });
+});

@@ -1,3 +1,4 @@
+import { ContractionProbe, isWithin, type StationaryIteration } from "../../linear/contraction.js";
 import { Corrector, type Correction } from "../../multistep/corrector.js";
 import type { History } from "../../multistep/history.js";
 import type { NewtonParts } from "../../multistep/parts.js";
@@ -14,13 +15,16 @@ const MAX_ITERATIONS = 8;
 const MAX_RATE = 0.5;
 
 /** A step's equations are linear in λ, and give μ and q outright. Old factors serve for iterative refinement. */
-export class AdjointCorrector extends Corrector {
+export class AdjointCorrector extends Corrector implements StationaryIteration {
   private readonly settings: BackwardSettings;
   private readonly rightSide: Address;
   private readonly change: Address;
   private readonly product: Address;
   private readonly weights: Address;
   private readonly noise: SourceNoise | undefined;
+  private readonly probe: ContractionProbe;
+  /** The share of each update that is applied. */
+  private share = 1;
   /** The iterations that the present factors have cost beyond one a step. */
   private lost = 0;
 
@@ -35,6 +39,7 @@ export class AdjointCorrector extends Corrector {
     this.weights = workspace.doubles(size);
     const { adjoint, blocks } = this.settings;
     const { integrand } = adjoint.forward.settings.objective;
+    this.probe = new ContractionProbe(adjoint.model);
     this.noise = integrand && new SourceNoise(adjoint, blocks, integrand);
   }
 
@@ -53,11 +58,11 @@ export class AdjointCorrector extends Corrector {
     const gradient = mu + blocks.gradient;
     const [predicted, slopes] = [system.y.address, system.yp.address];
     kernels.linearSum(size, 1, slopes, -alpha, predicted, this.rightSide);
+    kernels.linearSum(size, 1, this.rightSide, 1, adjoint.source.address, this.rightSide);
     if (!this.refine(lambda)) {
       this.lost = 0;
       if (!adjoint.factor(-alpha)) return "singular";
-      kernels.linearSum(size, 1, this.rightSide, 1, adjoint.source.address, lambda);
-      adjoint.solver.solve(lambda, lambda);
+      adjoint.solver.solve(this.rightSide, lambda);
     }
     if (!adjoint.explicit) adjoint.massTimes(lambda, mu);
     if (!adjoint.model.reductions.isFinite(lambda)) return "diverged";
@@ -82,31 +87,44 @@ export class AdjointCorrector extends Corrector {
     if (solver.cheap || this.lost >= solver.factorCost || !(Math.abs(drift) <= MAX_MISMATCH)) return false;
     // Where the pattern has grown since the start, there may be no prediction, and the last λ serves.
     if (blocks.lambda !== undefined) model.kernels.copy(model.size, y.address + blocks.lambda, lambda);
-    let previous = 0;
+    // Stiff components need the whole update and the others the ratio of the two α; this halves the worst error.
+    this.share = 1 - drift;
+    const { change, weights, probe } = this;
+    let previous = Infinity;
     for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-      // Stiff components need the whole update and the others the ratio of the two α; this halves the worst error.
-      this.improve(lambda, 1 - drift);
-      if (iteration === 0) accuracy.weighLambda(lambda, this.weights);
-      const norm = model.reductions.norm(this.change, this.weights);
-      const rate = iteration === 0 ? MAX_RATE : norm / previous;
+      this.findUpdate(lambda, true);
+      model.kernels.linearSum(model.size, 1, lambda, -1, change, lambda);
+      if (iteration === 0) accuracy.weighLambda(lambda, weights);
+      const norm = model.reductions.norm(change, weights);
+      // Where the stiffness has faded since the factors were made, the updates are tiny however wrong λ is.
+      if (iteration === 0 && !probe.contracts(this, lambda, weights)) return false;
+      const rate = Math.max(probe.rate, norm / previous);
       if (!(rate <= MAX_RATE)) return false;
-      if (rate * norm <= ITERATION_TOLERANCE * (1 - rate)) return true;
+      if (isWithin(ITERATION_TOLERANCE, norm, rate)) return true;
       if (iteration > 0) this.lost++;
       previous = norm;
     }
     return false;
   }
 
-  /** One step toward predicted μ′ + α·(Mᵀλ − predicted μ) = Aᵀλ − ∂g/∂y. */
-  private improve(lambda: Address, share: number): void {
-    const { change, product } = this;
+  updateFor(error: Address): Address {
+    if (this.probe.iterations === MAX_ITERATIONS) return 0;
+    this.findUpdate(error, false);
+    return this.change;
+  }
+
+  /**
+   * Writes what to subtract from λ for predicted μ′ + α·(Mᵀλ − predicted μ) = Aᵀλ − ∂g/∂y. An error in λ obeys the
+   * same equation without its `forcing`.
+   */
+  private findUpdate(lambda: Address, forcing: boolean): void {
+    const { change, product, share } = this;
     const { adjoint } = this.settings;
     const { kernels, size } = adjoint.model;
-    adjoint.slope(lambda, change);
+    adjoint.jacobians.matrices.transposedStateTimes(lambda, change);
     adjoint.massTimes(lambda, product);
-    kernels.linearSum(size, this.parts.system.alpha, product, -1, change, change);
-    kernels.linearSum(size, 1, change, 1, this.rightSide, change);
+    kernels.linearSum(size, share, change, -share * this.parts.system.alpha, product, change);
+    if (forcing) kernels.linearSum(size, 1, change, -share, this.rightSide, change);
     adjoint.solver.solve(change, change);
-    kernels.linearSum(size, 1, lambda, share, change, lambda);
   }
 }
