@@ -1,12 +1,12 @@
 import { chain } from "../../problems/chain.js";
 import { circuit } from "../../problems/circuit.js";
 import { foodWeb } from "../../problems/food-web.js";
-import { heat } from "../../problems/heat.js";
+import { heat, type HeatProblem } from "../../problems/heat.js";
 import { meanField } from "../../problems/mean-field.js";
 import type { Problem } from "../../problems/problem.js";
 import { robertson } from "../../problems/robertson.js";
 import { chemakzo, hires, transamp } from "../../problems/test-set/index.js";
-import type { DaeOptions } from "../../src/index.js";
+import type { DaeOptions, Preconditioner } from "../../src/index.js";
 import type { Case, Exact } from "./case.js";
 import {
   band,
@@ -29,6 +29,27 @@ const gmresWithBlocks = ({ reaction }: ReturnType<typeof foodWeb>, pattern: Patt
   ours: (library) =>
     library.gmres({ preconditioner: library.reactionTransport({ reaction, blockSize: 2 }), ...KRYLOV }),
 });
+
+/** The diagonal of the heat problem's J, inverted by hand as a user would. */
+function gmresWithJacobi({ meshSize, algebraic, y0 }: HeatProblem): Linear {
+  return {
+    label: "GMRES, the user's Jacobi",
+    settings: { linear: "gmres", preconditioner: "jacobi", diagonal: 4 * (meshSize - 1) ** 2, ...KRYLOV },
+    ours(library) {
+      const inverse = new Float64Array(y0.length);
+      const preconditioner: Preconditioner = {
+        setup({ alpha }) {
+          inverse.fill(1 / (alpha + 4 * (meshSize - 1) ** 2));
+          for (const i of algebraic) inverse[i] = 1;
+        },
+        solve(r, z) {
+          for (let i = 0; i < z.length; i++) z[i] = inverse[i] * r[i];
+        },
+      };
+      return library.gmres({ preconditioner, ...KRYLOV });
+    },
+  };
+}
 
 interface Choices extends Pick<Case, "times" | "rtols" | "floor"> {
   readonly argument?: number;
@@ -98,6 +119,7 @@ function webCase(name: string, meshSize: number, linear: Linear, ida?: Settings)
 
 export function idaCases(): Case[] {
   const wiring = circuit(30);
+  const earlyHeat: HeatProblem = { ...heat(200), tSpan: [0, 0.01] };
   return [
     daeCase("robertson", robertson, dense, { ...SMALL, times: growing(4e5, 10), floor: 1e-4 }),
     daeCase("chemakzo", chemakzo, dense, { ...SMALL, times: growing(180, 2.5), floor: 1e-3 }),
@@ -131,6 +153,12 @@ export function idaCases(): Case[] {
       reference: { rtol: 1e-10 },
     }),
     heatCase("heat-200-gmres", 200, gmresWithIlu),
+    daeCase("heat-200-jacobi", earlyHeat, gmresWithJacobi(earlyHeat), {
+      argument: 200,
+      times: evenly(0.01),
+      rtols: LARGE,
+      floor: 1,
+    }),
     webCase("web-60-gmres", 60, gmresWithIlu(meshPattern(60, 2))),
     webCase("web-60-blocks", 60, gmresWithBlocks(foodWeb({ meshSize: 60 }), meshPattern(60, 2))),
   ];

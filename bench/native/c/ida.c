@@ -62,17 +62,29 @@ static int sparseJacobian(double t, double alpha, N_Vector y, N_Vector yp, N_Vec
 
 static int setUpPreconditioner(double t, N_Vector y, N_Vector yp, N_Vector out, double alpha, void *data) {
   Run *run = data;
-  const Point point = pointAt(run, t, alpha, y, yp, out);
   Linear *linear = &run->linear;
+  if (linearSettings.diagonal) {
+    const double inverse = 1 / (alpha + linearSettings.diagonal);
+    for (int i = 0; i < linear->problem->size; i++)
+      linear->values[i] = linear->problem->differential[i] ? inverse : 1;
+    return 0;
+  }
+  const Point point = pointAt(run, t, alpha, y, yp, out);
   if (!linear->ilu) return invertReactionBlocks(linear->problem, &point, linear->work, linear->values);
   differentiate(linear, &point, linear->values);
   return factorIlu(linear->ilu, linear->values);
+}
+
+static void solveJacobi(int size, const double *inverse, const double *restrict r, double *restrict z) {
+  for (int i = 0; i < size; i++) z[i] = inverse[i] * r[i];
 }
 
 static int precondition(double t, N_Vector y, N_Vector yp, N_Vector out, N_Vector r, N_Vector z, double alpha,
                         double tolerance, void *data) {
   const Linear *linear = &((Run *)data)->linear;
   if (linear->ilu) solveIlu(linear->ilu, NV_DATA_S(r), NV_DATA_S(z));
+  else if (linearSettings.diagonal)
+    solveJacobi(linear->problem->size, linear->values, NV_DATA_S(r), NV_DATA_S(z));
   else solveBlocks(linear->problem->size, linear->values, NV_DATA_S(r), NV_DATA_S(z));
   return 0;
 }

@@ -22,6 +22,7 @@ void configureLinear(void) {
       .ilu = is("preconditioner", "ilu"),
       .classical = number("classical", 0),
       .fused = number("fused", 0),
+      .diagonal = is("preconditioner", "jacobi") ? number("diagonal", 0) : 0,
   };
 }
 

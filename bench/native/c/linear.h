@@ -7,6 +7,8 @@
 typedef struct {
   enum { DENSE, BAND, SPARSE, GMRES } kind;
   int halfBandwidth, maxKrylov, maxRestarts, ilu, classical, fused;
+  /** For a Jacobi preconditioner: the diagonal of dF/dy in the differential rows. Otherwise zero. */
+  double diagonal;
 } LinearSettings;
 
 extern LinearSettings linearSettings;
