@@ -6,8 +6,6 @@ import type { Vector } from "../wasm/workspace.js";
 export interface InexactSolves {
   /** The share of the `gauge` of its right-hand side that the last solve left. */
   readonly reduction: number;
-  /** Whether the preconditioner may hide errors, so that a solve is best checked by another, from a new residual. */
-  readonly wary: boolean;
   /** The iterations that an old preconditioner has cost. Whoever takes them into account resets this. */
   lostIterations: number;
   /** The size of a residual in the norm that a solve reduces, which depends only on the last `setup` and the weights. */

@@ -33,6 +33,8 @@ export class Linearization implements State {
   tolerance = 0;
   /** The share of that at which a Krylov solve aims, since its error is noise to the steps that follow. */
   quietShare = 1;
+  /** Whether another solve, from a new residual, will follow and answer for this one. */
+  provisional = false;
   /** In a search from far away, the share of the update that the error may be instead; 0 in a step. */
   forcing = 0;
   declare search?: RootSearch;
@@ -45,6 +47,8 @@ export class Linearization implements State {
     readonly model: Model,
     readonly weights: Vector,
     readonly derivatives: Derivatives,
+    /** The absolute tolerances, below which no tolerance can fall. */
+    readonly atol?: Vector,
   ) {
     this.y = model.workspace.vector(model.size);
     this.yp = model.workspace.vector(model.size);

@@ -78,7 +78,9 @@ export class Corrector {
     const noise = this.#inexact ? system.tolerance : NOISE_ROUNDINGS * weights.rounding;
     for (let iteration = 1, previous = 0; ; iteration++) {
       model.stats.newtonIterations++;
+      system.provisional = iteration === 1 && this.maxIterations > 1;
       const solved = engine.solve(system.residual, update);
+      system.provisional = false;
       let norm = model.reductions.rootMean(model.kernels.correctStep(history.frame, policy.updateScale));
       if (follower !== undefined && solved && norm < Infinity)
         norm = Math.max(norm, follower.iterate(iteration));

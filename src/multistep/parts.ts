@@ -29,7 +29,12 @@ export function createParts<Settings extends MultistepSettings>(
 ): NewtonParts<Settings> {
   const weights = new Weights(model, settings.tolerances);
   const constraints = settings.constraints && new Constraints(model, settings.constraints);
-  const system = new Linearization(model, weights.all, settings.derivatives);
+  const system = new Linearization(
+    model,
+    weights.all,
+    settings.derivatives,
+    weights.plain ? weights.atol : undefined,
+  );
   const update = model.workspace.vector(model.size);
   const engine = bindSolver(settings.linearSolver, system);
   const policy = new MatrixPolicy(system, engine);

@@ -68,15 +68,17 @@ describe.each(Object.entries({ gmres, fgmres, bicgstab, tfqmr }))("%s", (_name, 
   });
 });
 
-test.each([
-  ["the food web", { ...optionsOf(foodWeb({ meshSize: 8 })), atol: 1e-4 }, tridiagonal],
-  ["Robertson's problem", { ...optionsOf(rober), atol: 1e-8 }, undefined],
-])("a crawl through %s ends early, and says why", (_name, options, preconditioner) => {
+test("GMRES solves Robertson's problem with no preconditioner", () => {
+  expect(finalError(rober, 1e-4, 1e-8, gmres())).toBeLessThan(10);
+});
+
+test("a crawl through the food web ends early, and says why", () => {
+  const options = { ...optionsOf(foodWeb({ meshSize: 8 })), rtol: 1e-4, atol: 1e-4 };
   const failure = failureOf(() =>
-    solveDae({ ...options, rtol: 1e-4, linearSolver: gmres({ preconditioner }) }),
+    solveDae({ ...options, linearSolver: gmres({ preconditioner: tridiagonal }) }),
   );
   expect(failure.code).toBe("too-many-steps");
-  expect(failure.message).toMatch(/Krylov solver fails.*\n.*better preconditioner/);
+  expect(failure.message).toMatch(/too weak.*\n.*better preconditioner/);
   expect(failure.partial?.stats.steps).toBeLessThan(20_000);
 });
 

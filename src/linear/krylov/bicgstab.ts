@@ -9,7 +9,6 @@ const LEAST_COSINE = 0.7;
 export class Bicgstab implements KrylovMethod {
   readonly residual: Vector;
   readonly spare: Vector;
-  readonly lenience = 1;
   private readonly shadow: Vector;
   private readonly search: Vector;
   private readonly searchImage: Vector;

@@ -1,11 +1,11 @@
-import type { Failure } from "../../core/failure.js";
+import { Failure } from "../../core/failure.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { InexactSolves, LinearEngine } from "../engine.js";
 import type { Linearization } from "../linearization.js";
-import { Caution } from "./caution.js";
 import { findFaultyCallback } from "./faulty-callback.js";
-import { GainProbe } from "./gain-probe.js";
+import { InverseNorm } from "./inverse-norm.js";
+import { LastingError } from "./lasting-error.js";
 import { JacobianOperator } from "./jacobian-operator.js";
 import { Progress, solveFromStart, type KrylovMethod } from "./method.js";
 import type { Side } from "./operator.js";
@@ -25,18 +25,18 @@ const ROOT_EPSILON = 2 ** -26;
 const LEAST_INCREMENT = 1e-3;
 const INCREMENT_ROUNDINGS = 1e6;
 
-/** A gain that is not seen again fades by these factors with each solve. */
-const FADING = 0.95;
-const FADING_AFTER_FAILURE = 0.25;
-
-/** The first solve after a `setup` aims at this share of its residual, however small, to find the gain. */
-const CALIBRATION = 0.1;
-
 /** With a `forcing` term there is no shorter step to fall back on, so this many times the iterations are allowed. */
 const PATIENCE = 20;
 
-/** A solve that runs out of iterations within this many tolerances is still well within Newton's, and is kept. */
-const SLACK = 10;
+/** The estimate of ‖A⁻¹‖ may take this many times the iterations of a solve, and no fewer than that. */
+const ESTIMATE_PATIENCE = 2;
+const LEAST_ESTIMATE_ITERATIONS = 60;
+
+/** A provisional solve aims at this share of the tolerance, so that the next has nothing to do. */
+const PROVISIONAL_SHARE = 0.5;
+
+/** The residual itself, which is the rough part of the error, aims at this many times the step's quiet share. */
+const QUIET_RESIDUAL = 3;
 
 /** Iterations vary from one right-hand side to the next. Only those beyond this factor are put down to age. */
 const USUAL_SPREAD = 1.5;
@@ -59,12 +59,16 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
   private readonly space: KrylovSpace;
   private readonly method: KrylovMethod;
   private readonly scaling: RowScaling | undefined;
-  private readonly caution: Caution;
+  private readonly inverseNorm: InverseNorm;
+  private readonly lasting: LastingError;
+  private refinement: Vector | undefined;
+  private allowance = Infinity;
   private readonly progress = new Progress();
-  /** The gain that recent solves have seen, and the α of the last. */
-  private gain = 0;
-  private gainAlpha = 0;
-  private calibrated = false;
+  /** The time and the Newton iteration at which `inverseNorm` was last brought up to date. */
+  private checkedTime = NaN;
+  private checkedIteration = NaN;
+  /** The gain that the last solve with a forcing term saw. */
+  private forcedGain = 0;
   private increment = 1;
   private failure: Failure | undefined;
   /** The iterations for each factor e by which the residual fell, when the preconditioner was new; NaN before. */
@@ -81,14 +85,18 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
       ? bindBuiltIn(given, system)
       : given && new UserPreconditioner(given, system);
     this.operator = new JacobianOperator(system, given ? settings.side : "none", this.preconditioner);
+    // Newton's method moves y against x, and F may have a kink between the two sides.
+    this.operator.sign = -1;
     this.space = new KrylovSpace(workspace, size, reductions, this.operator);
     this.method = settings.createMethod(this.space);
-    this.caution = new Caution(
+    this.inverseNorm = new InverseNorm(
+      system,
       this.space,
-      new GainProbe(this.space, this.method),
-      builtIn ? given : undefined,
-      (system.model.settings.team?.size ?? 1) > 1,
+      this.operator,
+      this.method,
+      Math.max(LEAST_ESTIMATE_ITERATIONS, ESTIMATE_PATIENCE * settings.maxIterations),
     );
+    this.lasting = new LastingError(system);
     // Our own preconditioners are made from J, so on the left they bring each residual to the units of y.
     this.scaling = builtIn && this.space.left ? undefined : new RowScaling(this.space, this.operator);
   }
@@ -110,22 +118,16 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     return residual && residual / first;
   }
 
-  get wary(): boolean {
-    return this.caution.wary;
-  }
-
   setup(evaluate: boolean): boolean {
     const { preconditioner, scaling, settings } = this;
     const { model } = this.system;
     this.lostIterations = 0;
-    if (evaluate) {
-      this.caution.renew();
-      this.calibrated = false;
-      this.freshPace = NaN;
-    }
+    this.checkedTime = NaN;
+    if (evaluate) this.freshPace = NaN;
+    if (evaluate || scaling) this.inverseNorm.renew();
     if (settings.preconditioner instanceof BuiltInPreconditioner || settings.preconditioner?.setup)
       model.stats.preconditionerSetups++;
-    if (preconditioner && !preconditioner.setup(evaluate)) return false;
+    if (preconditioner && !preconditioner.setup(evaluate)) return this.conclude(false);
     const largest = Math.max(1, model.reductions.largest(this.system.y.address));
     const rounding = Number.EPSILON * largest * model.reductions.largest(this.system.weights.address);
     this.operator.increment =
@@ -147,42 +149,110 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
   }
 
   solve(rightSide: Vector, x: Vector): boolean {
-    const { system, space, method, progress, settings, caution } = this;
-    const { forcing, model } = system;
-    // With a forcing term the caller judges each update by its effect, and nothing that is left over adds up.
     this.scaling?.update();
-    if (forcing === 0) {
-      this.operator.increment = this.increment;
-      caution.prepare(system.alpha, x, settings.maxIterations);
+    if (this.system.forcing > 0) return this.conclude(this.solveRoughly(rightSide, x));
+    if (this.conclude(this.updateBounds(x) && this.solveAndRefine(rightSide, x))) return true;
+    this.checkedTime = NaN;
+    if (this.scaling && !this.failure && this.preconditioner instanceof UserPreconditioner)
+      this.scaling.balancesRight = this.space.right;
+    if (this.system.model.reductions.isFinite(rightSide.address)) this.failure ??= this.weakness();
+    return false;
+  }
+
+  /** The estimate is verified once at each point, unless the solve is provisional. */
+  private updateBounds(scratch: Vector): boolean {
+    const { system } = this;
+    const { stats } = system.model;
+    const moved = system.t !== this.checkedTime;
+    if (!moved && stats.newtonIterations === this.checkedIteration) return true;
+    this.checkedTime = NaN;
+    this.operator.increment = this.increment;
+    if (!this.inverseNorm.update(!system.provisional, scratch)) {
+      stats.linearFailures++;
+      return false;
     }
-    const first = space.start(rightSide, method.residual);
-    const routine = this.calibrated && forcing === 0;
-    // The gain grows at most as the step does.
-    const lengthening = Math.abs(this.gainAlpha / system.alpha);
-    progress.knownGain = this.gain * (lengthening > 1 && lengthening < Infinity ? lengthening : 1);
-    progress.begin(first);
-    progress.tolerance = Math.max(system.tolerance, forcing * first);
-    progress.share = forcing > 0 ? 1 : Math.min(1, method.lenience * system.quietShare);
+    if (moved) this.allowance = this.lasting.allowance(this.method.spare, scratch);
+    this.checkedTime = system.t;
+    this.checkedIteration = system.provisional ? NaN : stats.newtonIterations;
+    return true;
+  }
+
+  /** Where errors in the products may have falsified x, iterative refinement from a new residual removes them. */
+  private solveAndRefine(rightSide: Vector, x: Vector): boolean {
+    const { system, space, method, inverseNorm } = this;
+    const { model, tolerance } = system;
+    const goal = Math.min(tolerance, this.allowance);
+    if (!this.solveOnce(rightSide, x, goal)) return false;
+    const { kernels, size, reductions } = model;
+    const weights = system.weights.address;
+    let change = x;
+    for (let last = Infinity; ;) {
+      const norm = reductions.norm(change.address, weights);
+      const error = norm * Math.min(1, inverseNorm.uncertainty);
+      if (error <= goal) return true;
+      if (!(norm < last / 2)) return error <= tolerance;
+      last = norm;
+      change = this.refinement ??= space.vector();
+      kernels.multiply(size, x.address, weights, change.address);
+      if (!space.product(change, reductions.norm(x.address, weights), method.spare)) return false;
+      kernels.linearSum(size, 1, rightSide.address, -1, method.spare.address, method.spare.address);
+      if (!this.solveOnce(method.spare, change, goal)) return false;
+      kernels.linearSum(size, 1, x.address, 1, change.address, x.address);
+    }
+  }
+
+  /** Stops when ‖A⁻¹‖·‖residual‖ is within the goal, and must come within the tolerance. */
+  private solveOnce(rightSide: Vector, x: Vector, goal: number): boolean {
+    const { system, space, method, progress, inverseNorm } = this;
+    const { model, tolerance } = system;
+    progress.begin(space.start(rightSide, method.residual));
+    progress.knownGain = inverseNorm.value;
+    progress.tolerance = tolerance;
+    progress.share = ((system.provisional ? PROVISIONAL_SHARE : 1) * goal) / tolerance;
+    progress.aim = QUIET_RESIDUAL * system.quietShare * tolerance;
+    progress.maxIterations = this.settings.maxIterations;
     // A residual points the way of the error only after a left preconditioner that is made from J.
-    progress.polishes = forcing === 0 && !this.scaling;
-    progress.aim = routine ? Infinity : CALIBRATION * first;
-    if (forcing === 0) caution.tighten(progress, system.alpha);
-    if (routine && !space.right && progress.satisfied) {
+    progress.polishes = !this.scaling && !system.provisional;
+    if (!space.right && !system.provisional && progress.satisfied) {
       // The preconditioner's own answer is within the tolerance, as zero is, and is the better of the two.
       model.kernels.divide(model.size, method.residual.address, system.weights.address, x.address);
-      caution.review(progress);
-      return this.conclude(true);
+      return true;
     }
-    progress.maxIterations = settings.maxIterations * (forcing > 0 ? PATIENCE : 1);
-    this.operator.increment = Math.max(this.increment, ROOT_EPSILON * first);
-    const converged = solveFromStart(space, method, progress, x);
-    const solved =
-      converged || (forcing === 0 && !caution.wary && progress.error <= SLACK * progress.tolerance);
-    model.stats.linearIterations += progress.iterations;
-    if (!converged) model.stats.linearFailures++;
-    if (forcing === 0) caution.review(progress);
-    this.learn(solved);
-    return this.conclude(solved);
+    const solved = this.iterate(x);
+    inverseNorm.review(progress.gain, solved);
+    // The next solve goes on from where a provisional one ran out of iterations.
+    return (
+      solved ||
+      (system.provisional &&
+        progress.error < Infinity &&
+        progress.residual < PROVISIONAL_SHARE * progress.first)
+    );
+  }
+
+  /** With a forcing term the caller judges each update by its effect, so the gain that solves see is enough. */
+  private solveRoughly(rightSide: Vector, x: Vector): boolean {
+    const { system, progress } = this;
+    progress.begin(this.space.start(rightSide, this.method.residual));
+    progress.knownGain = this.forcedGain;
+    progress.tolerance = Math.max(system.tolerance, system.forcing * progress.first);
+    progress.share = 1;
+    progress.aim = 0.1 * progress.first;
+    progress.maxIterations = PATIENCE * this.settings.maxIterations;
+    progress.polishes = false;
+    const solved = this.iterate(x);
+    this.forcedGain = solved ? progress.gain : 0;
+    return solved;
+  }
+
+  private iterate(x: Vector): boolean {
+    const { progress } = this;
+    const { stats } = this.system.model;
+    this.operator.increment = Math.max(this.increment, ROOT_EPSILON * progress.first);
+    const solved = solveFromStart(this.space, this.method, progress, x);
+    stats.linearIterations += progress.iterations;
+    if (solved) this.countLostIterations();
+    else stats.linearFailures++;
+    return solved;
   }
 
   explainFailure(): Failure | undefined {
@@ -195,16 +265,21 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     return succeeded;
   }
 
-  private learn(solved: boolean): void {
-    const { progress } = this;
-    const { iterations } = progress;
-    if (iterations === 0) return;
-    // What a failed solve saw may be a singularity that the next, shorter step does not have.
-    this.gain = solved ? Math.max(progress.gain, FADING * this.gain) : FADING_AFTER_FAILURE * this.gain;
-    this.gainAlpha = this.system.alpha;
-    this.calibrated = solved;
+  private weakness(): Failure {
+    const finding = this.preconditioner
+      ? "the preconditioner is too weak"
+      : "without a preconditioner, the Krylov solver is too weak";
+    return new Failure(
+      "newton-failed",
+      `${finding}: the error of a linear solve could not be bounded by its tolerance.\n` +
+        "Use a better preconditioner, a larger maxKrylov, or a direct solver.",
+    );
+  }
+
+  private countLostIterations(): void {
+    const { iterations } = this.progress;
     const fall = -Math.log(this.reduction);
-    if (!solved || !(fall > 0)) return;
+    if (iterations === 0 || !(fall > 0)) return;
     if (Number.isNaN(this.freshPace)) this.freshPace = iterations / fall;
     else
       this.lostIterations += Math.max(0, iterations - Math.ceil(USUAL_SPREAD * this.freshPace * fall || 1));

@@ -29,7 +29,6 @@ export class ForcedEngine implements LinearEngine, InexactSolves {
   readonly keepsJacobian = false;
   readonly factorCost = 0;
   readonly evaluationCost = 0;
-  readonly wary = false;
   lostIterations = 0;
   private readonly preconditioner: LinearEngine | undefined;
   private readonly secant: SecantPreconditioner | undefined;

@@ -18,7 +18,6 @@ export interface GmresSettings {
 export class Gmres implements KrylovMethod {
   readonly residual: Vector;
   readonly spare: Vector;
-  readonly lenience = 3;
   private readonly dimension: number;
   private readonly basis: Basis;
   /** After a right preconditioner: all of them if flexible, else the latest. */
@@ -67,7 +66,7 @@ export class Gmres implements KrylovMethod {
         polished ? this.polish(count, remainder, x) : this.update(count, x),
         progress.residual,
       );
-      if (complete && (progress.satisfied || progress.exhausted)) return;
+      if (complete && !progress.keepsResidual && (progress.satisfied || progress.exhausted)) return;
       if (progress.residual > 0) progress.residual = this.formResidual(count, remainder);
       // The size of x has shown a larger gain. The next cycle starts from the x that has this residual.
       if (polished && remainder !== 0) this.space.sum(1, x, -this.relaxation, this.residual, x);

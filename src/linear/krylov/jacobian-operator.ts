@@ -14,6 +14,14 @@ export class JacobianOperator implements Operator {
   readonly offset: Address;
   /** The size of a difference's step, in tolerances (the Krylov paper, section 2.3.3). */
   increment = 1;
+  /** The side on which a one-sided difference is taken. */
+  sign = 1;
+  /** What the result of a right preconditioner is multiplied by, entry by entry; 0 for nothing. */
+  rightFactors: Address = 0;
+  /** Whether differences are central, which takes two evaluations and is exact for quadratic terms. */
+  central = false;
+  /** An α to use in place of the system's. The preconditioner stays as it is. */
+  alpha: number | undefined;
   private readonly kernels: AllKernels;
 
   constructor(
@@ -28,7 +36,8 @@ export class JacobianOperator implements Operator {
 
   multiply(v: Vector, norm: number, out: Vector, shortening: number): number {
     const { system, weights, kernels } = this;
-    const { model, alpha } = system;
+    const { model } = system;
+    const alpha = this.alpha ?? system.alpha;
     const { size, staged, scratch } = model;
     const { jacobianTimes } = system.derivatives;
     model.stats.jacobianProducts++;
@@ -52,7 +61,19 @@ export class JacobianOperator implements Operator {
       checkWritten("jacobianTimes", returned, out.view);
       return 1;
     }
-    const step = (shortening * this.increment) / norm;
+    const step = (this.sign * shortening * this.increment) / norm;
+    this.evaluate(v, step, alpha, out);
+    if (!this.central || shortening !== 1) return step;
+    this.evaluate(v, -step, alpha, scratch);
+    kernels.linearSum(size, 1, out.address, -1, scratch.address, out.address);
+    kernels.linearSum(size, 1, out.address, 1, this.offset, out.address);
+    return 2 * step;
+  }
+
+  private evaluate(v: Vector, step: number, alpha: number, out: Vector): void {
+    const { system, weights, kernels } = this;
+    const { model } = system;
+    const { size, staged } = model;
     kernels.perturb(
       size,
       step,
@@ -67,11 +88,13 @@ export class JacobianOperator implements Operator {
     );
     model.stats.differenceEvaluations++;
     model.evaluateStaged(system.t, out);
-    return step;
   }
 
   precondition(r: Vector, z: Vector, side: "left" | "right"): boolean {
     this.system.model.stats.preconditionerSolves++;
-    return this.preconditioner?.solve(r, z, side) === true;
+    if (!this.preconditioner?.solve(r, z, side)) return false;
+    if (side === "right" && this.rightFactors)
+      this.kernels.multiply(this.system.model.size, z.address, this.rightFactors, z.address);
+    return true;
   }
 }

@@ -1,15 +1,6 @@
 import type { Vector } from "../../wasm/workspace.js";
 import type { KrylovSpace } from "./space.js";
 
-/** The gain is that of the worst direction, in which a residual seldom lies. Up to this much of it is ignored. */
-const IGNORED_GAIN = 4;
-
-/**
- * Where one variable drives another strongly, the preconditioned matrix is I + N with N² ≈ 0, and its inverse
- * stretches as much as it does itself. So a stretch counts as gain, up to this; more is a matter of units.
- */
-const MAX_STRETCH = 100;
-
 /**
  * When a Krylov solve may stop, and how far it got. A small residual means a small error only as far as the
  * preconditioner is good, so the residual is multiplied by the gain: the largest ‖x‖/‖A·x‖ that has been seen.
@@ -22,6 +13,8 @@ export class Progress {
   aim = Infinity;
   /** Whether a solve that is satisfied may go on to an x that is likely to be better, but has no known residual. */
   polishes = false;
+  /** Whether the method's `residual` must hold the last residual of a solve that is satisfied. */
+  keepsResidual = false;
   maxIterations = 0;
   iterations = 0;
   /** The norms of the first residual and the latest. */
@@ -32,7 +25,7 @@ export class Progress {
   gain = 0;
 
   get error(): number {
-    return this.residual * Math.max(1, Math.max(this.gain, this.knownGain) / IGNORED_GAIN);
+    return this.residual * Math.max(1, this.gain, this.knownGain);
   }
 
   get converged(): boolean {
@@ -58,7 +51,7 @@ export class Progress {
 
   /** Takes note of a product, by the norms of a direction and its image. GMRES has its triangle to go by instead. */
   compare(direction: number, image: number): void {
-    this.observe(Math.max(direction / image, Math.min(image / direction, MAX_STRETCH)));
+    this.observe(direction / image);
   }
 
   /** Takes note of a new x, by its norm and that of its residual. */
@@ -77,8 +70,6 @@ export interface KrylovMethod {
   readonly residual: Vector;
   /** Another vector that is free between solves. */
   readonly spare: Vector;
-  /** A method that measures the gain well needs less margin, and may aim this many times higher within the tolerance. */
-  readonly lenience: number;
   /** Improves x, which is weighted and starts at zero, until `progress` is satisfied or no more can be done. */
   iterate(x: Vector, progress: Progress): void;
 }

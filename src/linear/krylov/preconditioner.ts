@@ -28,8 +28,6 @@ export class BuiltInPreconditioner implements Preconditioner {
   constructor(
     readonly name: string,
     readonly bind: (system: Linearization) => LinearEngine,
-    /** Whether it takes in every entry of J, so that what it misses is only the smooth modes of a mesh. */
-    readonly thorough = false,
   ) {}
 
   solve(): void {

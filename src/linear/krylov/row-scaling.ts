@@ -29,6 +29,9 @@ export class RowScaling {
   private readonly factors: Vector;
   private readonly scales: Vector;
   private needed = false;
+  /** Whether to measure the right preconditioner too, which may be in other units than J. */
+  balancesRight = false;
+  private rightFactors: Vector | undefined;
 
   constructor(
     private readonly space: KrylovSpace,
@@ -40,8 +43,28 @@ export class RowScaling {
 
   /** Returns false if a row is zero or not finite. It may enlarge the increment. `probe` and `response` are scratch. */
   measure(probe: Vector, response: Vector): boolean {
+    if (!this.measureRows(probe, response)) return false;
+    if (this.balancesRight) this.measureRight(probe, response);
+    return true;
+  }
+
+  /** A residual of size 1 asks for a direction at least that large. If any entry is far smaller, all are scaled to 1. */
+  private measureRight(probe: Vector, response: Vector): void {
     const { operator, space } = this;
-    const { kernels, reductions, size, left } = space;
+    const { address, view } = (this.rightFactors ??= space.vector());
+    this.update();
+    operator.rightFactors = 0;
+    for (let i = 0; i < space.size; i++) probe.view[i] = irregular(i + space.reductions.offset);
+    space.direction(probe, 1, response);
+    for (let i = 0; i < space.size; i++) view[i] = probe.view[i] / Math.abs(response.view[i]);
+    const largest = space.reductions.largest(address);
+    if (largest > TRUSTED && largest < Infinity) operator.rightFactors = address;
+  }
+
+  private measureRows(probe: Vector, response: Vector): boolean {
+    const { operator, space } = this;
+    const { kernels, reductions, size } = space;
+    const left = this.leftAlone;
     const sizes = this.scales.address;
     let smallest = 0;
     operator.scales = operator.weights;
@@ -73,7 +96,7 @@ export class RowScaling {
   private sumRows(probe: Vector, response: Vector): boolean {
     const { space, scales } = this;
     const { kernels, size } = space;
-    const groups = Math.min(space.left ? CHECK_GROUPS : GROUPS, space.reductions.wholeSize);
+    const groups = Math.min(this.cost, space.reductions.wholeSize);
     const { offset } = space.reductions;
     const diagonal = this.factors.view;
     kernels.fill(size, 0, scales.address);
@@ -94,6 +117,11 @@ export class RowScaling {
 
   /** What `measure` costs, in products. */
   get cost(): number {
-    return this.space.left ? CHECK_GROUPS : GROUPS;
+    return this.leftAlone ? CHECK_GROUPS : GROUPS;
+  }
+
+  /** Whether the preconditioner is all on the left, and so should leave rows of size 1. */
+  private get leftAlone(): boolean {
+    return this.space.left && !this.space.right;
   }
 }

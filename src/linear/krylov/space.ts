@@ -76,6 +76,18 @@ export class KrylovSpace {
     return NaN;
   }
 
+  /** out = J·direction, neither preconditioned nor scaled. Returns false if that is not finite. */
+  product(direction: Vector, norm: number, out: Vector): boolean {
+    const { operator, kernels, size } = this;
+    for (const shortening of SHORTENINGS) {
+      const step = operator.multiply(direction, norm, out, shortening);
+      if (operator.offset) kernels.linearSum(size, 1, out.address, -1, operator.offset, out.address);
+      kernels.scale(size, 1 / step, out.address, out.address);
+      if (this.reductions.isFinite(out.address)) return true;
+    }
+    return false;
+  }
+
   /** z = a·x + b·y. Returns z·other. */
   sum(a: number, x: Vector, b: number, y: Vector, z: Vector, other: Vector = z): number {
     this.kernels.sumWithDots(

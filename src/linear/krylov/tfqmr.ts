@@ -9,7 +9,6 @@ import type { KrylovSpace } from "./space.js";
 export class Tfqmr implements KrylovMethod {
   readonly residual: Vector;
   readonly spare: Vector;
-  readonly lenience = 1;
   /** The residual before smoothing. */
   private readonly rough: Vector;
   private readonly shadow: Vector;

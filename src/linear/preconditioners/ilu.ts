@@ -60,15 +60,7 @@ export function ilu(options: IluOptions = {}): Preconditioner {
     dropTolerance: readNumber("dropTolerance", options.dropTolerance, NON_NEGATIVE, DEFAULT_DROP_TOLERANCE),
     maxFill: readNumber("maxFill", options.maxFill, WHOLE, fill),
   };
-  return new BuiltInPreconditioner(
-    "ilu",
-    (system) =>
-      patternEngine(
-        system,
-        given,
-        (pattern, workspace) => iluEngine(system, workspace, pattern, rule),
-        false,
-      ),
-    true,
+  return new BuiltInPreconditioner("ilu", (system) =>
+    patternEngine(system, given, (pattern, workspace) => iluEngine(system, workspace, pattern, rule), false),
   );
 }

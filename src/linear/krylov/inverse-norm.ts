@@ -1,0 +1,252 @@
+import type { Vector } from "../../wasm/workspace.js";
+import type { Linearization } from "../linearization.js";
+import { irregular } from "../mass.js";
+import type { JacobianOperator } from "./jacobian-operator.js";
+import { Progress, type KrylovMethod } from "./method.js";
+import type { KrylovSpace } from "./space.js";
+
+/** The entries of g lie between these. */
+const LEAST_ENTRY = 0.1;
+const LARGEST_ENTRY = LEAST_ENTRY + 1;
+
+/** No entry of g − A·w may exceed this, which is small beside the entries of g and their differences. */
+const LARGEST_RESIDUAL = 0.03;
+
+/** The estimate is made again when it may be out by this factor. */
+const MAX_FACTOR = 4;
+
+/** And when a sharper one might have spared the solves a reduction by e to this power, a few times its own cost. */
+const MAX_WASTE = 20;
+
+/** Where a gain above this keeps w from being found, it is sought at that many times α, up to this often. */
+const SHIFT = 16;
+const MAX_SHIFTS = 3;
+
+/**
+ * Estimates ‖A⁻¹‖ for the scaled, left-preconditioned matrix A, so that ‖error‖ ≤ ‖A⁻¹‖·‖residual‖.
+ *
+ * An ordinary solve cannot: a mode that A all but annihilates leaves no trace in its residual, and never enters its
+ * Krylov space. So this solves A·w = g for a positive, irregular g, in every entry. Such a mode keeps its part of g
+ * in that residual until w has grown by the inverse of its eigenvalue. Where A⁻¹ has no negative entry, as for
+ * diffusion, ‖w‖∞ gives ‖A⁻¹‖∞ to within the spread of g; elsewhere this is a step of inverse iteration.
+ *
+ * Nothing is assumed of how J changes. At each new point one product shows whether w still solves its system,
+ * and if not, the iteration goes on from there. Every method here may overwrite `scratch` and the method's vectors.
+ */
+export class InverseNorm {
+  /** Whether w solved its system at the last point. */
+  private valid = false;
+  /** Whether the preconditioner or the scaling has changed since. */
+  private renewed = false;
+  private estimate = 0;
+  /** The α of the matrix that w belongs to, and the least in size at which w is sought. */
+  private alpha = 0;
+  private leastAlpha = 0;
+  /** What a new estimate would be at least, and the logarithms of the excess over that, summed over solves. */
+  private lowerBound = 0;
+  private waste = 0;
+  /** The error of a one-sided difference for A·g, and whether its cause has been looked for. */
+  private productError = 0;
+  private examined = false;
+  /** The side of the last difference for J·w. */
+  private side = 1;
+  /** w and J·w, both unweighted, and the weights when they were first found. */
+  private readonly solution: Vector;
+  private readonly image: Vector;
+  private readonly weights: Vector;
+  private readonly progress = new Progress();
+
+  constructor(
+    private readonly system: Linearization,
+    private readonly space: KrylovSpace,
+    private readonly operator: JacobianOperator,
+    private readonly method: KrylovMethod,
+    private readonly maxIterations: number,
+  ) {
+    this.solution = space.vector();
+    this.image = space.vector();
+    this.weights = space.vector();
+    this.progress.keepsResidual = true;
+  }
+
+  /** At the system's α. Unless a mode of the equations grows as fast as α, ‖J(α)⁻¹·J(α′)‖ ≤ α′/α for α < α′. */
+  get value(): number {
+    return this.estimate * Math.max(1, Math.abs(this.alpha / this.system.alpha) || 1);
+  }
+
+  /** The share of x by which errors in the products may falsify it, whatever the residual says. */
+  get uncertainty(): number {
+    return this.productError * Math.max(1, this.value);
+  }
+
+  /** The preconditioner or the scaling has been set up again. */
+  renew(): void {
+    this.renewed = true;
+  }
+
+  /** Learns from a solve that has iterated. The gain that it saw is a lower bound. */
+  review(gain: number, solved: boolean): void {
+    const { value } = this;
+    const excess = value / Math.max(1, gain, this.lowerBound);
+    if (excess > 1) this.waste += Math.log(excess);
+    if (solved) this.estimate *= Math.max(1, gain / value);
+    else if (excess > MAX_FACTOR) {
+      this.valid = false;
+      this.leastAlpha /= SHIFT;
+    }
+  }
+
+  /**
+   * Makes the estimate again if α or the preconditioner has moved too far. Otherwise, with `verify`, it follows the
+   * change in J. Returns false if there is no estimate.
+   */
+  update(verify: boolean, scratch: Vector): boolean {
+    const { system, operator } = this;
+    const alpha = Math.sign(system.alpha) * Math.max(Math.abs(system.alpha), this.leastAlpha);
+    const kept = this.valid && this.suits(alpha) && (!this.renewed || this.survivesRenewal());
+    // Should a callback throw, w is left half made.
+    this.valid = this.renewed = false;
+    operator.alpha = this.alpha;
+    try {
+      this.valid =
+        (kept || this.search(alpha, scratch)) &&
+        (!verify || this.follow(scratch)) &&
+        (this.examined || this.uncertainty <= LARGEST_RESIDUAL || this.search(alpha, scratch));
+    } finally {
+      operator.alpha = undefined;
+    }
+    if (!this.valid) this.leastAlpha = 0;
+    return this.valid;
+  }
+
+  private suits(alpha: number): boolean {
+    const growth = alpha === this.alpha ? 1 : alpha / this.alpha;
+    const sharpest = growth === 1 && this.lowerBound > 0;
+    return growth > 0 && growth <= MAX_FACTOR && (sharpest || this.waste <= MAX_WASTE);
+  }
+
+  /** A new preconditioner turns A·w from g into another vector. If that is not much smaller, the estimate holds. */
+  private survivesRenewal(): boolean {
+    const { space, method, weights } = this;
+    if (!(space.start(this.image, method.residual) < Infinity)) return false;
+    const present = this.system.weights.view;
+    const { view } = method.residual;
+    let least = Infinity;
+    let largest = 0;
+    for (let i = 0; i < space.size; i++) {
+      const ratio = (view[i] * weights.view[i]) / (present[i] * this.entry(i));
+      least = Math.min(least, ratio);
+      largest = Math.max(largest, ratio);
+    }
+    if (space.reductions.any(largest > MAX_FACTOR)) this.lowerBound = 0;
+    return !space.reductions.any(least < 1 / MAX_FACTOR);
+  }
+
+  private entry(index: number): number {
+    return irregular(index + this.space.reductions.offset) - 1 + LEAST_ENTRY;
+  }
+
+  /** A larger α moves the small eigenvalues away from zero, and `value` allows for it. */
+  private search(alpha: number, scratch: Vector): boolean {
+    for (let shifts = 0; !this.measure(alpha, scratch); shifts++) {
+      if (shifts === MAX_SHIFTS || alpha === 0 || !(this.progress.gain > SHIFT)) return false;
+      alpha *= SHIFT;
+      this.leastAlpha = Math.abs(alpha);
+    }
+    this.lowerBound = this.estimate;
+    this.waste = 0;
+    return true;
+  }
+
+  private measure(alpha: number, scratch: Vector): boolean {
+    const { space, operator } = this;
+    const { kernels, size } = space;
+    for (let i = 0; i < size; i++) scratch.view[i] = this.entry(i);
+    kernels.fill(size % 2, 0, scratch.address + 8 * size);
+    const norm = Math.sqrt(space.sum(1, scratch, 0, scratch, scratch));
+    operator.alpha = alpha;
+    operator.central = false;
+    this.productError = Math.max(Number.EPSILON, this.asymmetry(scratch, norm));
+    this.examined = this.uncertainty > LARGEST_RESIDUAL;
+    // Central differences remove an error from curvature, which grows with the step, but none from rounding or a kink.
+    operator.central = this.examined && this.asymmetry(scratch, norm / 2) > 1.5 * this.productError;
+    this.alpha = alpha;
+    this.side = operator.sign;
+    this.estimate = 0;
+    kernels.copy(size, operator.weights, this.weights.address);
+    kernels.fill(size, 0, this.solution.address);
+    space.copy(scratch, this.method.residual);
+    return this.iterate(norm, scratch) && this.multiply(this.image, scratch);
+  }
+
+  /** How far the forward and backward differences for A·v lie apart, with a step inversely as `norm`. */
+  private asymmetry(v: Vector, norm: number): number {
+    const { space, operator } = this;
+    const { residual, spare } = this.method;
+    if (!operator.offset) return 0;
+    for (const out of [residual, spare]) {
+      space.apply(1, v, norm, out, out);
+      operator.sign *= -1;
+    }
+    space.sum(1, residual, -1, spare, spare);
+    return space.reductions.largest(spare.address) || 0;
+  }
+
+  /** Brings J·w back to what it was. At a kink a stiffness may be missing on one side alone, so the sides take turns. */
+  private follow(scratch: Vector): boolean {
+    const { space, operator, image } = this;
+    const { spare, residual } = this.method;
+    const { sign } = operator;
+    const before = this.estimate;
+    operator.sign = this.side = -this.side;
+    try {
+      if (!this.multiply(spare, scratch)) return false;
+      space.kernels.linearSum(space.size, 1, image.address, -1, spare.address, spare.address);
+      if (!this.iterate(space.start(spare, residual), scratch)) return false;
+    } finally {
+      operator.sign = sign;
+    }
+    // A stiffness that has gone may come back.
+    if (this.estimate > before) this.lowerBound = 0;
+    return true;
+  }
+
+  /** out = J·w */
+  private multiply(out: Vector, scratch: Vector): boolean {
+    const { kernels, size, reductions } = this.space;
+    const { address } = this.solution;
+    kernels.multiply(size, address, this.operator.weights, scratch.address);
+    return this.space.product(scratch, reductions.norm(address, this.operator.weights), out);
+  }
+
+  /** Improves w until the method's residual, which has this norm, is small in every entry. */
+  private iterate(norm: number, scratch: Vector): boolean {
+    const { space, method, progress, solution, weights } = this;
+    const { kernels, size, reductions } = space;
+    const present = this.operator.weights;
+    for (let left = this.maxIterations; norm !== 0; norm = progress.residual) {
+      kernels.divide(size, method.residual.address, present, scratch.address);
+      kernels.multiply(size, scratch.address, weights.address, scratch.address);
+      const excess = reductions.largest(scratch.address) / LARGEST_RESIDUAL;
+      if (excess <= 1) break;
+      if (!(excess < Infinity) || left <= 0) return false;
+      progress.begin(norm);
+      progress.tolerance = Number.MAX_VALUE;
+      progress.aim = norm / Math.max(2, excess);
+      progress.maxIterations = left;
+      kernels.fill(size, 0, scratch.address);
+      method.iterate(scratch, progress);
+      left -= progress.iterations;
+      if (!progress.satisfied) return false;
+      kernels.divide(size, scratch.address, present, scratch.address);
+      kernels.linearSum(size, 1, solution.address, 1, scratch.address, solution.address);
+      kernels.multiply(size, solution.address, weights.address, scratch.address);
+      this.estimate = Math.max(
+        this.estimate,
+        progress.gain,
+        reductions.largest(scratch.address) / LARGEST_ENTRY,
+      );
+    }
+    return true;
+  }
+}
