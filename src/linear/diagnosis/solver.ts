@@ -1,7 +1,15 @@
 import type { SolverErrorCode } from "../../core/errors.js";
 import { Failure } from "../../core/failure.js";
 import { BuiltInSolver } from "../solver.js";
-import { experiment, REMOVED, succeeded, tryInstead, tryNewton, type SolveParts } from "./trial.js";
+import {
+  experiment,
+  REMOVED,
+  succeeded,
+  tryInstead,
+  tryNewton,
+  type SolveParts,
+  type Trial,
+} from "./trial.js";
 
 /** A trial has failed if it leaves this many times what it may. The gap keeps chance from deciding. */
 const CLEARLY = 5;
@@ -28,28 +36,32 @@ export function explainSolver(
         "It leaves out entries that matter: use a wider band, or the default.";
   if (!remedy && !derivatives.jacobian) return undefined;
   return experiment(parts, stepSize, (workspace) => {
-    const { largest, equation } = tryNewton(system, engine, workspace);
-    if (largest <= CLEARLY * REMOVED) return undefined;
+    const trial = tryNewton(system, engine, workspace);
+    if (trial.largest <= CLEARLY * REMOVED) return undefined;
     const own = engine.explainFailure?.();
     if (own?.code === "invalid-jacobian") return own;
-    const rest = { ...derivatives };
-    for (const name of ["jacobianTimes", "jacobian"] as const) {
-      if (!rest[name]) continue;
-      rest[name] = undefined;
-      if (!succeeded(tryInstead(system, solver, rest))) continue;
-      return new Failure(
+    const blame = (name: string, { largest, equation }: Trial): Failure =>
+      new Failure(
         "invalid-jacobian",
         `${name} ${largest < Infinity ? `is wrong for ${model.equation(equation)}` : engine.inexact ? "is wrong" : "is not finite, or singular"}: ` +
           "Newton's method fails with it, and converges with difference quotients.\n" +
           `Correct it or leave it out. It must give ${model.callback === "rhs" ? "∂f/∂y" : "∂F/∂y + alpha·∂F/∂y′; see checkJacobian"}.`,
       );
+    const rest = { ...derivatives };
+    for (const name of ["jacobianTimes", "jacobian"] as const) {
+      if (!rest[name]) continue;
+      rest[name] = undefined;
+      if (succeeded(tryInstead(system, solver, rest))) return blame(name, trial);
     }
-    return remedy && succeeded(tryInstead(system))
-      ? new Failure(
-          code,
-          own?.message ??
-            `the ${engine.inexact ? "Krylov solver" : `linear solver "${solver.name}"`} fails where the default one succeeds.\n${remedy}`,
-        )
-      : undefined;
+    if (!remedy || !succeeded(tryInstead(system))) return undefined;
+    // A Krylov solver may be too weak as well as misled.
+    const product = engine.inexact && derivatives.jacobianTimes;
+    const misled = product && tryInstead(system, undefined, {}, product);
+    if (misled && !(misled.largest <= CLEARLY * REMOVED)) return blame("jacobianTimes", misled);
+    return new Failure(
+      code,
+      own?.message ??
+        `the ${engine.inexact ? "Krylov solver" : `linear solver "${solver.name}"`} fails where the default one succeeds.\n${remedy}`,
+    );
   });
 }

@@ -61,8 +61,16 @@ export function experiment<T>(
   });
 }
 
-/** Solves F(y + e, y′ + α·e) = F(y, y′), whose root is e = 0, by Newton's method with `engine`. */
-export function tryNewton(system: Linearization, engine: LinearEngine, workspace: Workspace): Trial {
+/**
+ * Solves F(y + e, y′ + α·e) = F(y, y′), whose root is e = 0, by Newton's method with `engine`. Given a `product` J·e,
+ * it solves J·e = 0 instead.
+ */
+export function tryNewton(
+  system: Linearization,
+  engine: LinearEngine,
+  workspace: Workspace,
+  product?: Derivatives["jacobianTimes"],
+): Trial {
   const { model, alpha } = system;
   const { y: miss, yp: update } = model.createState(workspace);
   const [y, weights] = [system.y.view, system.weights.view];
@@ -81,8 +89,22 @@ export function tryNewton(system: Linearization, engine: LinearEngine, workspace
         model.staged.y.view[i] += e + 4 * Number.EPSILON * y[i] * (irregular(i * size + k) - 1.5);
         model.staged.yp.view[i] += alpha * e;
       });
-      model.evaluateStaged(system.t, miss);
-      system.residual.view.forEach((base, i) => (miss.view[i] -= base));
+      if (product) {
+        const { staged, scratch, params } = model;
+        scratch.view.set(error);
+        product(
+          model.clamp(system.t),
+          staged.y.view,
+          staged.yp.view,
+          alpha,
+          scratch.view,
+          miss.view,
+          params.view,
+        );
+      } else {
+        model.evaluateStaged(system.t, miss);
+        system.residual.view.forEach((base, i) => (miss.view[i] -= base));
+      }
       first ??= miss.view.slice();
       equation = model.reductions.worst(first.map((value, i) => miss.view[i] / value || 0));
       solved = engine.solve(miss, update);
@@ -98,6 +120,7 @@ export function tryInstead(
   system: Linearization,
   solver = system.model.size > LARGEST_REFERENCE ? undefined : automatic(),
   derivatives: Partial<Derivatives> = {},
+  product?: Derivatives["jacobianTimes"],
 ): Trial | undefined {
   const { stats } = system.model;
   const { linearSolver } = stats;
@@ -108,7 +131,7 @@ export function tryInstead(
       const other = Object.assign(Object.create(system) as Linearization, { model, derivatives });
       const engine = bindSolver(solver, other);
       try {
-        return tryNewton(other, engine, workspace);
+        return tryNewton(other, engine, workspace, product);
       } finally {
         engine.dispose?.();
       }
