@@ -6,7 +6,7 @@ import type { Stepper } from "./stepper.js";
  * F is evaluated at least once in this share of the span, so an input that lasts 1% of it is met well inside. It is no
  * round number, or the times could all land on the zeros of a periodic input.
  */
-const LONGEST_GAP = 0.00809017;
+export const LONGEST_GAP = 0.00809017;
 
 /**
  * An error estimate sees F only at the ends of a step. So a step is longer than the gap only where F does not depend

@@ -114,7 +114,9 @@ test("callbacks see only times within tSpan, and may write to their inputs or ne
       },
     },
   });
-  expect(spoiled).toEqual(run({ objective }));
+  // This one passes t on too, since a residual that does not is spared some calls.
+  const residual = (t, y, yp, out, p) => base.residual(t, y, yp, out, p);
+  expect(spoiled).toEqual(run({ residual, objective }));
   expect([Math.min(...times), Math.max(...times)]).toEqual([0, 2]);
 });
 

@@ -1,6 +1,7 @@
 import { readOptionalFunction } from "../../core/input.js";
 import { planDae } from "../../dae/plan.js";
 import type { DaeStepper } from "../../dae/stepper.js";
+import { LONGEST_GAP } from "../../driver/input-scan.js";
 import { finite } from "../../driver/overflow.js";
 import type { Plan } from "../../driver/session.js";
 import { Run } from "../../driver/solve.js";
@@ -19,9 +20,6 @@ import {
   type GradientSettings,
   type OdeGradientOptions,
 } from "./options.js";
-
-/** The default `maxStep`, as a share of the span: just short enough to meet a pulse that lasts 1% of it. */
-const LONGEST_STEP = 0.009;
 
 /**
  * An objective of the solution of F(t, y, y′) = 0, and its gradient with respect to `params` and `y0`, by the adjoint
@@ -90,7 +88,7 @@ function planGradient<Options extends DaeGradientOptions | OdeGradientOptions, R
   if (options.maxStep !== undefined) return plan;
   const { start, end } = plan.driver;
   const least = Math.max(options.minStep ?? 0, SHORTEST_STEP, timeTolerance(start, end));
-  const maxStep = Math.max(LONGEST_STEP * Math.abs(end - start), least);
+  const maxStep = Math.max(LONGEST_GAP * Math.abs(end - start), least);
   return makePlan(Object.create(options, { maxStep: { value: maxStep } }) as Options, false, GRADIENT_KEYS);
 }
 

@@ -11,6 +11,8 @@ import { leastTrajectoryBytes } from "./trajectory.js";
 export interface GradientOptions {
   /** The number whose gradient is wanted. */
   objective: Objective;
+  /** The longest step of both passes. Default: 0.8% of the span, so that neither steps over a pulse of 1%. */
+  maxStep?: number;
   /**
    * The most memory that the stored solution and its checkpoints may take. What does not fit is computed again.
    * Default: 64 MiB, or room for 64 steps if that is more.
