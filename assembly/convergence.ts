@@ -33,6 +33,7 @@ export function examineRows(
   n: i32,
   residual: usize,
   previous: usize,
+  kept: f64,
   alpha: f64,
   mass: usize,
   weights: usize,
@@ -54,17 +55,20 @@ export function examineRows(
     const shortfall = f64x2.div(f64x2.pmax(change, f64x2.abs(before)), change);
     const bound = f64x2.mul(shortfall, f64x2.div(f64x2.mul(size, v128.load(weights + at)), inertia));
 
-    const signedLevel = v128.load(levels + at);
-    const level = f64x2.abs(signedLevel);
     const harmful = f64x2.gt(bound, f64x2.splat(1));
-    const stalled = f64x2.gt(shortfall, f64x2.splat(STALL));
     const significant = v128.not(f64x2.le(size, f64x2.mul(f64x2.splat(noise), v128.load(rowSums + at))));
     sum = f64x2.add(sum, v128.and(significant, f64x2.mul(bound, bound)));
-    const risen = f64x2.gt(size, f64x2.mul(f64x2.splat(RISE), level));
-    const suspect = v128.and(harmful, v128.or(risen, v128.and(stalled, significant)));
+
+    const defect = f64x2.abs(Sum.plusProduct(value, f64x2.splat(-kept), before));
+    const signedLevel = v128.load(levels + at);
+    const level = f64x2.abs(signedLevel);
+    const risen = f64x2.gt(defect, f64x2.mul(f64x2.splat(RISE), level));
+    const unmoved = f64x2.gt(shortfall, f64x2.splat(STALL));
+    const suspect = v128.and(harmful, v128.or(risen, v128.and(unmoved, significant)));
     suspects = v128.or(suspects, suspect);
-    stalls = v128.or(stalls, v128.and(signedLevel, v128.and(harmful, stalled)));
-    const next = f64x2.pmax(f64x2.mul(f64x2.splat(DECAY), level), size);
+    const persists = f64x2.gt(level, f64x2.mul(f64x2.splat(STALL), f64x2.abs(f64x2.sub(defect, level))));
+    stalls = v128.or(stalls, v128.and(signedLevel, v128.and(harmful, v128.or(unmoved, persists))));
+    const next = f64x2.pmax(f64x2.mul(f64x2.splat(DECAY), level), defect);
     v128.store(levels + at, v128.or(next, v128.and(suspect, f64x2.splat(-0.0))));
   }
   store<f64>(findings, Sum.total(sum));

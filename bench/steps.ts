@@ -75,7 +75,7 @@ const STEP_CALLS: Record<keyof (MultistepKernels & StateKernels & ConvergenceKer
   examineRows:
     (kernels, { n, update, y, weights, atol, out, table }) =>
     () =>
-      kernels.examineRows(n, update, y, 2, atol, weights, 1e-8, weights, out, table),
+      kernels.examineRows(n, update, y, 0.1, 2, atol, weights, 1e-8, weights, out, table),
   seedError:
     (kernels, { n, y, weights, out }) =>
     () =>

@@ -8,7 +8,7 @@ export const convergenceTwin: ConvergenceKernels = {
     stateTwin.stage(n, y, yp, stagedY, stagedYp, residual);
   },
 
-  examineRows(n, residual, previous, alpha, mass, weights, noise, rowSums, levels, findings) {
+  examineRows(n, residual, previous, kept, alpha, mass, weights, noise, rowSums, levels, findings) {
     const heap = doubles();
     let [sum, suspects, stalls] = [0, 0, 0];
     for (let i = 0; i < n; i++) {
@@ -20,13 +20,13 @@ export const convergenceTwin: ConvergenceKernels = {
       const bound = shortfall * ((size * heap[(weights >>> 3) + i]) / inertia);
       const level = heap[(levels >>> 3) + i];
       const significant = !(size <= noise * heap[(rowSums >>> 3) + i]);
-      const stalled = bound > 1 && shortfall > 20;
-      const suspect = (stalled && significant) || (bound > 1 && size > 8 * Math.abs(level));
+      const defect = Math.abs(heap[(residual >>> 3) + i] - kept * before);
+      const suspect = bound > 1 && ((shortfall > 20 && significant) || defect > 8 * Math.abs(level));
       if (significant) sum += bound * bound;
       if (suspect) suspects = 1;
-      if (stalled && level < 0) stalls = 1;
+      if (bound > 1 && level < 0 && (shortfall > 20 || -level > 20 * Math.abs(defect + level))) stalls = 1;
       const decayed = 0.9 * Math.abs(level);
-      heap[(levels >>> 3) + i] = (suspect ? -1 : 1) * (size > decayed ? size : decayed);
+      heap[(levels >>> 3) + i] = (suspect ? -1 : 1) * (defect > decayed ? defect : decayed);
     }
     heap[findings >>> 3] = sum;
     heap[(findings >>> 3) + 1] = suspects;

@@ -50,7 +50,7 @@ export class ConvergenceTest {
     const first = iteration === 1;
     if (first) this.stepsSinceProbe += this.probesEveryStep ? PROBE_INTERVAL : 1;
     else if (small && !this.suspect) return "converged";
-    this.evaluate();
+    this.evaluate(first && fresh);
     if (this.bound <= goal && !this.suspect && !this.probesEveryStep) return "converged";
     // Successive probes go opposite ways, and at a kink only one of them meets the soft side.
     const probes = !first && this.stalled ? 2 : this.stepsSinceProbe >= PROBE_INTERVAL ? 1 : 0;
@@ -61,18 +61,18 @@ export class ConvergenceTest {
   /** Whether the matrix removes a known error at the system's point, whose residual must be up to date. */
   verifyMatrix(fresh: boolean): boolean {
     const passed = this.probe.passes(fresh);
-    const { kernels, size } = this.parts.system.model;
     this.stepsSinceProbe = passed ? 0 : PROBE_INTERVAL;
-    if (!passed && this.levels) kernels.fill(size, 0, this.levels);
     return passed;
   }
 
-  private evaluate(): void {
+  /** The residuals that an old matrix left are no measure for a new one, so `anew` forgets their levels. */
+  private evaluate(anew: boolean): void {
     const { system, policy, weights } = this.parts;
     const { model, residual, y, yp } = system;
     const { kernels, size, staged } = model;
     if (this.probe.matrixFree) return system.evaluate();
     const levels = (this.levels ||= model.workspace.doubles(size));
+    if (anew) kernels.fill(size, 0, levels);
     const previous = (this.previous ||= model.workspace.doubles(size));
     kernels.restage(
       size,
@@ -92,6 +92,7 @@ export class ConvergenceTest {
       size,
       residual.address,
       previous,
+      1 - policy.updateScale,
       mass ? Math.abs(system.alpha) : 0,
       mass || system.weights.address,
       system.weights.address,

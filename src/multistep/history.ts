@@ -27,6 +27,8 @@ export interface HistoryShape {
   /** Where the frame has the numbers that `basis` reads, one for each order. */
   readonly knots: number;
   readonly basis: Basis;
+  /** By order, the local error as a share of the correction, where the steps are even. */
+  readonly evenConstants: Float64Array;
   /** Tells the bases apart in another thread, where no function can be sent. */
   readonly adams?: true;
 }
@@ -120,9 +122,13 @@ export abstract class History {
 
   /** Extrapolates over the system's step at `order`, sets its α, and stages the result. Renews plain weights. */
   predict(): void {
-    const { weights } = this;
+    const { weights, slots, order } = this;
     const squares = this.begin();
-    this.system.alpha = this.slots[Slot.Alpha];
+    this.system.alpha = slots[Slot.Alpha];
+    // After far longer steps the formula's constant vanishes, on the premise that the solution is smooth over all of
+    // them. A step is cut because it is not. Only a fall in order enlarges the correction to make up for that.
+    const least = this.shape.evenConstants[order];
+    if (slots[Slot.ErrorConstant] < least && order >= this.lastOrder) slots[Slot.ErrorConstant] = least;
     if (weights.plain) weights.rounding = Number.EPSILON * this.model.reductions.rootMean(squares);
   }
 

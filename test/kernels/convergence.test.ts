@@ -55,10 +55,10 @@ test.each(IMPLEMENTATIONS)(
   "%s: examineRows bounds the error, and finds rows that rise or stall",
   (_, kernels) => {
     // The second row is solved. With α = 2, a mass of 4 and a weight of 16, b is 2·|r|/q.
-    const examine = (residual, previous, level, noise = 0) => {
+    const examine = (residual, previous, level, noise = 0, kept = 0) => {
       const given = {
         residual: [residual, 0],
-        previous: [previous, 1],
+        previous: [previous, 0],
         levels: [level, 0],
         findings: stale(3),
       };
@@ -70,6 +70,7 @@ test.each(IMPLEMENTATIONS)(
             2,
             at.residual,
             at.previous,
+            kept,
             2,
             at.mass,
             at.weights,
@@ -88,6 +89,8 @@ test.each(IMPLEMENTATIONS)(
     expect(examine(31, 32, 31)).toEqual([1984, true, false, -31]);
     expect(examine(31, 32, -31)).toEqual([1984, true, true, -31]);
     expect(examine(31, 32, 31, 40)).toEqual([0, false, false, 31]);
+    expect(examine(2, 4, 0.125, 0, 0.5)).toEqual([8, false, false, 0.1125]);
+    expect(examine(2, 4, -1, 0, 0.25)).toEqual([8, false, true, 1]);
     expect(examine(NaN, 1, 1)[0]).toBeNaN();
   },
 );

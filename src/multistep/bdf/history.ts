@@ -7,6 +7,7 @@ const SHAPE: HistoryShape = {
   length: Slot.Length,
   knots: Slot.Spans,
   basis: newtonBasis,
+  evenConstants: Float64Array.from({ length: 6 }, (_, order) => 1 / (order + 1)),
 };
 
 /**
@@ -25,12 +26,6 @@ export class BdfHistory extends History {
   }
 
   protected begin(): number {
-    const { slots, order } = this;
-    const squares = this.model.kernels.beginStep(this.frame, order, this.system.stepSize);
-    // After a backward Euler step the prediction is explicit Euler's, so the error is half the correction, however
-    // much shorter this step is than the last.
-    if (order === 1 && this.lastOrder === 1 && slots[Slot.ErrorConstant] < 0.5)
-      slots[Slot.ErrorConstant] = 0.5;
-    return squares;
+    return this.model.kernels.beginStep(this.frame, this.order, this.system.stepSize);
   }
 }

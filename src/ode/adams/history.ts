@@ -7,21 +7,23 @@ import type { AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { adamsBasis } from "./basis.js";
 
+/** The sizes of the error constants on even steps, 1/2, 1/12, 1/24, …, from the series of −x/ln(1 − x). */
+const ERROR_CONSTANTS = new Float64Array(14);
+for (let k = 1; k < ERROR_CONSTANTS.length; k++) {
+  ERROR_CONSTANTS[k] = 1 / (k + 1);
+  for (let j = 1; j < k; j++) ERROR_CONSTANTS[k] -= ERROR_CONSTANTS[j] / (k + 1 - j);
+}
+
 const SHAPE: HistoryShape = {
   length: AdamsSlot.Length,
   knots: AdamsSlot.Unit,
   basis: adamsBasis,
+  // The correction is the difference times the leading coefficient, which is 1 less the lower error constants.
+  evenConstants: ERROR_CONSTANTS.map(
+    (constant, k, all) => constant / all.slice(0, k).reduce((a, b) => a - b, 1),
+  ),
   adams: true,
 };
-
-/** The sizes of the error constants on even steps, 1/2, 1/12, 1/24, …, from the series of −x/ln(1 − x). */
-function writeErrorConstants(slots: Float64Array, at: number, highest: number): void {
-  for (let k = 1; k <= highest; k++) {
-    let constant = 1 / (k + 1);
-    for (let j = 1; j < k; j++) constant -= slots[at + j] / (k + 1 - j);
-    slots[at + k] = constant;
-  }
-}
 
 /**
  * The past of an Adams-Moulton method with variable coefficients: φ₀ = y, and after it the modified divided
@@ -34,7 +36,7 @@ export class AdamsHistory extends History {
   constructor(system: Point, weights: Weights, update: Vector, maxOrder: number) {
     super(system, weights, update, maxOrder, SHAPE);
     this.kernels = allKernels(system.model.kernels);
-    writeErrorConstants(this.slots, AdamsSlot.Constants, maxOrder + 1);
+    this.slots.set(ERROR_CONSTANTS.subarray(0, maxOrder + 2), AdamsSlot.Constants);
   }
 
   respace(stepSize: number): void {

@@ -113,9 +113,9 @@ export class Equations {
   /**
    * A quotient has far more rounding than F, and steps would shrink for ever to follow it. Two quotients that
    * should agree show how much, and the matrix turns that into the units of y. Renews the absolute tolerances
-   * and the widths of increments.
+   * and the widths of increments. A `repeated` review forgets the earlier samples.
    */
-  review(columns: readonly Column[]): void {
+  review(columns: readonly Column[], repeated = false): void {
     const { model, system, weights, engine, settings } = this.#parts;
     const differences = this.#differences;
     const [residual, update, noise] = [this.#residual, this.#update, this.#noise.view];
@@ -129,6 +129,7 @@ export class Equations {
         irregular(i + model.stats.steps) * (NOISE_PROBE * Math.abs(system.y.view[i]) + 1 / scales[i]);
     }
     if (this.#settings.equations) return;
+    if (repeated) noise.fill(0);
     const measure = (derivative: Vector): number =>
       differences.largest(derivative) &&
       (engine.solve(derivative, update) ? weights.norm(update.address) : NaN);

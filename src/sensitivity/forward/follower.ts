@@ -54,6 +54,7 @@ class ForwardFollower implements Follower {
   /** Whether an increment may be so wide that it must follow its sensitivity at every step. */
   readonly #doubtful: boolean;
   #nextSample = 0;
+  private sampledAt = NaN;
   #started = false;
   /** The option that the last attempt at a step failed for, if it was not the state's fault. */
   #culprit = "";
@@ -184,6 +185,8 @@ class ForwardFollower implements Follower {
     this.#aim();
     this.#equations?.prepare();
     if (previousTime === t) stack.history.respace(system.stepSize);
+    // A second try at one time has a new matrix, and what was sampled through the old one is void.
+    if (system.t === this.sampledAt) this.#nextSample = 0;
     if (this.#equations && (model.stats.steps >= this.#nextSample || this.#doubtful))
       this.#review(this.#equations);
     stack.predict();
@@ -195,7 +198,8 @@ class ForwardFollower implements Follower {
     const columns = this.#columns;
     this.#stack.predict();
     if (steps >= this.#nextSample) {
-      equations.review(columns);
+      equations.review(columns, this.sampledAt === this.#parts.system.t);
+      this.sampledAt = this.#parts.system.t;
       this.#quadrature?.review(columns);
       this.#nextSample = steps + STEPS_PER_SAMPLE;
     }
