@@ -43,6 +43,7 @@ export function examineRows(
   findings: usize,
 ): void {
   const tiny = f64x2.splat(TINY);
+  const one = f64x2.splat(1);
   let sum = f64x2.splat(0);
   let suspects = sum;
   let stalls = sum;
@@ -53,18 +54,18 @@ export function examineRows(
     const change = f64x2.add(tiny, f64x2.abs(f64x2.sub(value, before)));
     const inertia = Sum.plusProduct(tiny, f64x2.splat(alpha), f64x2.abs(v128.load(mass + at)));
     const shortfall = f64x2.div(f64x2.pmax(change, f64x2.abs(before)), change);
-    const bound = f64x2.mul(shortfall, f64x2.div(f64x2.mul(size, v128.load(weights + at)), inertia));
-
-    const harmful = f64x2.gt(bound, f64x2.splat(1));
-    const significant = v128.not(f64x2.le(size, f64x2.mul(f64x2.splat(noise), v128.load(rowSums + at))));
-    sum = f64x2.add(sum, v128.and(significant, f64x2.mul(bound, bound)));
+    const quiet = f64x2.le(size, f64x2.mul(f64x2.splat(noise), v128.load(rowSums + at)));
+    const factor = v128.bitselect(v128.and(one, f64x2.gt(inertia, tiny)), shortfall, quiet);
+    const bound = f64x2.div(f64x2.mul(f64x2.mul(size, factor), v128.load(weights + at)), inertia);
+    const harmful = f64x2.gt(bound, one);
+    sum = Sum.plusProduct(sum, bound, bound);
 
     const defect = f64x2.abs(Sum.plusProduct(value, f64x2.splat(-kept), before));
     const signedLevel = v128.load(levels + at);
     const level = f64x2.abs(signedLevel);
     const risen = f64x2.gt(defect, f64x2.mul(f64x2.splat(RISE), level));
     const unmoved = f64x2.gt(shortfall, f64x2.splat(STALL));
-    const suspect = v128.and(harmful, v128.or(risen, v128.and(unmoved, significant)));
+    const suspect = v128.and(harmful, v128.or(risen, unmoved));
     suspects = v128.or(suspects, suspect);
     const persists = f64x2.gt(level, f64x2.mul(f64x2.splat(STALL), f64x2.abs(f64x2.sub(defect, level))));
     stalls = v128.or(stalls, v128.and(signedLevel, v128.and(harmful, v128.or(unmoved, persists))));

@@ -17,12 +17,12 @@ export const convergenceTwin: ConvergenceKernels = {
       const change = 1e-300 + Math.abs(heap[(residual >>> 3) + i] - before);
       const shortfall = Math.max(change, Math.abs(before)) / change;
       const inertia = 1e-300 + alpha * Math.abs(heap[(mass >>> 3) + i]);
-      const bound = shortfall * ((size * heap[(weights >>> 3) + i]) / inertia);
+      const factor = size <= noise * heap[(rowSums >>> 3) + i] ? Number(inertia > 1e-300) : shortfall;
+      const bound = (size * factor * heap[(weights >>> 3) + i]) / inertia;
       const level = heap[(levels >>> 3) + i];
-      const significant = !(size <= noise * heap[(rowSums >>> 3) + i]);
       const defect = Math.abs(heap[(residual >>> 3) + i] - kept * before);
-      const suspect = bound > 1 && ((shortfall > 20 && significant) || defect > 8 * Math.abs(level));
-      if (significant) sum += bound * bound;
+      const suspect = bound > 1 && (shortfall > 20 || defect > 8 * Math.abs(level));
+      sum += bound * bound;
       if (suspect) suspects = 1;
       if (bound > 1 && level < 0 && (shortfall > 20 || -level > 20 * Math.abs(defect + level))) stalls = 1;
       const decayed = 0.9 * Math.abs(level);

@@ -88,7 +88,7 @@ test.each(IMPLEMENTATIONS)(
     expect(examine(2, 4, 0.125)).toEqual([8, true, false, -2]);
     expect(examine(31, 32, 31)).toEqual([1984, true, false, -31]);
     expect(examine(31, 32, -31)).toEqual([1984, true, true, -31]);
-    expect(examine(31, 32, 31, 40)).toEqual([0, false, false, 31]);
+    expect(examine(0.25, 0.25, 0.25, 1)).toEqual([0.5, false, false, 0.25]);
     expect(examine(2, 4, 0.125, 0, 0.5)).toEqual([8, false, false, 0.1125]);
     expect(examine(2, 4, -1, 0, 0.25)).toEqual([8, false, true, 1]);
     expect(examine(NaN, 1, 1)[0]).toBeNaN();

@@ -14,11 +14,11 @@ export interface ConvergenceKernels {
   ): void;
   /**
    * Compares each row's residual r with the `previous` one, r₀. The update achieved the share q = min(1, |r − r₀|/|r₀|)
-   * of its aim, and the error left is at most b = |r·weights/(alpha·mass)|/q. The defect d = |r − kept·r₀| is what a
-   * true matrix would not have left. `levels` holds the largest d of late, negated where the row is suspect.
-   * A row is significant if |r| > noise·rowSums. Where b > 1, it is suspect if it is significant and q < 1/20, or if d is
-   * 8 times its level; and it has stalled if it was suspect, and q < 1/20 or d is within a 20th of its level.
-   * `findings` gets Σ b² over the significant rows, a positive number if a row is suspect, and one if a row has stalled.
+   * of its aim, and the error left is at most b = |r·weights/(alpha·mass)|/q. Where |r| ≤ noise·rowSums, q counts as 1,
+   * and b as 0 if the row has no mass. The defect d = |r − kept·r₀| is what a true matrix would not have left.
+   * `levels` holds the largest d of late, negated where the row is suspect. Where b > 1, a row is suspect if q < 1/20 or
+   * d is 8 times its level; and it has stalled if it was suspect, and q < 1/20 or d is within a 20th of its level.
+   * `findings` gets Σ b², a positive number if a row is suspect, and one if a row has stalled.
    */
   examineRows(
     n: number,
