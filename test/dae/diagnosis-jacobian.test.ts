@@ -134,3 +134,13 @@ test("a missing callback, a throw and an entry outside the matrix are errors", (
   );
   expect(failureOf(() => checkJacobian(robertson(start, (J) => J[0].push(1)))).code).toBe("invalid-jacobian");
 });
+
+test("a callback that returns its result is refused, as in a solve", () => {
+  const decay: DaeOptions = { residual: (_t, y, yp, out) => (out[0] = yp[0] + y[0]), y0: [1], tSpan: [0, 1] };
+  expect(() => checkJacobian({ ...decay, jacobian: (_t, _y, _yp, alpha) => [[alpha + 1]] })).toThrow(
+    /jacobian returned its result/,
+  );
+  expect(() =>
+    checkJacobian({ ...decay, jacobianTimes: (_t, _y, _yp, alpha, v) => [(alpha + 1) * v[0]] }),
+  ).toThrow(/jacobianTimes returned its result/);
+});

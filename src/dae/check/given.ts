@@ -4,6 +4,7 @@ import { irregular } from "../../linear/mass.js";
 import { RecordingMatrix } from "../../linear/matrix.js";
 import { bindSolver } from "../../linear/solver.js";
 import type { LinearSolver, Matrix, MatrixLayout } from "../../linear/types.js";
+import { checkWritten } from "../../model/returned.js";
 import type { Grid } from "./quotients.js";
 
 /** The user's derivatives at one α, by the key row + column·size. Entries that are left out are zero. */
@@ -35,12 +36,14 @@ export function readJacobian(system: Linearization, alpha: number, solver: Linea
       return (storage ??= findStorage(system, solver)).layout;
     },
   };
+  let returned: unknown;
   try {
     const { t, y, yp } = system;
-    derivatives.jacobian?.(t, y.view.slice(), yp.view.slice(), alpha, matrix, model.params.view);
+    returned = derivatives.jacobian?.(t, y.view.slice(), yp.view.slice(), alpha, matrix, model.params.view);
   } catch (cause) {
     throw callbackFailure("jacobian", cause);
   }
+  checkWritten("jacobian", returned, entries.size > 0 ? [1] : (storage?.data ?? []), 0, "J");
   if (!storage) return entries;
   const { data, layout } = storage;
   for (let j = 0; j < size; j++) {
@@ -91,11 +94,21 @@ export function readProducts(system: Linearization, alpha: number, { pattern, gr
     const v = new Float64Array(size);
     const out = v.map(() => NaN);
     for (const j of columns) v[j] = weight(j);
+    let returned: unknown;
     try {
-      derivatives.jacobianTimes?.(t, y.view.slice(), yp.view.slice(), alpha, v, out, model.params.view);
+      returned = derivatives.jacobianTimes?.(
+        t,
+        y.view.slice(),
+        yp.view.slice(),
+        alpha,
+        v,
+        out,
+        model.params.view,
+      );
     } catch (cause) {
       throw callbackFailure("jacobianTimes", cause);
     }
+    checkWritten("jacobianTimes", returned, out);
     return out;
   };
   for (let group of groups) {
