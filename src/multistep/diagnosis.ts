@@ -86,8 +86,13 @@ export class Diagnosis {
     const code = crawls ? seen : kind === "start" ? "no-consistent-start" : "newton-failed";
     // No round share of the time scale, or α could be an eigenvalue.
     const long = Math.max(Math.abs(stepSize), timeScale(parts) / (10 * Math.SQRT2));
+    const ofSolver =
+      crawls && !this.#frequent("newtonFailures") ? undefined : explainSolver(parts, stepSize, code);
+    // A high index makes J ill-conditioned at short steps, which a Krylov solver feels first.
+    const also = ofSolver?.code === code && parts.engine.inexact && this.explainModel?.(symptom);
+    if (also) return new Failure(code, `${ofSolver.message}\nAlso, ${also.message}`);
     return (
-      (crawls && !this.#frequent("newtonFailures") ? undefined : explainSolver(parts, stepSize, code)) ??
+      ofSolver ??
       (crawls || kind === "start" ? undefined : explainBlowUp(parts, shortestStep(parts.system.t), seen)) ??
       (kind === "not-finite"
         ? undefined

@@ -10,6 +10,9 @@ const UNBOUNDED = 1e100;
 const CHANGE = 0.3;
 const MAX_STEPS = 2000;
 
+/** Those steps are far longer than the tolerances allow, so a Krylov solve may miss each by this share. */
+const FORCING = 1e-3;
+
 /** Only a variable that doubles within this many of the shortest steps is followed further. */
 const SUSPECT = 1e5;
 
@@ -44,6 +47,7 @@ function keepsGrowing(parts: SolveParts, index: number): boolean | undefined {
   return experiment(parts, system.stepSize, (workspace) => {
     const update = workspace.vector(y.length);
     const start = yp[index];
+    system.forcing = FORCING;
     for (let step = 0; step < MAX_STEPS; step++) {
       const { stepSize } = system;
       const before = yp[index];
