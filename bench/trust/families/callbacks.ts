@@ -24,7 +24,8 @@ function calls(library: Library, size: number, spoilt: Spoilt): Record<string, (
   };
   const terminal = (y: Vec) => y[0];
   const { solveDae, solveOde, solveNonlinear, daeGradient, odeGradient, nonlinearGradient, gmres } = library;
-  const own = { name: "mine", create: () => ({ solve: spoilt }) };
+  const solve: (r: Vec, z: Vec) => void = spoilt;
+  const own = { name: "mine", create: () => ({ solve }) };
   const preconditioned = gmres({ preconditioner: { solve: spoilt } });
   const quadrature = { size, integrand: spoilt };
   // The first word is what the error must name.
