@@ -18,6 +18,9 @@ export class InputScan {
   private readonly gap: number;
   /** An integrand or a sensitivity can meet an input that the state does not, so samples of F prove nothing. */
   private readonly samples: boolean;
+  /** The steps to cut before the next samples, and how many that last was. */
+  private wait = 0;
+  private interval = 0;
 
   /** `reference` is scratch. */
   constructor(
@@ -43,7 +46,9 @@ export class InputScan {
     const { t } = this.stepper;
     const gap = limit > t ? this.gap : -this.gap;
     const count = Math.ceil(Math.min(length, Math.abs(limit - t)) / this.gap) - 1;
-    const clear = this.samples ? this.countUnchanged(gap, count) : 0;
+    const clear = this.samples && --this.wait < 0 ? this.countUnchanged(gap, count) : 0;
+    // A cut is always safe. While F keeps depending on t, the samples come at doubling intervals.
+    if (this.wait < 0) this.wait = this.interval = clear > 0 ? 0 : 2 * this.interval + 1;
     const end = t + Math.max(1, clear) * gap;
     // A sliver before the limit goes with this step.
     this.limited = clear < count && end !== t && (limit - end) / gap > 0.05;
