@@ -47,6 +47,7 @@ export function examineRows(
   let sum = f64x2.splat(0);
   let suspects = sum;
   let stalls = sum;
+  let excused = sum;
   for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
     const value = v128.load(residual + at);
     const before = v128.load(previous + at);
@@ -57,6 +58,7 @@ export function examineRows(
     const quiet = f64x2.le(size, f64x2.mul(f64x2.splat(noise), v128.load(rowSums + at)));
     const factor = v128.bitselect(v128.and(one, f64x2.gt(inertia, tiny)), shortfall, quiet);
     const bound = f64x2.div(f64x2.mul(f64x2.mul(size, factor), v128.load(weights + at)), inertia);
+    excused = v128.or(excused, v128.andnot(f64x2.gt(size, tiny), f64x2.gt(factor, tiny)));
     const harmful = f64x2.gt(bound, one);
     sum = Sum.plusProduct(sum, bound, bound);
 
@@ -75,6 +77,7 @@ export function examineRows(
   store<f64>(findings, Sum.total(sum));
   store<f64>(findings, <f64>i64x2.bitmask(suspects), 8);
   store<f64>(findings, <f64>i64x2.bitmask(stalls), 16);
+  store<f64>(findings, <f64>i64x2.bitmask(excused), 24);
 }
 
 export function seedError(n: i32, offset: i32, y: usize, weights: usize, error: usize): void {

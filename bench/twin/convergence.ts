@@ -10,7 +10,7 @@ export const convergenceTwin: ConvergenceKernels = {
 
   examineRows(n, residual, previous, kept, alpha, mass, weights, noise, rowSums, levels, findings) {
     const heap = doubles();
-    let [sum, suspects, stalls] = [0, 0, 0];
+    let [sum, suspects, stalls, excused] = [0, 0, 0, 0];
     for (let i = 0; i < n; i++) {
       const size = Math.abs(heap[(residual >>> 3) + i]);
       const before = heap[(previous >>> 3) + i];
@@ -23,6 +23,7 @@ export const convergenceTwin: ConvergenceKernels = {
       const defect = Math.abs(heap[(residual >>> 3) + i] - kept * before);
       const suspect = bound > 1 && (shortfall > 20 || defect > 8 * Math.abs(level));
       sum += bound * bound;
+      if (factor === 0 && size > 1e-300) excused = 1;
       if (suspect) suspects = 1;
       if (bound > 1 && level < 0 && (shortfall > 20 || -level > 20 * Math.abs(defect + level))) stalls = 1;
       const decayed = 0.9 * Math.abs(level);
@@ -31,6 +32,7 @@ export const convergenceTwin: ConvergenceKernels = {
     heap[findings >>> 3] = sum;
     heap[(findings >>> 3) + 1] = suspects;
     heap[(findings >>> 3) + 2] = stalls;
+    heap[(findings >>> 3) + 3] = excused;
   },
 
   seedError(n, offset, y, weights, error) {

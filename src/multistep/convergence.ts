@@ -29,9 +29,11 @@ export class ConvergenceTest {
   /** Set where more than the state is iterated on, and can move in a mode in which the state is at rest. */
   probesEveryStep = false;
   /** From the last residual: the norm of its bound, whether a row is suspect, and whether one has stalled. */
-  private bound = Infinity;
+  bound = Infinity;
   private suspect = false;
   private stalled = false;
+  /** Whether the bound leaves out a row as mere rounding, which rests on the matrix. */
+  private excused = false;
   private stepsSinceProbe = 0;
   private readonly findings: Vector;
   private previous: Address = 0;
@@ -39,7 +41,7 @@ export class ConvergenceTest {
 
   constructor(private readonly parts: IterationParts) {
     this.probe = new MatrixProbe(parts);
-    this.findings = parts.system.model.workspace.vector(3);
+    this.findings = parts.system.model.workspace.vector(4);
   }
 
   /**
@@ -51,10 +53,12 @@ export class ConvergenceTest {
     if (first) this.stepsSinceProbe += this.probesEveryStep ? PROBE_INTERVAL : 1;
     else if (small && !this.suspect) return "converged";
     this.evaluate(first && fresh);
-    if (this.bound <= goal && !this.suspect && !this.probesEveryStep) return "converged";
+    const bounded = this.bound <= goal && !this.suspect && !this.probesEveryStep;
+    if (bounded && !this.excused) return "converged";
     // Successive probes go opposite ways, and at a kink only one of them meets the soft side.
     const probes = !first && this.stalled ? 2 : this.stepsSinceProbe >= PROBE_INTERVAL ? 1 : 0;
     for (let count = 0; count < probes; count++) if (!this.verifyMatrix(fresh)) return "diverged";
+    if (bounded) return "converged";
     return small && !(first && (this.suspect || this.parts.engine.inexact)) ? "converged" : "iterate";
   }
 
@@ -101,9 +105,10 @@ export class ConvergenceTest {
       levels,
       address,
     );
-    model.reductions.sumEach(view, 0, 3);
+    model.reductions.sumEach(view, 0, 4);
     this.bound = Math.sqrt(view[0] / model.reductions.wholeSize);
     this.suspect = view[1] > 0;
     this.stalled = view[2] > 0;
+    this.excused = view[3] > 0;
   }
 }

@@ -94,8 +94,10 @@ export class Corrector {
       if (last && !small && iteration > 1) return "diverged";
       const verdict = convergence.judge(iteration, small, goal, fresh);
       if (verdict === "converged") {
-        const lost = iteration > 1 ? iteration - 2 + SECOND_ITERATION_COST : 0;
-        policy.charge(lost, rate < MAX_CONTRACTION_RATE ? rate : 0);
+        // A first iterate costs no second one, but what the bound leaves is noise that shortens the steps.
+        const left = iteration === 1 && convergence.bound <= goal ? convergence.bound : 0;
+        if (iteration === 1) policy.charge((SECOND_ITERATION_COST * left) / goal, left / norm);
+        else policy.charge(iteration - 2 + SECOND_ITERATION_COST, rate < MAX_CONTRACTION_RATE ? rate : 0);
         return verdict;
       }
       if (verdict === "diverged" || (last && !small)) return this.blame("diverged");

@@ -3,6 +3,9 @@ import { noiseShare } from "../../multistep/convergence.js";
 import type { NewtonParts } from "../../multistep/parts.js";
 import type { Column, Equations } from "./equations.js";
 
+/** The probe's rate is in the state's weights, and a sensitivity's own can be far more uneven. */
+const RATE_MARGIN = 0.2;
+
 /** One iteration on each column. Returns the largest norm of an update. */
 export function sweep(equations: Equations, columns: readonly Column[], scale: number): number {
   let largest = 0;
@@ -28,7 +31,9 @@ export function correctGroups(
   if (!engine.iterative) system.evaluate();
   if (!convergence.verifyMatrix(fresh)) return false;
   // The equations are linear, so the rate of the probe is theirs.
-  const expected = engine.iterative ? MAX_CONTRACTION_RATE : convergence.probe.rate + policy.mismatchRate;
+  const expected = engine.iterative
+    ? MAX_CONTRACTION_RATE
+    : convergence.probe.rate + policy.mismatchRate + RATE_MARGIN;
   for (let g = 0; g < groups.length; g++) {
     for (let iteration = 1, previous = 0; ; iteration++) {
       const norm = sweep(equations, groups[g], policy.updateScale);

@@ -18,7 +18,7 @@ export interface ConvergenceKernels {
    * and b as 0 if the row has no mass. The defect d = |r − kept·r₀| is what a true matrix would not have left.
    * `levels` holds the largest d of late, negated where the row is suspect. Where b > 1, a row is suspect if q < 1/20 or
    * d is 8 times its level; and it has stalled if it was suspect, and q < 1/20 or d is within a 20th of its level.
-   * `findings` gets Σ b², a positive number if a row is suspect, and one if a row has stalled.
+   * `findings` gets Σ b², and a positive number each if a row is suspect, has stalled, or has b = 0 though r is not.
    */
   examineRows(
     n: number,
