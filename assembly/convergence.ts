@@ -49,7 +49,7 @@ export function examineRows(
   let stalls = sum;
   let excused = sum;
   for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
-    const value = v128.load(residual + at);
+    const value = Pair.gather(residual + at);
     const before = v128.load(previous + at);
     const size = f64x2.abs(value);
     const change = f64x2.add(tiny, f64x2.abs(f64x2.sub(value, before)));
