@@ -249,7 +249,15 @@ describe.each([...DAE_SOLVES, ...ODE_SOLVES])("%s", (_name, solve) => {
 
   test("staying non-negative", () => {
     const residual = scalar((_t, y) => -y / (1e-6 + y));
-    const { y } = solve({ residual, y0: [1], tSpan: [0, 2], tEval: [0.5, 2], constraints: ">=0" });
+    // After t = 1 the rate is 10⁶, and functional iteration takes that many steps unless y lands on exactly 0.
+    const { y } = solve({
+      residual,
+      y0: [1],
+      tSpan: [0, 2],
+      tEval: [0.5, 2],
+      constraints: ">=0",
+      maxSteps: 1.1e6,
+    });
     expect(y[0][0]).toBeCloseTo(0.50000069, 6);
     expect(y[1][0]).toBeGreaterThanOrEqual(0);
     expect(y[1][0]).toBeLessThanOrEqual(1e-9);

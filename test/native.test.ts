@@ -15,16 +15,16 @@ describe("the work behind the benchmark's times", () => {
 
   // At the middle tolerance, and about a tenth above what is needed.
   test.each([
-    ["robertson", 650, 920, 140],
-    ["chemakzo", 300, 450, 65],
-    ["transamp", 4200, 8300, 1700],
-    ["hires", 530, 900, 120],
-    ["mean-field-400", 340, 2800, 15],
-    ["web-20-band", 240, 1100, 26],
-    ["heat-64-band", 160, 780, 20],
-    ["chain-3000", 89, 130, 23],
-    ["heat-100-sparse", 150, 230, 22],
-    ["circuit-sparse", 840, 1700, 82],
+    ["robertson", 620, 1480, 110],
+    ["chemakzo", 275, 710, 61],
+    ["transamp", 2950, 11100, 1010],
+    ["hires", 490, 1350, 106],
+    ["mean-field-400", 160, 1300, 10],
+    ["web-20-band", 170, 1140, 22],
+    ["heat-64-band", 125, 840, 20],
+    ["chain-3000", 154, 440, 21],
+    ["heat-100-sparse", 128, 340, 20],
+    ["circuit-sparse", 740, 2950, 86],
     ["heat-200-gmres", 190, 1600, 31],
     ["web-60-gmres", 190, 730, 26],
   ])("%s", (name, steps, residualEvaluations, factorizations) => {

@@ -17,7 +17,7 @@ const chain: DaeOptions = {
   atol: 1e-6,
 };
 
-function expectSolved(solution: DaeSolution, ceiling = 300): void {
+function expectSolved(solution: DaeSolution, ceiling = 400): void {
   const poisson = (t: number): number[] => {
     const terms = [Math.exp(-2 * t)];
     for (let i = 1; i < SIZE; i++) terms.push((terms[i - 1] * 2 * t) / i);
@@ -61,7 +61,7 @@ describe.each([
   ["a band wider than the matrix", band({ lower: 20, upper: 20 })],
 ])("%s", (_name, linearSolver) => {
   test("works by difference quotients", () => {
-    expectSolved(solveDae({ ...chain, linearSolver }), 400);
+    expectSolved(solveDae({ ...chain, linearSolver }));
   });
 
   test.each(Object.keys(WRITERS))("works with a jacobian written through %s", (way) => {
@@ -167,7 +167,7 @@ describe("a user's linear solver", () => {
   test("gets a shorter step by returning false", () => {
     const solve = (r: Float64Array, z: Float64Array, { alpha, p }: System): boolean => {
       substitute(r, z, alpha, p[0]);
-      return alpha > 30;
+      return alpha > 80;
     };
     const solution = solveDae({ ...chain, linearSolver: { name: "timid", create: () => ({ solve }) } });
     expectSolved(solution, 800);

@@ -21,7 +21,8 @@ describe.each(testSet)("$name", (problem) => {
       atol,
     });
     expect(mescd(problem, y.at(-1), ida)).toBeGreaterThanOrEqual(Math.min(ida.mescd, -Math.log10(rtol)) - 1);
-    expect(stats.residualEvaluations).toBeLessThanOrEqual(1.5 * ida.residualEvals);
+    // Each step evaluates a true residual after its first iteration, which IDA mostly does without.
+    expect(stats.residualEvaluations).toBeLessThanOrEqual(1.65 * ida.residualEvals);
     expect(stats.steps).toBeLessThanOrEqual(1.35 * ida.steps);
   });
 });

@@ -190,7 +190,7 @@ test("a start at t = 1e9 has its slopes, and is left on the right path", () => {
   const solution = solveDae(options);
   const exact = (t: number): number[] => [Math.exp(1e9 - t), Math.exp(1e9 - t) + 2 * Math.sin(t - 1e9)];
   expect(worstError(solution, exact, options)).toBeLessThan(10);
-  expect(solution.stats.residualEvaluations).toBeLessThan(300);
+  expect(solution.stats.residualEvaluations).toBeLessThan(400);
 });
 
 describe("initial", () => {

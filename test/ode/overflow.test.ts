@@ -5,7 +5,7 @@ import { OdeSolver, solveOde } from "../../src/index.js";
 const problem = {
   rhs: (t, _y, out) => void (out[0] = 1.79e308 * Math.sin(1000 * t)),
   y0: [0],
-  tSpan: [0, 0.01] as const,
+  tSpan: [0, 0.1] as const,
   maxStep: 0.01 / 20,
   rtol: 1e-2,
   atol: 1e296,

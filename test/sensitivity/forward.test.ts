@@ -39,7 +39,9 @@ describe.each(VARIANTS)("with %j", (sensitivity) => {
       row.forEach((entry, i) => expect(Math.abs(sensitivities[1][j][i] / entry - 1)).toBeLessThan(1e-4)),
     );
     expect(stats.steps).toBeLessThan(1.5 * solveDae(options).stats.steps);
-    expect(stats.sensitivityIterations).toBeLessThan(3 * 1.6 * stats.steps);
+    // The simultaneous corrector iterates as often as the state, whose test takes two iterations in most steps.
+    const iterations = sensitivity.method === "simultaneous" ? 2.1 : 1.7;
+    expect(stats.sensitivityIterations).toBeLessThan(3 * iterations * stats.steps);
   });
 
   test.each([varyingMass(), anisotropicHeat(8)])("$name matches its closed form at every step", (problem) => {
@@ -170,9 +172,10 @@ test("the user's equations replace the quotients, and may write to their inputs"
       },
     },
   });
-  const [first, , third] = solveDae({ ...options, sensitivity: true }).sensitivities[1];
+  const quotients = solveDae({ ...options, sensitivity: true });
+  const [first, , third] = quotients.sensitivities[1];
   expect(worstError(own.sensitivities[1], [third, first])).toBeLessThan(1e-7);
-  expect(own.stats.residualEvaluations).toBeLessThan(own.stats.sensitivityIterations);
+  expect(own.stats.residualEvaluations).toBeLessThan(quotients.stats.residualEvaluations / 2);
 });
 
 describe("difference quotients", () => {

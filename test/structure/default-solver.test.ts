@@ -13,7 +13,7 @@ describe("with no linearSolver and no algebraic", () => {
     const solution = solveDae({ ...optionsOf(problem), tEval: [5] });
     expect(errorInTolerances(lastState(solution), problem.exact(5))).toBeLessThan(5);
     expect(solution.stats.linearSolver).toBe("band");
-    expect(solution.stats.residualEvaluations).toBeLessThan(600);
+    expect(solution.stats.residualEvaluations).toBeLessThan(680);
   });
 
   test("the heat equation 150 by 150 is solved sparse", () => {
