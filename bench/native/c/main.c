@@ -1,5 +1,6 @@
 // Answers the harness: a request a line on the standard input, and a line of JSON for each on the output.
 #include "driver.h"
+#include <sundials/sundials_logger.h>
 #include <math.h>
 #include <time.h>
 #ifdef __GLIBC__
@@ -107,6 +108,10 @@ int main(void) {
   mallopt(M_TRIM_THRESHOLD, 1 << 30);
 #endif
   SUNContext_Create(SUN_COMM_NULL, &context);
+  // Warnings would go to standard output, among the replies.
+  SUNLogger logger;
+  SUNContext_GetLogger(context, &logger);
+  SUNLogger_SetWarningFilename(logger, "stderr");
   Problem problem = {0};
   char line[4096];
   while (fgets(line, sizeof line, stdin)) {
