@@ -25,8 +25,9 @@ describe("the work behind the benchmark's times", () => {
     ["chain-3000", 154, 440, 21],
     ["heat-100-sparse", 128, 340, 20],
     ["circuit-sparse", 740, 2950, 86],
-    ["heat-200-gmres", 190, 1600, 31],
-    ["web-60-gmres", 190, 730, 26],
+    ["heat-200-gmres", 145, 2550, 31],
+    ["heat-200-jacobi", 46, 510, 9],
+    ["web-60-gmres", 160, 1400, 28],
   ])("%s", (name, steps, residualEvaluations, factorizations) => {
     const entry = cases.find((candidate) => candidate.name === name);
     const rtol = entry.rtols[entry.rtols.length >> 1];

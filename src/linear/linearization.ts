@@ -31,8 +31,6 @@ export class Linearization implements State {
   stepSize = 0;
   /** The weighted norm of the error that an approximate solve may leave. */
   tolerance = 0;
-  /** The share of that at which a Krylov solve aims, since its error is noise to the steps that follow. */
-  quietShare = 1;
   /** Whether another solve, from a new residual, will follow and answer for this one. */
   provisional = false;
   /** In a search from far away, the share of the update that the error may be instead; 0 in a step. */

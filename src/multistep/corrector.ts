@@ -68,7 +68,7 @@ export class Corrector {
     const { history, tolerance, follower } = this;
     const { model, system, engine, policy, update, convergence, weights } = this.parts;
     const fresh = refresh === "evaluate";
-    const aim = (system.quietShare = noiseShare(history.order)) * tolerance;
+    const aim = noiseShare(history.order) * tolerance;
     model.evaluateStaged(system.t, system.residual);
     if (refresh !== "none") {
       if (fresh && !model.reductions.isFinite(system.residual.address)) return "not-finite";

@@ -88,3 +88,15 @@ test.each(Object.entries({ gmres, bicgstab, tfqmr }))(
     expect(finalError(copies(hires, 10), 1e-4, 1e-6, method({ preconditioner: jacobi }))).toBeLessThan(60);
   },
 );
+
+test.each(Object.entries({ gmres, bicgstab, tfqmr }))(
+  "%s conserves what E5 does at a loose tolerance",
+  (_name, method) => {
+    for (const [problem, preconditioner] of [
+      [e5, undefined],
+      [e5, jacobi],
+      [copies(e5, 10), jacobi],
+    ] as const)
+      expect(finalError(problem, 1e-4, 1.7e-24, method({ preconditioner }))).toBeLessThan(30);
+  },
+);

@@ -29,14 +29,11 @@ const INCREMENT_ROUNDINGS = 1e6;
 const PATIENCE = 20;
 
 /** The estimate of ‖A⁻¹‖ may take this many times the iterations of a solve, and no fewer than that. */
-const ESTIMATE_PATIENCE = 2;
+const ESTIMATE_PATIENCE = 4;
 const LEAST_ESTIMATE_ITERATIONS = 60;
 
-/** A provisional solve aims at this share of the tolerance, so that the next has nothing to do. */
-const PROVISIONAL_SHARE = 0.5;
-
-/** The residual itself, which is the rough part of the error, aims at this many times the step's quiet share. */
-const QUIET_RESIDUAL = 3;
+/** A provisional solve aims at no more than this share of its goal, so that the next has nothing to do. */
+const PROVISIONAL_SHARE = 0.9;
 
 /** Iterations vary from one right-hand side to the next. Only those beyond this factor are put down to age. */
 const USUAL_SPREAD = 1.5;
@@ -62,7 +59,6 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
   private readonly inverseNorm: InverseNorm;
   private readonly lasting: LastingError;
   private refinement: Vector | undefined;
-  private allowance = Infinity;
   private readonly progress = new Progress();
   /** The time and the Newton iteration at which `inverseNorm` was last brought up to date. */
   private checkedTime = NaN;
@@ -124,7 +120,7 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     this.lostIterations = 0;
     this.checkedTime = NaN;
     if (evaluate) this.freshPace = NaN;
-    if (evaluate || scaling) this.inverseNorm.renew();
+    this.inverseNorm.renew();
     if (settings.preconditioner instanceof BuiltInPreconditioner || settings.preconditioner?.setup)
       model.stats.preconditionerSetups++;
     if (preconditioner && !preconditioner.setup(evaluate)) return this.conclude(false);
@@ -151,7 +147,7 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
   solve(rightSide: Vector, x: Vector): boolean {
     this.scaling?.update();
     if (this.system.forcing > 0) return this.conclude(this.solveRoughly(rightSide, x));
-    if (this.conclude(this.updateBounds(x) && this.solveAndRefine(rightSide, x))) return true;
+    if (this.conclude(this.updateBounds(rightSide, x) && this.solveAndRefine(rightSide, x))) return true;
     this.checkedTime = NaN;
     if (this.scaling && !this.failure && this.preconditioner instanceof UserPreconditioner)
       this.scaling.balancesRight = this.space.right;
@@ -159,21 +155,29 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     return false;
   }
 
-  /** The estimate is verified once at each point, unless the solve is provisional. */
-  private updateBounds(scratch: Vector): boolean {
+  /** The estimate is verified once at each point, by the first solve that rests on it. */
+  private updateBounds(rightSide: Vector, scratch: Vector): boolean {
     const { system } = this;
-    const { stats } = system.model;
+    const { stats, callback, reductions } = system.model;
     const moved = system.t !== this.checkedTime;
     if (!moved && stats.newtonIterations === this.checkedIteration) return true;
     this.checkedTime = NaN;
     this.operator.increment = this.increment;
-    if (!this.inverseNorm.update(!system.provisional, scratch)) {
+    // Where y′ is explicit, ‖J⁻¹‖ ≤ 1/α unless a mode grows as fast, so a small enough right side needs no estimate.
+    const verify =
+      !system.provisional &&
+      !(
+        callback === "rhs" &&
+        reductions.norm(rightSide.address, system.weights.address) <=
+          Math.abs(system.alpha) * Math.min(system.tolerance, this.lasting.allowance)
+      );
+    if (!this.inverseNorm.update(verify, scratch)) {
       stats.linearFailures++;
       return false;
     }
-    if (moved) this.allowance = this.lasting.allowance(this.method.spare, scratch);
+    if (moved) this.lasting.update(this.method.spare, scratch);
     this.checkedTime = system.t;
-    this.checkedIteration = system.provisional ? NaN : stats.newtonIterations;
+    this.checkedIteration = verify ? stats.newtonIterations : NaN;
     return true;
   }
 
@@ -181,7 +185,7 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
   private solveAndRefine(rightSide: Vector, x: Vector): boolean {
     const { system, space, method, inverseNorm } = this;
     const { model, tolerance } = system;
-    const goal = Math.min(tolerance, this.allowance);
+    const goal = Math.min(tolerance, this.lasting.allowance);
     if (!this.solveOnce(rightSide, x, goal)) return false;
     const { kernels, size, reductions } = model;
     const weights = system.weights.address;
@@ -208,13 +212,22 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     progress.begin(space.start(rightSide, method.residual));
     progress.knownGain = inverseNorm.value;
     progress.tolerance = tolerance;
-    progress.share = ((system.provisional ? PROVISIONAL_SHARE : 1) * goal) / tolerance;
-    progress.aim = QUIET_RESIDUAL * system.quietShare * tolerance;
+    // An error lasts as far as the preconditioner is weak, and grows as far as tolerances fall. The worst case of
+    // neither is usual, so the aim is the geometric mean of that and the plain goal.
+    const lasting = Math.sqrt(Math.max(this.lasting.fall, 1 / inverseNorm.value));
+    progress.share = (goal / tolerance) * (system.provisional ? Math.min(PROVISIONAL_SHARE, lasting) : 1);
+    progress.aim = Infinity;
     progress.maxIterations = this.settings.maxIterations;
-    // A residual points the way of the error only after a left preconditioner that is made from J.
-    progress.polishes = !this.scaling && !system.provisional;
+    // A residual points the way of the error only after a left preconditioner in the units of J.
+    progress.polishes = !this.scaling?.needed;
     if (!space.right && !system.provisional && progress.satisfied) {
-      // The preconditioner's own answer is within the tolerance, as zero is, and is the better of the two.
+      // Zero is within the tolerance. A step of Richardson's iteration is better, if it is short enough to be stable.
+      model.kernels.scale(
+        model.size,
+        1 / Math.max(1, progress.stretch),
+        method.residual.address,
+        method.residual.address,
+      );
       model.kernels.divide(model.size, method.residual.address, system.weights.address, x.address);
       return true;
     }
@@ -222,10 +235,7 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     inverseNorm.review(progress.gain, solved);
     // The next solve goes on from where a provisional one ran out of iterations.
     return (
-      solved ||
-      (system.provisional &&
-        progress.error < Infinity &&
-        progress.residual < PROVISIONAL_SHARE * progress.first)
+      solved || (system.provisional && progress.error < Infinity && progress.residual < 0.5 * progress.first)
     );
   }
 

@@ -87,6 +87,7 @@ export class Gmres implements KrylovMethod {
     if (!(space.norm < Infinity)) return this.abandon(progress);
 
     const imageNorm = space.norm;
+    progress.compare(this.lengths[index], imageNorm);
     const entries = hessenberg.view;
     const column = index * (this.dimension + 1);
     for (let k = 0; k <= index; k++) entries[column + k] = 0;

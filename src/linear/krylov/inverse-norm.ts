@@ -16,7 +16,7 @@ const LARGEST_RESIDUAL = 0.03;
 const MAX_FACTOR = 4;
 
 /** And when a sharper one might have spared the solves a reduction by e to this power, a few times its own cost. */
-const MAX_WASTE = 20;
+const MAX_WASTE = 10;
 
 /** Where a gain above this keeps w from being found, it is sought at that many times α, up to this often. */
 const SHIFT = 16;
@@ -48,11 +48,11 @@ export class InverseNorm {
   /** The error of a one-sided difference for A·g, and whether its cause has been looked for. */
   private productError = 0;
   private examined = false;
-  /** The side of the last difference for J·w. */
+  /** The side of the last difference for A·w. */
   private side = 1;
-  /** w and J·w, both unweighted, and the weights when they were first found. */
+  /** w and the right side that it solves for, both unweighted, and the weights when w was last sought. */
   private readonly solution: Vector;
-  private readonly image: Vector;
+  private readonly target: Vector;
   private readonly weights: Vector;
   private readonly progress = new Progress();
 
@@ -64,7 +64,7 @@ export class InverseNorm {
     private readonly maxIterations: number,
   ) {
     this.solution = space.vector();
-    this.image = space.vector();
+    this.target = space.vector();
     this.weights = space.vector();
     this.progress.keepsResidual = true;
   }
@@ -103,11 +103,14 @@ export class InverseNorm {
   update(verify: boolean, scratch: Vector): boolean {
     const { system, operator } = this;
     const alpha = Math.sign(system.alpha) * Math.max(Math.abs(system.alpha), this.leastAlpha);
-    const kept = this.valid && this.suits(alpha) && (!this.renewed || this.survivesRenewal());
+    // A central difference would average the two sides of a kink, so it must be justified again at each point.
+    const usable = this.valid && !(verify && operator.central) && this.suits(alpha);
+    const { renewed } = this;
     // Should a callback throw, w is left half made.
     this.valid = this.renewed = false;
     operator.alpha = this.alpha;
     try {
+      const kept = usable && (!renewed || this.survivesRenewal());
       this.valid =
         (kept || this.search(alpha, scratch)) &&
         (!verify || this.follow(scratch)) &&
@@ -127,14 +130,13 @@ export class InverseNorm {
 
   /** A new preconditioner turns A·w from g into another vector. If that is not much smaller, the estimate holds. */
   private survivesRenewal(): boolean {
-    const { space, method, weights } = this;
-    if (!(space.start(this.image, method.residual) < Infinity)) return false;
-    const present = this.system.weights.view;
-    const { view } = method.residual;
+    const { space, method, weights, target } = this;
+    if (!this.multiply()) return false;
+    space.kernels.divide(space.size, method.residual.address, this.operator.weights, target.address);
     let least = Infinity;
     let largest = 0;
     for (let i = 0; i < space.size; i++) {
-      const ratio = (view[i] * weights.view[i]) / (present[i] * this.entry(i));
+      const ratio = (target.view[i] * weights.view[i]) / this.entry(i);
       least = Math.min(least, ratio);
       largest = Math.max(largest, ratio);
     }
@@ -168,15 +170,25 @@ export class InverseNorm {
     operator.central = false;
     this.productError = Math.max(Number.EPSILON, this.asymmetry(scratch, norm));
     this.examined = this.uncertainty > LARGEST_RESIDUAL;
-    // Central differences remove an error from curvature, which grows with the step, but none from rounding or a kink.
-    operator.central = this.examined && this.asymmetry(scratch, norm / 2) > 1.5 * this.productError;
+    // Central differences remove an error from curvature, which is in proportion to the step, but none from rounding
+    // or a kink. A kink can pass for curvature at one other step, but not at both a longer and a shorter one.
+    operator.central =
+      this.examined &&
+      this.asymmetry(scratch, norm / 2) > 1.5 * this.productError &&
+      this.asymmetry(scratch, norm * 2) > this.productError / 4;
     this.alpha = alpha;
     this.side = operator.sign;
-    this.estimate = 0;
     kernels.copy(size, operator.weights, this.weights.address);
+    kernels.divide(size, scratch.address, operator.weights, this.target.address);
+    if (this.findResidual() < norm / 2) {
+      // The last w is a good start.
+      this.estimate = Math.max(this.lowerBound, this.size(this.method.spare));
+      return this.iterate(space.norm, scratch);
+    }
+    this.estimate = 0;
     kernels.fill(size, 0, this.solution.address);
     space.copy(scratch, this.method.residual);
-    return this.iterate(norm, scratch) && this.multiply(this.image, scratch);
+    return this.iterate(norm, scratch);
   }
 
   /** How far the forward and backward differences for A·v lie apart, with a step inversely as `norm`. */
@@ -192,17 +204,14 @@ export class InverseNorm {
     return space.reductions.largest(spare.address) || 0;
   }
 
-  /** Brings J·w back to what it was. At a kink a stiffness may be missing on one side alone, so the sides take turns. */
+  /** Makes w solve its system again. At a kink a stiffness may be missing on one side alone, so the sides take turns. */
   private follow(scratch: Vector): boolean {
-    const { space, operator, image } = this;
-    const { spare, residual } = this.method;
+    const { operator } = this;
     const { sign } = operator;
     const before = this.estimate;
     operator.sign = this.side = -this.side;
     try {
-      if (!this.multiply(spare, scratch)) return false;
-      space.kernels.linearSum(space.size, 1, image.address, -1, spare.address, spare.address);
-      if (!this.iterate(space.start(spare, residual), scratch)) return false;
+      if (!this.iterate(this.findResidual(), scratch)) return false;
     } finally {
       operator.sign = sign;
     }
@@ -211,12 +220,30 @@ export class InverseNorm {
     return true;
   }
 
-  /** out = J·w */
-  private multiply(out: Vector, scratch: Vector): boolean {
+  /** Writes A·w into the method's residual. Returns false if that is not finite, or w is zero. */
+  private multiply(): boolean {
+    const { space, operator, solution } = this;
+    const { residual, spare } = this.method;
+    space.kernels.multiply(space.size, solution.address, operator.weights, spare.address);
+    space.apply(1, spare, space.reductions.norm(solution.address, operator.weights), residual, residual);
+    return space.norm < Infinity;
+  }
+
+  /** Writes the true residual of w, and returns its norm. */
+  private findResidual(): number {
+    const { space } = this;
+    const { residual, spare } = this.method;
+    if (!this.multiply()) return NaN;
+    space.kernels.multiply(space.size, this.target.address, this.operator.weights, spare.address);
+    space.sum(1, spare, -1, residual, residual);
+    return space.norm;
+  }
+
+  /** ‖w‖∞/‖g‖∞ */
+  private size(scratch: Vector): number {
     const { kernels, size, reductions } = this.space;
-    const { address } = this.solution;
-    kernels.multiply(size, address, this.operator.weights, scratch.address);
-    return this.space.product(scratch, reductions.norm(address, this.operator.weights), out);
+    kernels.multiply(size, this.solution.address, this.weights.address, scratch.address);
+    return reductions.largest(scratch.address) / LARGEST_ENTRY;
   }
 
   /** Improves w until the method's residual, which has this norm, is small in every entry. */
@@ -225,11 +252,12 @@ export class InverseNorm {
     const { kernels, size, reductions } = space;
     const present = this.operator.weights;
     for (let left = this.maxIterations; norm !== 0; norm = progress.residual) {
+      if (!(norm < Infinity)) return false;
       kernels.divide(size, method.residual.address, present, scratch.address);
       kernels.multiply(size, scratch.address, weights.address, scratch.address);
       const excess = reductions.largest(scratch.address) / LARGEST_RESIDUAL;
       if (excess <= 1) break;
-      if (!(excess < Infinity) || left <= 0) return false;
+      if (left <= 0) return false;
       progress.begin(norm);
       progress.tolerance = Number.MAX_VALUE;
       progress.aim = norm / Math.max(2, excess);
@@ -240,12 +268,7 @@ export class InverseNorm {
       if (!progress.satisfied) return false;
       kernels.divide(size, scratch.address, present, scratch.address);
       kernels.linearSum(size, 1, solution.address, 1, scratch.address, solution.address);
-      kernels.multiply(size, solution.address, weights.address, scratch.address);
-      this.estimate = Math.max(
-        this.estimate,
-        progress.gain,
-        reductions.largest(scratch.address) / LARGEST_ENTRY,
-      );
+      this.estimate = Math.max(this.estimate, progress.gain, this.size(scratch));
     }
     return true;
   }

@@ -1,6 +1,9 @@
 import type { Vector } from "../../wasm/workspace.js";
 import type { KrylovSpace } from "./space.js";
 
+/** Below this share of the first residual, further directions are rounding and show gains that A does not have. */
+const ROUNDING = 16 * Number.EPSILON;
+
 /**
  * When a Krylov solve may stop, and how far it got. A small residual means a small error only as far as the
  * preconditioner is good, so the residual is multiplied by the gain: the largest ‖x‖/‖A·x‖ that has been seen.
@@ -23,6 +26,8 @@ export class Progress {
   /** The gain known from earlier solves, and that seen in this one. */
   knownGain = 0;
   gain = 0;
+  /** The largest ‖A·x‖/‖x‖ seen in the last solve that iterated. */
+  stretch = 0;
 
   get error(): number {
     return this.residual * Math.max(1, this.gain, this.knownGain);
@@ -33,7 +38,8 @@ export class Progress {
   }
 
   get satisfied(): boolean {
-    return this.error <= this.share * this.tolerance && this.residual <= this.aim;
+    const share = this.residual <= ROUNDING * this.first ? 1 : this.share;
+    return this.error <= share * this.tolerance && this.residual <= this.aim;
   }
 
   get exhausted(): boolean {
@@ -49,9 +55,10 @@ export class Progress {
     if (gain > this.gain) this.gain = gain;
   }
 
-  /** Takes note of a product, by the norms of a direction and its image. GMRES has its triangle to go by instead. */
+  /** Takes note of a product, by the norms of a direction and its image. */
   compare(direction: number, image: number): void {
     this.observe(direction / image);
+    if (image > this.stretch * direction) this.stretch = image / direction;
   }
 
   /** Takes note of a new x, by its norm and that of its residual. */
@@ -83,6 +90,7 @@ export function solveFromStart(
 ): boolean {
   const { kernels, size } = space;
   kernels.fill(size, 0, x.address);
+  progress.stretch = 0;
   if (progress.first > 0 && progress.first < Infinity) method.iterate(x, progress);
   kernels.divide(size, x.address, space.operator.weights, x.address);
   // A factor that is not finite spoils the padding too.

@@ -28,7 +28,8 @@ export class RowScaling {
   /** The scales over the weights, which change at every step. */
   private readonly factors: Vector;
   private readonly scales: Vector;
-  private needed = false;
+  /** Whether the rows were far from size 1. */
+  needed = false;
   /** Whether to measure the right preconditioner too, which may be in other units than J. */
   balancesRight = false;
   private rightFactors: Vector | undefined;
