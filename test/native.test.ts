@@ -28,6 +28,7 @@ describe("the work behind the benchmark's times", () => {
     ["heat-200-gmres", 145, 2550, 31],
     ["heat-200-jacobi", 46, 510, 9],
     ["web-60-gmres", 160, 1400, 28],
+    ["web-60-blocks", 220, 6000, 80],
   ])("%s", (name, steps, residualEvaluations, factorizations) => {
     const entry = cases.find((candidate) => candidate.name === name);
     const rtol = entry.rtols[entry.rtols.length >> 1];

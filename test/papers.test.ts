@@ -1,5 +1,4 @@
 import { describe, expect, test } from "vitest";
-import { CAUSES } from "../bench/papers/causes.js";
 import { misses, run } from "../bench/papers/run.js";
 import { TABLES } from "../bench/papers/tables.js";
 
@@ -10,6 +9,9 @@ describe("the published work of DASPK is matched", () => {
   test.each([
     "iterative, M = 5",
     "iterative, M = 10",
+    "iterative, M = 20",
+    "β = 100, M = 20, P_R",
+    "β = 300, M = 20, P_SR",
     "β = 1000, M = 20, P_R",
     "β = 1000, M = 20, P_SR",
     "predators 6e+4",
@@ -28,13 +30,6 @@ describe("the published work of DASPK is matched", () => {
     const experiment = named("direct, M = 5");
     const ours = run(experiment);
     expect(ours.steps).toBeLessThan(1.6 * experiment.published!.steps);
-    expect(ours.error).toBeLessThan(2 * experiment.options.atol);
-  });
-
-  test.each([["iterative, M = 20", "DASPK's aim"]])("for %s, given %s", (name, cause) => {
-    const experiment = named(name);
-    const ours = CAUSES.find((other) => other.name === cause)!.runWithout(experiment);
-    expect(misses(ours, experiment.published!)).toEqual([]);
     expect(ours.error).toBeLessThan(2 * experiment.options.atol);
   });
 });

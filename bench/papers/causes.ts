@@ -38,15 +38,17 @@ function withDaspkAim({ options }: Experiment): Partial<DaeOptions> {
 function onResidualAlone(experiment: Experiment, changes?: Partial<DaeOptions>): Outcome {
   experiment.reference();
   const { prototype } = Progress;
-  const original = Object.getOwnPropertyDescriptors(prototype).observe;
-  prototype.observe = function (this: Progress, gain) {
-    // An infinite gain marks an operator that has failed.
-    if (gain === Infinity) this.gain = gain;
-  };
+  const original = Object.getOwnPropertyDescriptors(prototype).error;
+  Object.defineProperty(prototype, "error", {
+    get(this: Progress) {
+      // An infinite gain marks an operator that has failed.
+      return this.gain < Infinity ? this.residual : Infinity;
+    },
+  });
   try {
     return run(experiment, changes);
   } finally {
-    Object.defineProperty(prototype, "observe", original);
+    Object.defineProperty(prototype, "error", original);
   }
 }
 

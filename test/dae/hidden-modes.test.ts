@@ -84,13 +84,15 @@ describe("a chain of 40 under the user's Jacobi preconditioner, on the right", (
       y0: new Float64Array(size).fill(1),
       tSpan: [0, 2],
       tEval: [2],
-      maxSteps: 1500,
       linearSolver: gmres({ preconditioner, side: "right", maxKrylov }),
     });
   };
 
-  test("is refused where the slow mode is out of reach", () => {
-    expect(failureOf(() => solve(1e10, 5)).message).toMatch(/better preconditioner/);
+  test("ends early where the slow mode is out of reach, and says why", () => {
+    const failure = failureOf(() => solve(1e10, 5));
+    expect(failure.code).toBe("too-many-steps");
+    expect(failure.message).toMatch(/too weak.*\n.*better preconditioner/);
+    expect(failure.partial?.stats.steps).toBeLessThan(20_000);
   });
 
   test("is solved with the larger maxKrylov that the refusal suggests", () => {

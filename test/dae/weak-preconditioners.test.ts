@@ -13,7 +13,7 @@ import {
   type LinearSolver,
   type Preconditioner,
 } from "../../src/index.js";
-import { errorInTolerances, failureOf, lastState, optionsOf } from "./support.js";
+import { errorInTolerances, lastState, optionsOf } from "./support.js";
 
 const jacobi = blockDiagonal({ blockSize: 1 });
 const tridiagonal = bandPreconditioner({ lower: 1, upper: 1 });
@@ -72,14 +72,11 @@ test("GMRES solves Robertson's problem with no preconditioner", () => {
   expect(finalError(rober, 1e-4, 1e-8, gmres())).toBeLessThan(10);
 });
 
-test("a crawl through the food web ends early, and says why", () => {
+test("GMRES solves the food web with a preconditioner that is indefinite at long steps", () => {
   const options = { ...optionsOf(foodWeb({ meshSize: 8 })), rtol: 1e-4, atol: 1e-4 };
-  const failure = failureOf(() =>
-    solveDae({ ...options, linearSolver: gmres({ preconditioner: tridiagonal }) }),
-  );
-  expect(failure.code).toBe("too-many-steps");
-  expect(failure.message).toMatch(/too weak.*\n.*better preconditioner/);
-  expect(failure.partial?.stats.steps).toBeLessThan(20_000);
+  const solution = solveDae({ ...options, linearSolver: gmres({ preconditioner: tridiagonal }) });
+  const reference = lastState(solveDae({ ...options, rtol: 1e-8, atol: 1e-8 }));
+  expect(errorInTolerances(lastState(solution), reference, options)).toBeLessThan(10);
 });
 
 test.each(Object.entries({ gmres, bicgstab, tfqmr }))(

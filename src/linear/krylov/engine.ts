@@ -123,7 +123,7 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     this.inverseNorm.renew();
     if (settings.preconditioner instanceof BuiltInPreconditioner || settings.preconditioner?.setup)
       model.stats.preconditionerSetups++;
-    if (preconditioner && !preconditioner.setup(evaluate)) return this.conclude(false);
+    if (preconditioner && !this.setUpPreconditioner(preconditioner, evaluate)) return this.conclude(false);
     const largest = Math.max(1, model.reductions.largest(this.system.y.address));
     const rounding = Number.EPSILON * largest * model.reductions.largest(this.system.weights.address);
     this.operator.increment =
@@ -137,6 +137,17 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     const { model, weights } = this.system;
     model.kernels.multiply(model.size, v, weights.address, this.method.spare.address);
     this.operator.multiply(this.method.spare, 1, out, 1);
+  }
+
+  private setUpPreconditioner(preconditioner: LinearEngine, evaluate: boolean): boolean {
+    const { system } = this;
+    const { alpha } = system;
+    system.alpha = Math.sign(alpha) * Math.max(Math.abs(alpha), this.inverseNorm.heldAlpha);
+    try {
+      return preconditioner.setup(evaluate);
+    } finally {
+      system.alpha = alpha;
+    }
   }
 
   gauge(rightSide: Vector): number {

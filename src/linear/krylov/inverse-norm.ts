@@ -42,6 +42,13 @@ export class InverseNorm {
   /** The α of the matrix that w belongs to, and the least in size at which w is sought. */
   private alpha = 0;
   private leastAlpha = 0;
+  /** The size of α when w was last found. */
+  private foundAlpha = 0;
+  /**
+   * The least size of α for which the preconditioner is set up. Made for a long step it can be indefinite, so that w is
+   * not found, where one made for a shorter step still serves.
+   */
+  heldAlpha = 0;
   /** What a new estimate would be at least, and the logarithms of the excess over that, summed over solves. */
   private lowerBound = 0;
   private waste = 0;
@@ -89,6 +96,7 @@ export class InverseNorm {
     const { value } = this;
     const excess = value / Math.max(1, gain, this.lowerBound);
     if (excess > 1) this.waste += Math.log(excess);
+    if (!solved) this.heldAlpha /= MAX_FACTOR;
     if (solved) this.estimate *= Math.max(1, gain / value);
     else if (excess > MAX_FACTOR) {
       this.valid = false;
@@ -102,7 +110,7 @@ export class InverseNorm {
    */
   update(verify: boolean, scratch: Vector): boolean {
     const { system, operator } = this;
-    const alpha = Math.sign(system.alpha) * Math.max(Math.abs(system.alpha), this.leastAlpha);
+    const alpha = Math.sign(system.alpha) * Math.max(Math.abs(system.alpha), this.leastAlpha, this.heldAlpha);
     // A central difference would average the two sides of a kink, so it must be justified again at each point.
     const usable = this.valid && !(verify && operator.central) && this.suits(alpha);
     const { renewed } = this;
@@ -118,7 +126,10 @@ export class InverseNorm {
     } finally {
       operator.alpha = undefined;
     }
-    if (!this.valid) this.leastAlpha = 0;
+    if (!this.valid) {
+      this.heldAlpha = this.foundAlpha > Math.abs(alpha) ? this.foundAlpha : 0;
+      this.leastAlpha = 0;
+    }
     return this.valid;
   }
 
@@ -155,6 +166,7 @@ export class InverseNorm {
       alpha *= SHIFT;
       this.leastAlpha = Math.abs(alpha);
     }
+    this.foundAlpha = Math.abs(alpha);
     this.lowerBound = this.estimate;
     this.waste = 0;
     return true;
