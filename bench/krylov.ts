@@ -1,7 +1,7 @@
 import { foodWeb } from "../problems/food-web.js";
 import { heat } from "../problems/heat.js";
 import type { Problem } from "../problems/problem.js";
-import { solveDaeWith } from "../src/dae/solve.js";
+import { solveDaeWith } from "../src/api/dae/solve.js";
 import { bicgstab, gmres, tfqmr } from "../src/linear/krylov/solvers.js";
 import type { LinearSolver } from "../src/linear/types.js";
 import { allKernels } from "../src/wasm/extra.js";

@@ -4,8 +4,8 @@ import { meanField } from "../problems/mean-field.js";
 import type { Problem, PublishedProblem } from "../problems/problem.js";
 import { robertson } from "../problems/robertson.js";
 import { caraxis, chemakzo, fekete, hires, vdpol } from "../problems/test-set/index.js";
-import type { DaeOptions } from "../src/dae/options.js";
-import { solveDaeWith } from "../src/dae/solve.js";
+import type { DaeOptions } from "../src/api/dae/options.js";
+import { solveDaeWith } from "../src/api/dae/solve.js";
 import { band, dense } from "../src/linear/direct/strided.js";
 import type { Case, Section } from "./section.js";
 

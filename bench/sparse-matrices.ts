@@ -1,4 +1,4 @@
-import { compress, entriesOf, type Pattern } from "../src/linear/structure/pattern.js";
+import { compress, entriesOf, type Pattern } from "../src/derivatives/sparsity/pattern.js";
 import { scattered } from "./data.js";
 
 export type Triplet = [row: number, column: number, value: number];

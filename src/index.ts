@@ -8,14 +8,14 @@ export type { Communicator } from "./core/communicator.js";
 export { InputError, type SolverErrorCode } from "./core/errors.js";
 export type { Stats } from "./core/stats.js";
 export type { Constraint, Vec, Warning } from "./core/types.js";
-export { checkJacobian, type JacobianMismatch } from "./dae/check/check-jacobian.js";
-export { consistentInitialConditions, type InitialConditions } from "./dae/initial-conditions.js";
-export type { DaeOptions } from "./dae/options.js";
-export { solveDae, solveDaeAsync } from "./dae/solve.js";
-export { DaeSolver } from "./dae/solver.js";
-export type { DaeTuning } from "./dae/tuning.js";
+export { checkJacobian, type JacobianMismatch } from "./api/check-jacobian.js";
+export { consistentInitialConditions, type InitialConditions } from "./api/dae/initial-conditions.js";
+export type { DaeOptions } from "./api/dae/options.js";
+export { solveDae, solveDaeAsync } from "./api/dae/solve.js";
+export { DaeSolver } from "./api/dae/solver.js";
+export type { DaeTuning } from "./initial/tuning.js";
 export type { AsyncOptions, Progress } from "./driver/async.js";
-export type { Reinitialization, StepResult } from "./driver/hand-solver.js";
+export type { Reinitialization, StepResult } from "./driver/integrator.js";
 export { SolverError } from "./driver/solver-error.js";
 export type { DaeEvent, DaeSolution, EventRecord } from "./driver/types.js";
 export { sparse, type SparseOptions } from "./linear/direct/sparse.js";
@@ -53,20 +53,20 @@ export type {
   MatrixLayout,
   System,
 } from "./linear/types.js";
-export type { SparsityPattern } from "./linear/structure/pattern.js";
+export type { SparsityPattern } from "./derivatives/sparsity/pattern.js";
 export {
   nonlinearGradient,
   type NonlinearGradient,
   type NonlinearGradientOptions,
 } from "./sensitivity/nonlinear/gradient.js";
-export { solveNonlinear } from "./sensitivity/nonlinear/solve.js";
+export { solveNonlinear } from "./api/nonlinear/solve.js";
 export type {
   NonlinearOptions,
   NonlinearSensitivityOptions,
   NonlinearSolution,
   NonlinearStats,
   NonlinearTuning,
-} from "./nonlinear/types.js";
+} from "./nonlinear/roots/types.js";
 export type {
   AccuracyOptions,
   DaeSensitivityOptions,
@@ -74,11 +74,11 @@ export type {
   QuadratureOptions,
   SensitivityOptions,
 } from "./sensitivity/forward/options.js";
-export type { StepTuning } from "./multistep/tuning.js";
-export type { OdeOptions } from "./ode/options.js";
-export { solveOde, solveOdeAsync, type OdeSolution } from "./ode/solve.js";
-export { OdeSolver } from "./ode/solver.js";
-export { daeGradient, odeGradient } from "./sensitivity/adjoint/gradient.js";
+export type { StepTuning } from "./nonlinear/tuning.js";
+export type { OdeOptions } from "./api/ode/options.js";
+export { solveOde, solveOdeAsync, type OdeSolution } from "./api/ode/solve.js";
+export { OdeSolver } from "./api/ode/solver.js";
+export { daeGradient, odeGradient } from "./api/gradient.js";
 export type {
   DaeGradientOptions,
   Gradient,

@@ -2,7 +2,7 @@ import { InputError } from "../core/errors.js";
 import { FINITE, nearest, readNumber, refuse, WHOLE, wholeBetween } from "../core/input.js";
 import type { Stats } from "../core/stats.js";
 import type { Vec, Warning } from "../core/types.js";
-import { unpack } from "./cargo.js";
+import { unpack } from "./augmented.js";
 import { finite } from "./overflow.js";
 import { publicError } from "./solver-error.js";
 import type { Cargo, Carried, Segment } from "./stepper.js";

@@ -2,7 +2,7 @@ import type { Failure } from "../core/failure.js";
 import type { Vec } from "../core/types.js";
 import type { Model, State } from "../model/model.js";
 import type { Vector } from "../wasm/workspace.js";
-import type { CargoLayout } from "./cargo.js";
+import type { CargoLayout } from "./augmented.js";
 
 /** The solution over one step, kept after the solver's memory is freed. */
 export interface Segment {

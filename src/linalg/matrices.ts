@@ -1,7 +1,7 @@
 // The three forms of matrix that users pass. Reading one checks its shape, so that a matrix too large for memory
 // is refused before its entries are looked at.
 import { checkKeys, readList, readNumber, refuse, wholeBetween, WHOLE } from "../core/input.js";
-import { readPattern, type Entries } from "../linear/structure/pattern.js";
+import { readPattern, type Entries } from "../derivatives/sparsity/pattern.js";
 import { finiteList } from "./input.js";
 
 export interface GivenMatrix {

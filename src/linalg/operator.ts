@@ -2,7 +2,7 @@
 import { callbackFailure } from "../core/failure.js";
 import { refuse } from "../core/input.js";
 import type { Operator } from "../linear/krylov/operator.js";
-import { writeHeader } from "../linear/layout.js";
+import { writeHeader } from "../derivatives/layout.js";
 import type { Address } from "../wasm/kernels/index.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
 import { LinalgError } from "./error.js";

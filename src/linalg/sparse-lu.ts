@@ -1,5 +1,5 @@
 import { SparseLu } from "../linear/lu/sparse-lu.js";
-import type { Entries } from "../linear/structure/pattern.js";
+import type { Entries } from "../derivatives/sparsity/pattern.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
 import { checkCondition, checkPivots, readMaxCondition } from "./condition.js";
 import { LinalgError, publicError } from "./error.js";

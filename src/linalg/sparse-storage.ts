@@ -1,5 +1,5 @@
-import { SparseLayout } from "../linear/structure/layout.js";
-import { compress } from "../linear/structure/pattern.js";
+import { SparseLayout } from "../derivatives/sparsity/layout.js";
+import { compress } from "../derivatives/sparsity/pattern.js";
 import type { Workspace } from "../wasm/workspace.js";
 import type { GivenSparse } from "./matrices.js";
 

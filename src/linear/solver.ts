@@ -3,7 +3,7 @@ import { readBoolean, readFunction, refuseValue } from "../core/input.js";
 import { checkSynchronous, checkWritten } from "../model/returned.js";
 import type { Vector } from "../wasm/workspace.js";
 import type { LinearEngine } from "./engine.js";
-import type { Linearization } from "./linearization.js";
+import type { Linearization } from "../derivatives/linearization.js";
 import { SystemView } from "./system-view.js";
 import type { LinearContext, LinearSolver, LinearSolverInstance } from "./types.js";
 

@@ -1,6 +1,6 @@
 import type { Vec } from "../core/types.js";
 import type { Vector } from "../wasm/workspace.js";
-import type { Linearization } from "./linearization.js";
+import type { Linearization } from "../derivatives/linearization.js";
 import type { System } from "./types.js";
 
 /** Shows a `Linearization` to a user's solver or preconditioner, through copies that it cannot spoil. */

@@ -5,7 +5,7 @@ import { gmres, KrylovSolver } from "../linear/krylov/solvers.js";
 import { ilu } from "../linear/preconditioners/ilu.js";
 import { readLinearSolver } from "../linear/solver.js";
 import type { ModelSettings } from "../model/model.js";
-import { isFunctional, type OdeOptions } from "../ode/options.js";
+import { isFunctional, type OdeOptions } from "../api/ode/options.js";
 import type { RankTeam } from "./team.js";
 
 /** The options of any solver, not yet checked. */

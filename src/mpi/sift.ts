@@ -1,5 +1,5 @@
-import type { Linearization } from "../linear/linearization.js";
-import { Probe } from "../linear/structure/probe.js";
+import type { Linearization } from "../derivatives/linearization.js";
+import { Probe } from "../derivatives/sparsity/probe.js";
 import { PURPOSES, type Channel } from "./channel.js";
 
 /**

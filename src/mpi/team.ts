@@ -1,4 +1,4 @@
-import type { Linearization } from "../linear/linearization.js";
+import type { Linearization } from "../derivatives/linearization.js";
 import type { Team } from "../model/team.js";
 import type { Kernels } from "../wasm/kernels/index.js";
 import { Reductions } from "../wasm/reductions.js";

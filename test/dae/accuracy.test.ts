@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { twin } from "../../bench/twin/index.js";
 import { heat } from "../../problems/heat.js";
 import { robertson } from "../../problems/robertson.js";
-import { solveDaeWith } from "../../src/dae/solve.js";
+import { solveDaeWith } from "../../src/api/dae/solve.js";
 import { band, solveDae, type DaeOptions } from "../../src/index.js";
 import { errorInTolerances, failureOf, lastState, optionsOf } from "./support.js";
 import { oscillator, oscillatorExact, worstError } from "./support.js";

@@ -3,7 +3,7 @@ import type { AbsorbingFactorization } from "../../src/linear/lu/factorization.j
 import { BlockInverse } from "../../src/linear/preconditioners/block-inverse.js";
 import { GaussSeidel } from "../../src/linear/preconditioners/gauss-seidel.js";
 import { IncompleteLu } from "../../src/linear/preconditioners/incomplete-lu.js";
-import { compress, entriesOf, type Pattern } from "../../src/linear/structure/pattern.js";
+import { compress, entriesOf, type Pattern } from "../../src/derivatives/sparsity/pattern.js";
 import type { Kernels } from "../../src/wasm/kernels/index.js";
 import type { Workspace } from "../../src/wasm/workspace.js";
 import {

@@ -19,7 +19,7 @@ import {
   type Vec,
 } from "../../src/index.js";
 import type { BuiltInPreconditioner } from "../../src/linear/krylov/preconditioner.js";
-import { Linearization, type Derivatives } from "../../src/linear/linearization.js";
+import { Linearization, type Derivatives } from "../../src/derivatives/linearization.js";
 import { Model } from "../../src/model/model.js";
 import { runtime } from "../../src/wasm/runtime.js";
 import { errorInTolerances, failureOf, lastState, optionsOf, worstError } from "../dae/support.js";

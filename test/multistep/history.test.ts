@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { emptyStats } from "../../src/core/stats.js";
-import { Linearization } from "../../src/linear/linearization.js";
+import { Linearization } from "../../src/derivatives/linearization.js";
 import { Model } from "../../src/model/model.js";
 import { Weights } from "../../src/model/weights.js";
-import { BdfHistory } from "../../src/multistep/bdf/history.js";
-import { AdamsHistory } from "../../src/ode/adams/history.js";
+import { BdfHistory } from "../../src/methods/multistep/bdf/history.js";
+import { AdamsHistory } from "../../src/methods/multistep/adams/history.js";
 import { Slot } from "../../src/wasm/kernels/frame.js";
 import { IMPLEMENTATIONS, SEEDED, withWorkspace } from "../kernels/support.js";
 

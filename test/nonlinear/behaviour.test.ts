@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { freudensteinRoth } from "../../problems/more-garbow-hillstrom.js";
 import { diagonal, gmres, type NonlinearOptions, solveNonlinear } from "../../src/index.js";
-import { Forcing } from "../../src/nonlinear/forcing.js";
-import { readNonlinearOptions } from "../../src/nonlinear/options.js";
+import { Forcing } from "../../src/nonlinear/roots/forcing.js";
+import { readNonlinearOptions } from "../../src/api/nonlinear/options.js";
 import { failureOf, scalar, tolerancesOff } from "./support.js";
 
 type Scalar = [name: string, f: (u: number) => number, u0: number];

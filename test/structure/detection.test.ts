@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { colourColumns } from "../../src/linear/structure/colouring.js";
-import { compress } from "../../src/linear/structure/pattern.js";
+import { colourColumns } from "../../src/derivatives/sparsity/colouring.js";
+import { compress } from "../../src/derivatives/sparsity/pattern.js";
 import { consistentInitialConditions, solveDae, sparse } from "../../src/index.js";
 import { randomBelow } from "./support.js";
 

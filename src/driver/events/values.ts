@@ -1,6 +1,6 @@
 import { callbackFailure, Failure } from "../../core/failure.js";
 import { describeValue } from "../../core/format.js";
-import { irregular } from "../../linear/mass.js";
+import { irregular } from "../../derivatives/mass.js";
 import type { State } from "../../model/model.js";
 import { checkLengths, inputArguments } from "../../model/overrun.js";
 import type { Stepper } from "../stepper.js";

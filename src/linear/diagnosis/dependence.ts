@@ -1,5 +1,5 @@
 import { formatList } from "../../core/format.js";
-import type { Linearization } from "../linearization.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 
 /** Up to this size any combination of equations is found; above it, one that is a multiple of another. */
 const ALL_COMBINATIONS = 200;

@@ -1,6 +1,6 @@
 import type { SolverErrorCode } from "../../core/errors.js";
 import { Failure } from "../../core/failure.js";
-import type { Linearization } from "../linearization.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import type { Model } from "../../model/model.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { findDependence } from "./dependence.js";

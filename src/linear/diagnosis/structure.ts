@@ -1,10 +1,10 @@
 import { formatList } from "../../core/format.js";
-import type { Linearization } from "../linearization.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import { matchRows } from "../lu/sparse/matching.js";
-import { irregular } from "../mass.js";
-import { detectEntries } from "../structure/detect.js";
-import { compress, type Entries } from "../structure/pattern.js";
-import { Probe } from "../structure/probe.js";
+import { irregular } from "../../derivatives/mass.js";
+import { detectEntries } from "../../derivatives/sparsity/detect.js";
+import { compress, type Entries } from "../../derivatives/sparsity/pattern.js";
+import { Probe } from "../../derivatives/sparsity/probe.js";
 import type { Workspace } from "../../wasm/workspace.js";
 
 /** A pattern with more entries than this is not looked at. */

@@ -1,9 +1,9 @@
 import type { Workspace } from "../../wasm/workspace.js";
 import type { LinearEngine } from "../engine.js";
-import type { Linearization } from "../linearization.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import { BuiltInSolver } from "../solver.js";
-import { patternEngine } from "../structure/engine.js";
-import { bandwidths, type Pattern } from "../structure/pattern.js";
+import { patternEngine } from "./detected.js";
+import { bandwidths, type Pattern } from "../../derivatives/sparsity/pattern.js";
 import type { LinearSolver } from "../types.js";
 import type { DirectEngine } from "./engine.js";
 import { sparseEngine } from "./sparse.js";

@@ -3,11 +3,11 @@ import { formatBytes } from "../../core/format.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
 import type { LinearEngine, RowSizes } from "../engine.js";
-import type { Layout } from "../layout.js";
-import type { Linearization } from "../linearization.js";
+import type { Layout } from "../../derivatives/layout.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import type { AbsorbingFactorization, Factorization } from "../lu/factorization.js";
-import { matchesResidual } from "./check.js";
-import { createJacobian, type Jacobian } from "./jacobian.js";
+import { matchesResidual } from "../../derivatives/check/stored.js";
+import { createJacobian, type Jacobian } from "../../derivatives/jacobian.js";
 
 /** Costs in floating-point operations, as rough as a black-box residual allows. */
 const CALL_COST = 150;

@@ -1,11 +1,11 @@
 import { checkKeys } from "../../core/input.js";
 import type { Workspace } from "../../wasm/workspace.js";
-import type { Linearization } from "../linearization.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import { SparseLu } from "../lu/sparse-lu.js";
 import { BuiltInSolver } from "../solver.js";
-import { patternEngine } from "../structure/engine.js";
-import { SparseLayout } from "../structure/layout.js";
-import { readPattern, type Pattern, type SparsityPattern } from "../structure/pattern.js";
+import { patternEngine } from "./detected.js";
+import { SparseLayout } from "../../derivatives/sparsity/layout.js";
+import { readPattern, type Pattern, type SparsityPattern } from "../../derivatives/sparsity/pattern.js";
 import type { LinearSolver } from "../types.js";
 import { DirectEngine } from "./engine.js";
 

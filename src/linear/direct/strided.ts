@@ -1,7 +1,7 @@
 import { checkKeys, readNumber, WHOLE } from "../../core/input.js";
 import type { Workspace } from "../../wasm/workspace.js";
-import { StridedLayout, writeHeader } from "../layout.js";
-import type { Linearization } from "../linearization.js";
+import { StridedLayout, writeHeader } from "../../derivatives/layout.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import { BandLu } from "../lu/band-lu.js";
 import { DenseLu } from "../lu/dense-lu.js";
 import { BuiltInSolver } from "../solver.js";

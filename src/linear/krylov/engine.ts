@@ -2,7 +2,7 @@ import { Failure } from "../../core/failure.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { InexactSolves, LinearEngine } from "../engine.js";
-import type { Linearization } from "../linearization.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import { findFaultyCallback } from "./faulty-callback.js";
 import { InverseNorm } from "./inverse-norm.js";
 import { LastingError } from "./lasting-error.js";

@@ -1,7 +1,7 @@
 import { Failure } from "../../core/failure.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { Linearization } from "../linearization.js";
-import { irregular } from "../mass.js";
+import type { Linearization } from "../../derivatives/linearization.js";
+import { irregular } from "../../derivatives/mass.js";
 import type { JacobianOperator } from "./jacobian-operator.js";
 import type { KrylovMethod } from "./method.js";
 import { UserPreconditioner } from "./user-preconditioner.js";

@@ -1,7 +1,7 @@
 import type { Failure } from "../../core/failure.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { InexactSolves, LinearEngine } from "../engine.js";
-import type { Linearization, RootSearch } from "../linearization.js";
+import type { Linearization, RootSearch } from "../../derivatives/linearization.js";
 import type { KrylovSettings } from "./engine.js";
 import { findFaultyCallback } from "./faulty-callback.js";
 import { JacobianOperator } from "./jacobian-operator.js";

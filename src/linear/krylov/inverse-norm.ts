@@ -1,6 +1,6 @@
 import type { Vector } from "../../wasm/workspace.js";
-import type { Linearization } from "../linearization.js";
-import { irregular } from "../mass.js";
+import type { Linearization } from "../../derivatives/linearization.js";
+import { irregular } from "../../derivatives/mass.js";
 import type { JacobianOperator } from "./jacobian-operator.js";
 import { Progress, type KrylovMethod } from "./method.js";
 import type { KrylovSpace } from "./space.js";

@@ -3,7 +3,7 @@ import { checkWritten } from "../../model/returned.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { Linearization } from "../linearization.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import type { Operator, Side } from "./operator.js";
 import type { BoundPreconditioner } from "./preconditioner.js";
 

@@ -1,6 +1,6 @@
 import type { Vector } from "../../wasm/workspace.js";
-import type { Linearization } from "../linearization.js";
-import { probeDiagonalMass } from "../mass.js";
+import type { Linearization } from "../../derivatives/linearization.js";
+import { probeDiagonalMass } from "../../derivatives/mass.js";
 
 /** The absolute tolerances that a solve may leave in a variable, at the worst. */
 const ABSOLUTE_TOLERANCES = 100;

@@ -1,7 +1,7 @@
 import type { Vec } from "../../core/types.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { LinearEngine } from "../engine.js";
-import type { Linearization } from "../linearization.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import type { System } from "../types.js";
 
 /** A cheap approximation to J = ∂F/∂y + alpha·∂F/∂y′, which speeds up a Krylov solver. */

@@ -1,7 +1,7 @@
 import type { Team } from "../../model/team.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { LinearEngine, RowSizes } from "../engine.js";
-import type { Linearization } from "../linearization.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import type { BuiltInPreconditioner } from "./preconditioner.js";
 
 /** Binds one of our preconditioners. In a solve that ranks share, each has its own, of its own block of J. */

@@ -1,5 +1,5 @@
 import type { Vector } from "../../wasm/workspace.js";
-import { irregular } from "../mass.js";
+import { irregular } from "../../derivatives/mass.js";
 import type { JacobianOperator } from "./jacobian-operator.js";
 import type { KrylovSpace } from "./space.js";
 

@@ -1,6 +1,6 @@
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { Linearization } from "../linearization.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import type { BoundPreconditioner } from "./preconditioner.js";
 
 /** The solves remembered, at two vectors each. */

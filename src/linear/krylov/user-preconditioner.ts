@@ -1,7 +1,7 @@
 import { callbackFailure } from "../../core/failure.js";
 import { checkSynchronous, checkWritten } from "../../model/returned.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { Linearization } from "../linearization.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import { ASSUMED_SETUP_COST } from "../solver.js";
 import { SystemView } from "../system-view.js";
 import type { BoundPreconditioner, Preconditioner } from "./preconditioner.js";

@@ -3,7 +3,7 @@ import { formatBytes } from "../../core/format.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import { LINE_PAIR_BYTES, PANEL_WIDTH } from "../../wasm/kernels/sparse.js";
 import type { Workspace } from "../../wasm/workspace.js";
-import type { Pattern } from "../structure/pattern.js";
+import type { Pattern } from "../../derivatives/sparsity/pattern.js";
 import type { Factorization } from "./factorization.js";
 import { Elimination } from "./sparse/elimination.js";
 import { Factors } from "./sparse/factors.js";

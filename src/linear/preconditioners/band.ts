@@ -2,8 +2,8 @@ import { checkKeys, COUNT, readNumber, readOptionalFunction, refuse, WHOLE } fro
 import type { Vec } from "../../core/types.js";
 import { checkFits, DirectEngine } from "../direct/engine.js";
 import { BuiltInPreconditioner, type Preconditioner } from "../krylov/preconditioner.js";
-import { StridedLayout, writeHeader } from "../layout.js";
-import type { Linearization } from "../linearization.js";
+import { StridedLayout, writeHeader } from "../../derivatives/layout.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import { BandLu } from "../lu/band-lu.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { diagonalEngine } from "./block-diagonal.js";

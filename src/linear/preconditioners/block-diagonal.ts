@@ -2,18 +2,18 @@ import { checkKeys, COUNT, readNumber, refuse } from "../../core/input.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { checkFits, DirectEngine } from "../direct/engine.js";
 import { BuiltInPreconditioner, type Preconditioner } from "../krylov/preconditioner.js";
-import { StridedLayout } from "../layout.js";
-import type { Linearization } from "../linearization.js";
+import { StridedLayout } from "../../derivatives/layout.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import { BuiltInSolver } from "../solver.js";
-import { patternEngine } from "../structure/engine.js";
-import { SparseLayout } from "../structure/layout.js";
+import { patternEngine } from "../direct/detected.js";
+import { SparseLayout } from "../../derivatives/sparsity/layout.js";
 import {
   compress,
   entriesOf,
   readPattern,
   type Pattern,
   type SparsityPattern,
-} from "../structure/pattern.js";
+} from "../../derivatives/sparsity/pattern.js";
 import type { LinearSolver } from "../types.js";
 import { BlockInverse } from "./block-inverse.js";
 

@@ -2,7 +2,7 @@ import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import type { AbsorbingFactorization } from "../lu/factorization.js";
-import type { Pattern } from "../structure/pattern.js";
+import type { Pattern } from "../../derivatives/sparsity/pattern.js";
 import { byRows, writeRows } from "./rows.js";
 
 /** A sparse matrix, stored by columns, and a fixed number of Gauss-Seidel sweeps from zero in place of its inverse. */

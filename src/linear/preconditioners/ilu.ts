@@ -2,10 +2,10 @@ import { checkKeys, NON_NEGATIVE, readNumber, WHOLE } from "../../core/input.js"
 import type { Workspace } from "../../wasm/workspace.js";
 import { checkFits, DirectEngine } from "../direct/engine.js";
 import { BuiltInPreconditioner, type Preconditioner } from "../krylov/preconditioner.js";
-import type { Linearization } from "../linearization.js";
-import { patternEngine } from "../structure/engine.js";
-import { SparseLayout } from "../structure/layout.js";
-import { readPattern, type Pattern, type SparsityPattern } from "../structure/pattern.js";
+import type { Linearization } from "../../derivatives/linearization.js";
+import { patternEngine } from "../direct/detected.js";
+import { SparseLayout } from "../../derivatives/sparsity/layout.js";
+import { readPattern, type Pattern, type SparsityPattern } from "../../derivatives/sparsity/pattern.js";
 import { IncompleteLu, type FillRule } from "./incomplete-lu.js";
 
 /** The options of `ilu`. With neither `dropTolerance` nor `maxFill` the factors have no fill, which is ILU(0). */

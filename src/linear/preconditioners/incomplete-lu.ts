@@ -3,7 +3,7 @@ import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import { PAIR_BYTES } from "../../wasm/kernels/preconditioner.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import type { AbsorbingFactorization } from "../lu/factorization.js";
-import type { Pattern } from "../structure/pattern.js";
+import type { Pattern } from "../../derivatives/sparsity/pattern.js";
 import { byRows, type RowOrder, storeIndices, writeRows } from "./rows.js";
 
 /** Which entries outside the pattern the factors keep. */

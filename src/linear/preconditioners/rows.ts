@@ -1,7 +1,7 @@
 import type { Address } from "../../wasm/kernels/index.js";
 import { ROWS_FIELDS } from "../../wasm/kernels/preconditioner.js";
 import type { Workspace } from "../../wasm/workspace.js";
-import { transpose, type Pattern } from "../structure/pattern.js";
+import { transpose, type Pattern } from "../../derivatives/sparsity/pattern.js";
 
 /** A pattern by rows, with the position of each entry in its storage by columns. */
 export interface RowOrder {

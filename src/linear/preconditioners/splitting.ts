@@ -2,8 +2,8 @@ import { Failure } from "../../core/failure.js";
 import type { Vec } from "../../core/types.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { LinearEngine } from "../engine.js";
-import type { Linearization } from "../linearization.js";
-import { probeDiagonalMass } from "../mass.js";
+import type { Linearization } from "../../derivatives/linearization.js";
+import { probeDiagonalMass } from "../../derivatives/mass.js";
 import { SurrogateEngine } from "./surrogate.js";
 
 /** One term X of F = M·y′ − R − S, and how to solve with α·M − ∂X/∂y. */

@@ -4,7 +4,7 @@ import { Model, type Residual } from "../../model/model.js";
 import { checkWritten } from "../../model/returned.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { LinearEngine } from "../engine.js";
-import { Linearization } from "../linearization.js";
+import { Linearization } from "../../derivatives/linearization.js";
 
 /** An engine that differentiates a stand-in for the residual, at the point of the true system. */
 export class SurrogateEngine implements LinearEngine {

@@ -1,9 +1,9 @@
 // Runs in a worker, whose module has its own copy of the package. So this knows values by their shape, not their class.
-import type { CargoLayout, Extent } from "../../driver/cargo.js";
+import type { CargoLayout, Extent } from "../../driver/augmented.js";
 import type { Solution, Trajectory } from "../../driver/solution.js";
 import type { Segment } from "../../driver/stepper.js";
-import type { StoredStep } from "../../multistep/history.js";
-import type { ConstrainedSegment } from "../../multistep/stepper.js";
+import type { StoredStep } from "../../methods/multistep/history.js";
+import type { ConstrainedSegment } from "../../methods/multistep/stepper.js";
 import { copier } from "./graph.js";
 import type { PackedError, PackedSolution, PackedTrajectory, Parcel } from "./protocol.js";
 

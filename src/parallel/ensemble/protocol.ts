@@ -1,5 +1,5 @@
 // What passes between an ensemble and its workers.
-import type { CargoLayout } from "../../driver/cargo.js";
+import type { CargoLayout } from "../../driver/augmented.js";
 
 /** A worker starts no further run of a batch after this many milliseconds, and hands the rest back. */
 export const BATCH_TIME = 20;

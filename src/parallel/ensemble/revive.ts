@@ -3,9 +3,9 @@ import { InputError } from "../../core/errors.js";
 import { emptyStats } from "../../core/stats.js";
 import { Solution, Trajectory, type Description } from "../../driver/solution.js";
 import { SolverError } from "../../driver/solver-error.js";
-import { newtonBasis, StoredStep } from "../../multistep/history.js";
-import { constrainedSegment } from "../../multistep/stepper.js";
-import { adamsBasis } from "../../ode/adams/basis.js";
+import { newtonBasis, StoredStep } from "../../methods/multistep/history.js";
+import { constrainedSegment } from "../../methods/multistep/stepper.js";
+import { adamsBasis } from "../../methods/multistep/adams/basis.js";
 import { copier } from "./graph.js";
 import type { PackedError, PackedSolution, PackedTrajectory, Parcel } from "./protocol.js";
 

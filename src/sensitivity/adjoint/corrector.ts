@@ -1,7 +1,7 @@
-import { ContractionProbe, isWithin, type StationaryIteration } from "../../linear/contraction.js";
-import { Corrector, type Correction } from "../../multistep/corrector.js";
-import type { History } from "../../multistep/history.js";
-import type { NewtonParts } from "../../multistep/parts.js";
+import { ContractionProbe, isWithin, type StationaryIteration } from "../../nonlinear/contraction.js";
+import { Corrector, type Correction } from "../../methods/multistep/corrector.js";
+import type { History } from "../../methods/multistep/history.js";
+import type { NewtonParts } from "../../nonlinear/context.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import { SourceNoise } from "./noise.js";
 import type { BackwardSettings } from "./stepper.js";

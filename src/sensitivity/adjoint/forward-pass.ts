@@ -1,7 +1,7 @@
 import type { Driver } from "../../driver/driver.js";
 import { timeTolerance } from "../../driver/time.js";
-import { irregular } from "../../linear/mass.js";
-import type { MultistepStepper } from "../../multistep/stepper.js";
+import { irregular } from "../../derivatives/mass.js";
+import type { MultistepStepper } from "../../methods/multistep/stepper.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";

@@ -1,5 +1,5 @@
-import { SparseLayout } from "../../linear/structure/layout.js";
-import type { Pattern } from "../../linear/structure/pattern.js";
+import { SparseLayout } from "../../derivatives/sparsity/layout.js";
+import type { Pattern } from "../../derivatives/sparsity/pattern.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Workspace } from "../../wasm/workspace.js";
 

@@ -1,6 +1,6 @@
 import { Failure } from "../../core/failure.js";
 import { refuse } from "../../core/input.js";
-import { irregular } from "../../linear/mass.js";
+import { irregular } from "../../derivatives/mass.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { AdjointSystem } from "./system.js";

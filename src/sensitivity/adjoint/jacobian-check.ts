@@ -1,5 +1,5 @@
-import type { Linearization } from "../../linear/linearization.js";
-import { irregular } from "../../linear/mass.js";
+import type { Linearization } from "../../derivatives/linearization.js";
+import { irregular } from "../../derivatives/mass.js";
 import type { State } from "../../model/model.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { AllKernels } from "../../wasm/kernels/index.js";

@@ -1,9 +1,9 @@
 import { Failure } from "../../core/failure.js";
-import type { Linearization } from "../../linear/linearization.js";
-import { VAST } from "../../linear/mass.js";
-import { detectEntries } from "../../linear/structure/detect.js";
-import { compress, entriesOf, type Entries, type Pattern } from "../../linear/structure/pattern.js";
-import { Probe } from "../../linear/structure/probe.js";
+import type { Linearization } from "../../derivatives/linearization.js";
+import { VAST } from "../../derivatives/mass.js";
+import { detectEntries } from "../../derivatives/sparsity/detect.js";
+import { compress, entriesOf, type Entries, type Pattern } from "../../derivatives/sparsity/pattern.js";
+import { Probe } from "../../derivatives/sparsity/probe.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { JacobianCheck } from "./jacobian-check.js";
 import { Matrices } from "./matrices.js";

@@ -1,4 +1,4 @@
-import type { Linearization } from "../../linear/linearization.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";

@@ -1,5 +1,5 @@
 import { Failure } from "../../core/failure.js";
-import { irregular } from "../../linear/mass.js";
+import { irregular } from "../../derivatives/mass.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { TermSettings } from "../objective.js";

@@ -1,9 +1,9 @@
 import { readNumber, readOptionalFunction, refuse, LIMIT } from "../../core/input.js";
 import type { Stats } from "../../core/stats.js";
 import type { Vec, Warning } from "../../core/types.js";
-import type { DaeOptions } from "../../dae/options.js";
+import type { DaeOptions } from "../../api/dae/options.js";
 import type { Plan } from "../../driver/session.js";
-import type { OdeOptions } from "../../ode/options.js";
+import type { OdeOptions } from "../../api/ode/options.js";
 import { readObjective, type Objective, type ObjectiveSettings } from "../objective.js";
 import { leastTrajectoryBytes } from "./trajectory.js";
 

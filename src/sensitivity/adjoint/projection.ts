@@ -1,5 +1,5 @@
 import { refuse } from "../../core/input.js";
-import { irregular, VAST } from "../../linear/mass.js";
+import { irregular, VAST } from "../../derivatives/mass.js";
 import type { State } from "../../model/model.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import { copyIn } from "../../wasm/transfer.js";

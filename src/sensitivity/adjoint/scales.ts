@@ -1,4 +1,4 @@
-import type { MultistepStepper } from "../../multistep/stepper.js";
+import type { MultistepStepper } from "../../methods/multistep/stepper.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Vector } from "../../wasm/workspace.js";
 

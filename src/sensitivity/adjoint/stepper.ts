@@ -1,12 +1,12 @@
 import { Failure } from "../../core/failure.js";
 import { emptyStats } from "../../core/stats.js";
 import { Model, type State } from "../../model/model.js";
-import { BDF } from "../../multistep/bdf/formula.js";
-import type { Correction } from "../../multistep/corrector.js";
-import type { MultistepSettings } from "../../multistep/options.js";
-import { MultistepStepper } from "../../multistep/stepper.js";
-import { STEP_TUNING } from "../../multistep/tuning.js";
-import { noMatrix } from "../../ode/functional.js";
+import { BDF } from "../../methods/multistep/bdf/formula.js";
+import type { Correction } from "../../methods/multistep/corrector.js";
+import type { MultistepSettings } from "../../api/options.js";
+import { MultistepStepper } from "../../methods/multistep/stepper.js";
+import { STEP_TUNING } from "../../nonlinear/tuning.js";
+import { noMatrix } from "../../methods/multistep/functional.js";
 import { Field } from "../../wasm/kernels/frame.js";
 import { Clock } from "./clock.js";
 import { AdjointCorrector } from "./corrector.js";

@@ -1,5 +1,5 @@
 import { Failure } from "../../core/failure.js";
-import { Linearization } from "../../linear/linearization.js";
+import { Linearization } from "../../derivatives/linearization.js";
 import type { Model } from "../../model/model.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";

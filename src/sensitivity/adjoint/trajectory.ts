@@ -1,6 +1,6 @@
 import type { Driver } from "../../driver/driver.js";
 import type { Model, State } from "../../model/model.js";
-import type { MultistepStepper } from "../../multistep/stepper.js";
+import type { MultistepStepper } from "../../methods/multistep/stepper.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import { padded, type Vector } from "../../wasm/workspace.js";

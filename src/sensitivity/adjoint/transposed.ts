@@ -1,10 +1,10 @@
 import { checkFits } from "../../linear/direct/engine.js";
-import type { Linearization } from "../../linear/linearization.js";
+import type { Linearization } from "../../derivatives/linearization.js";
 import { BandLu } from "../../linear/lu/band-lu.js";
 import { DenseLu } from "../../linear/lu/dense-lu.js";
 import type { Factorization, StridedFactorization } from "../../linear/lu/factorization.js";
 import { SparseLu } from "../../linear/lu/sparse-lu.js";
-import { bandwidths, transpose } from "../../linear/structure/pattern.js";
+import { bandwidths, transpose } from "../../derivatives/sparsity/pattern.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { IndexVector, Vector } from "../../wasm/workspace.js";

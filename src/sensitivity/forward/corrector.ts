@@ -1,6 +1,6 @@
-import { isWithin, MAX_CONTRACTION_RATE } from "../../linear/contraction.js";
-import { noiseShare } from "../../multistep/convergence.js";
-import type { NewtonParts } from "../../multistep/parts.js";
+import { isWithin, MAX_CONTRACTION_RATE } from "../../nonlinear/contraction.js";
+import { noiseShare } from "../../nonlinear/convergence.js";
+import type { NewtonParts } from "../../nonlinear/context.js";
 import type { Column, Equations } from "./equations.js";
 
 /** The probe's rate is in the state's weights, and a sensitivity's own can be far more uneven. */

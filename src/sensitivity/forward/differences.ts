@@ -1,7 +1,7 @@
 import { callbackFailure } from "../../core/failure.js";
 import type { Model, Residual, State } from "../../model/model.js";
 import type { Weights } from "../../model/weights.js";
-import type { NewtonParts } from "../../multistep/parts.js";
+import type { NewtonParts } from "../../nonlinear/context.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import { padded, type Vector } from "../../wasm/workspace.js";
 

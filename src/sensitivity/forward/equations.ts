@@ -1,8 +1,8 @@
 import { Failure } from "../../core/failure.js";
-import { irregular } from "../../linear/mass.js";
+import { irregular } from "../../derivatives/mass.js";
 import type { Residual } from "../../model/model.js";
 import { checkWritten } from "../../model/returned.js";
-import type { NewtonParts } from "../../multistep/parts.js";
+import type { NewtonParts } from "../../nonlinear/context.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import { copyIn } from "../../wasm/transfer.js";
 import type { Vector } from "../../wasm/workspace.js";

@@ -1,7 +1,7 @@
 import { Failure } from "../../core/failure.js";
 import type { Stepper } from "../../driver/stepper.js";
 import type { Residual } from "../../model/model.js";
-import type { NewtonParts } from "../../multistep/parts.js";
+import type { NewtonParts } from "../../nonlinear/context.js";
 import { CENTRAL, type Differences, type Direction } from "./differences.js";
 import type { Column } from "./equations.js";
 

@@ -1,7 +1,7 @@
 import { Failure } from "../../core/failure.js";
 import { checkLengths, inputArguments } from "../../model/overrun.js";
 import { checkWritten } from "../../model/returned.js";
-import type { NewtonParts } from "../../multistep/parts.js";
+import type { NewtonParts } from "../../nonlinear/context.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { CENTRAL, type Differences, type Mapping } from "./differences.js";
 import { narrowing, type Column } from "./equations.js";

@@ -1,7 +1,7 @@
 import { Model, type State } from "../../model/model.js";
 import { Weights } from "../../model/weights.js";
-import type { History, Point } from "../../multistep/history.js";
-import type { NewtonParts } from "../../multistep/parts.js";
+import type { History, Point } from "../../methods/multistep/history.js";
+import type { NewtonParts } from "../../nonlinear/context.js";
 import { Field, Slot } from "../../wasm/kernels/frame.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import { padded, type Vector } from "../../wasm/workspace.js";

@@ -1,5 +1,5 @@
 import { Failure } from "../../core/failure.js";
-import type { NewtonParts } from "../../multistep/parts.js";
+import type { NewtonParts } from "../../nonlinear/context.js";
 import type { Differences } from "./differences.js";
 import type { Column, Equations } from "./equations.js";
 

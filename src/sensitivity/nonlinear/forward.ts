@@ -1,9 +1,9 @@
 import { callbackFailure, Failure } from "../../core/failure.js";
 import type { Vec } from "../../core/types.js";
 import { checkWritten } from "../../model/returned.js";
-import type { Iterate } from "../../nonlinear/iterate.js";
-import type { Newton } from "../../nonlinear/newton.js";
-import type { NonlinearSensitivityOptions } from "../../nonlinear/types.js";
+import type { Iterate } from "../../nonlinear/roots/iterate.js";
+import type { Newton } from "../../nonlinear/roots/newton.js";
+import type { NonlinearSensitivityOptions } from "../../nonlinear/roots/types.js";
 import { copyOut } from "../../wasm/transfer.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { FORCING, notDifferentiable } from "./polish.js";

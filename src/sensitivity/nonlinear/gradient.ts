@@ -1,10 +1,10 @@
 import { Failure } from "../../core/failure.js";
 import { checkKeys, readFunction, readOptionalFunction } from "../../core/input.js";
 import type { Vec } from "../../core/types.js";
-import type { Iterate } from "../../nonlinear/iterate.js";
-import { readNonlinearOptions } from "../../nonlinear/options.js";
-import { describeRoot, statsOf, withRoot } from "../../nonlinear/solve.js";
-import type { NonlinearOptions, NonlinearSolution } from "../../nonlinear/types.js";
+import type { Iterate } from "../../nonlinear/roots/iterate.js";
+import { readNonlinearOptions } from "../../api/nonlinear/options.js";
+import { describeRoot, statsOf, withRoot } from "../../nonlinear/roots/solve.js";
+import type { NonlinearOptions, NonlinearSolution } from "../../nonlinear/roots/types.js";
 import { copyOut } from "../../wasm/transfer.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { Jacobians } from "../adjoint/jacobians.js";

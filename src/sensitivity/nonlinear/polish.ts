@@ -1,6 +1,6 @@
 import { Failure } from "../../core/failure.js";
-import type { Iterate } from "../../nonlinear/iterate.js";
-import type { Newton } from "../../nonlinear/newton.js";
+import type { Iterate } from "../../nonlinear/roots/iterate.js";
+import type { Newton } from "../../nonlinear/roots/newton.js";
 
 /** The share of its residual that a Krylov solve may leave here. */
 export const FORCING = 1e-4;

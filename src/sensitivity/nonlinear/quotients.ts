@@ -1,6 +1,6 @@
-import { irregular } from "../../linear/mass.js";
-import type { Iterate } from "../../nonlinear/iterate.js";
-import { measureRows } from "../../nonlinear/probes.js";
+import { irregular } from "../../derivatives/mass.js";
+import type { Iterate } from "../../nonlinear/roots/iterate.js";
+import { measureRows } from "../../nonlinear/roots/probes.js";
 import { copyOut } from "../../wasm/transfer.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { ScalarQuotients, type Response } from "../adjoint/scalar-quotients.js";

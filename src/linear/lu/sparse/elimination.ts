@@ -1,6 +1,6 @@
 // Left-looking elimination (Gilbert and Peierls, 1988), with symmetric pruning (Eisenstat and Liu, 1992).
 import { PANEL_WIDTH } from "../../../wasm/kernels/sparse.js";
-import type { Pattern } from "../../structure/pattern.js";
+import type { Pattern } from "../../../derivatives/sparsity/pattern.js";
 import { filled, withRoom } from "./lists.js";
 
 /** Columns of L shorter than this are quicker alone than in a panel (measured). */

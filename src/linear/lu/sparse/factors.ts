@@ -1,7 +1,7 @@
 import type { Address, Kernels } from "../../../wasm/kernels/index.js";
 import { LINE_PAIR_BYTES, PANEL_WIDTH, SINGLE_BYTES, STEP_LENGTH } from "../../../wasm/kernels/sparse.js";
 import type { Workspace } from "../../../wasm/workspace.js";
-import { type Pattern, transpose } from "../../structure/pattern.js";
+import { type Pattern, transpose } from "../../../derivatives/sparsity/pattern.js";
 import type { Elimination } from "./elimination.js";
 import { schedule } from "./schedule.js";
 

@@ -1,4 +1,4 @@
-import type { Pattern } from "../../structure/pattern.js";
+import type { Pattern } from "../../../derivatives/sparsity/pattern.js";
 import { filled } from "./lists.js";
 
 /**

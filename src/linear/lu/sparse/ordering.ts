@@ -1,6 +1,6 @@
 // Approximate minimum degree on a quotient graph (Amestoy, Davis and Duff, 1996). Nodes are ranked by the fill
 // that their degree implies, per unknown eliminated (Rothberg and Eisenstat, 1998).
-import type { Pattern } from "../../structure/pattern.js";
+import type { Pattern } from "../../../derivatives/sparsity/pattern.js";
 import { filled, withRoom } from "./lists.js";
 import { DENSE, MERGED, postorder } from "./postorder.js";
 

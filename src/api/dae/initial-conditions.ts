@@ -1,0 +1,66 @@
+import type { Stats } from "../../core/stats.js";
+import type { Vec, Warning } from "../../core/types.js";
+import { Run } from "../../driver/solve.js";
+import type { Model } from "../../model/model.js";
+import { copyOut } from "../../wasm/transfer.js";
+import type { DaeOptions } from "./options.js";
+import { planDae } from "./plan.js";
+import type { DaeStepper } from "./stepper.js";
+
+/** A state at which F = 0. */
+export interface InitialConditions {
+  /** The consistent state. */
+  y: Vec;
+  /** Its derivative. */
+  yp: Vec;
+  /** The indices of the variables whose derivative F lacks. */
+  algebraic: number[];
+  /** What `onWarning` was given, or would have been. */
+  warnings: Warning[];
+  /** The work that the search took. */
+  stats: Stats;
+}
+
+/**
+ * The state from which `solveDae` would start, given the same options. It does not integrate.
+ *
+ * @example
+ * ```ts
+ * import { consistentInitialConditions } from "analemma";
+ *
+ * const { y, yp, algebraic } = consistentInitialConditions({
+ *   residual(t, y, yp, out) {
+ *     out[0] = yp[0] + y[1];
+ *     out[1] = y[1] - 2 * y[0];
+ *   },
+ *   y0: [1, 0],
+ *   tSpan: [0, 1],
+ * });
+ * console.log(y, yp, algebraic); // [1, 2], [-2, -4] and [1]
+ * ```
+ */
+export function consistentInitialConditions(options: DaeOptions): InitialConditions {
+  const plan = planDae(options, true);
+  const createStepper = (model: Model): DaeStepper => {
+    const stepper = plan.createStepper(model);
+    stepper.initializer.reportsAlgebraic = true;
+    return stepper;
+  };
+  const run = new Run({ ...plan, createStepper });
+  try {
+    const driver = run.session.open();
+    const { y, yp } = driver.currentState();
+    const algebraic = [...driver.stepper.initializer.algebraic];
+    const result = {
+      y: copyOut(y.view),
+      yp: copyOut(yp.view),
+      algebraic,
+      warnings: [...run.session.warnings],
+      stats: run.session.stats,
+    };
+    run.session.close();
+    return result;
+  } catch (error) {
+    throw run.abandon(error);
+  }
+}

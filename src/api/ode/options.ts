@@ -1,0 +1,102 @@
+import {
+  checkKeys,
+  readBoolean,
+  readChoice,
+  readFunction,
+  readIndices,
+  readOptionalFunction,
+  refuse,
+} from "../../core/input.js";
+import type { Vec } from "../../core/types.js";
+import type { Matrix } from "../../linear/types.js";
+import { BDF } from "../../methods/multistep/bdf/formula.js";
+import { Corrector } from "../../methods/multistep/corrector.js";
+import {
+  MULTISTEP_KEYS,
+  readCommonOptions,
+  type MultistepOptions,
+  type MultistepSettings,
+} from "../options.js";
+import type { OdeSensitivityOptions, QuadratureOptions } from "../../sensitivity/forward/options.js";
+import { readTuning, STEP_TUNING, type StepTuning } from "../../nonlinear/tuning.js";
+import { ADAMS } from "../../methods/multistep/adams/formula.js";
+import { adaptDerivatives } from "./derivatives.js";
+import { FunctionalCorrector, noMatrix } from "../../methods/multistep/functional.js";
+import { STABLE_BDF } from "../../methods/multistep/bdf/stability.js";
+
+/** A problem y′ = f(t, y), and how to solve it. */
+export interface OdeOptions extends MultistepOptions {
+  /** Writes f into every entry of `out`. NaN or ±Infinity asks for a smaller step; throwing stops the solve. */
+  rhs(this: void, t: number, y: Vec, out: Vec, p: Vec): void;
+  /** "bdf", the default, has orders 1 to 5 and suits stiff problems. "adams" has orders 1 to 12 and suits the others. */
+  method?: "bdf" | "adams";
+  /**
+   * How a step's equations are solved. "functional" needs no Jacobian, but fails on long steps of a stiff problem.
+   * It is the default for "adams", unless there is a `linearSolver`, `jacobian` or `jacobianTimes`.
+   */
+  iteration?: "newton" | "functional";
+  /** For BDF: lowers the order where a weakly damped oscillation holds the steps short. Default false. */
+  stabilityLimitDetection?: boolean;
+  /** The indices of variables to leave out of the error test. */
+  excludeFromError?: ArrayLike<number>;
+  /** Writes ∂f/∂y. Default: difference quotients. */
+  jacobian?(this: void, t: number, y: Vec, J: Matrix, p: Vec): void;
+  /** Writes ∂f/∂y·v, for a Krylov solver. Default: a difference quotient. */
+  jacobianTimes?(this: void, t: number, y: Vec, v: Vec, out: Vec, p: Vec): void;
+  /** Integrals along the solution, which the result has as `integrals`. */
+  quadrature?: QuadratureOptions;
+  /** Derivatives of the solution, which the result has as `sensitivities`. True: by every parameter. */
+  sensitivity?: boolean | OdeSensitivityOptions;
+  /** The method's inner limits, which few problems need. */
+  tuning?: StepTuning;
+}
+
+const ODE_KEYS = /* @__PURE__ */ MULTISTEP_KEYS.concat(
+  "rhs",
+  "method",
+  "iteration",
+  "stabilityLimitDetection",
+);
+
+/** `OdeOptions`, checked and complete. */
+export interface OdeSettings extends MultistepSettings {
+  readonly Iteration: typeof Corrector;
+}
+
+/** Only a solver that is stepped by hand may be `endless`. The caller reads any `moreKeys`. */
+export function readOdeOptions(
+  options: OdeOptions,
+  endless: boolean,
+  moreKeys?: readonly string[],
+): OdeSettings {
+  checkKeys("", options, moreKeys ? [...ODE_KEYS, ...moreKeys] : ODE_KEYS);
+  const adams = readChoice("method", options.method, ["bdf", "adams"]) === "adams";
+  const functional = isFunctional(options, adams);
+  const detects = readBoolean("stabilityLimitDetection", options.stabilityLimitDetection, false);
+  if (detects && adams) refuse("stabilityLimitDetection", 'is only for method: "bdf".');
+  const formula = adams ? ADAMS : detects ? STABLE_BDF : BDF;
+  const common = readCommonOptions(options, endless, readFunction("rhs", options.rhs), formula);
+  const excluded = options.excludeFromError;
+  return Object.assign(common, {
+    Iteration: functional ? FunctionalCorrector : Corrector,
+    linearSolver: functional ? noMatrix() : common.linearSolver,
+    excludeFromError:
+      excluded === undefined ? undefined : readIndices("excludeFromError", excluded, common.model.size),
+    derivatives: adaptDerivatives(
+      readOptionalFunction("jacobian", options.jacobian),
+      readOptionalFunction("jacobianTimes", options.jacobianTimes),
+    ),
+    tuning: readTuning(options.tuning, STEP_TUNING),
+  });
+}
+
+const NEWTON_KEYS = ["linearSolver", "jacobian", "jacobianTimes"] as const;
+
+export function isFunctional(options: OdeOptions, adams: boolean): boolean {
+  const forNewton = NEWTON_KEYS.find((key) => options[key] !== undefined);
+  if (options.iteration === undefined) return adams && !forNewton;
+  const functional = readChoice("iteration", options.iteration, ["newton", "functional"]) === "functional";
+  if (functional && forNewton)
+    refuse(forNewton, 'is of no use with iteration: "functional". Drop one of the two.');
+  return functional;
+}

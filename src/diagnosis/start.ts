@@ -1,0 +1,69 @@
+import { Failure } from "../core/failure.js";
+import { formatNumber } from "../core/format.js";
+import { irregular } from "../derivatives/mass.js";
+import type { Search } from "../initial/newton.js";
+import type { DaeParts } from "../initial/context.js";
+import { explainSingular } from "./diagnosis.js";
+
+/**
+ * Looks at where a search for initial conditions ended, and returns how to explain that, should nothing else
+ * help. A `stepSize` of 0 stands for the search for a steady state. If the search has `moved`, a singular
+ * matrix says only that it ran off to where F is flat.
+ */
+export function explainNoStart(
+  parts: DaeParts,
+  outcome: Search,
+  moved: boolean,
+  stepSize: number,
+): () => Failure {
+  if (outcome === "linear-failed") {
+    return () =>
+      new Failure(
+        "no-consistent-start",
+        "the linear solver failed in the search for a start.\nUse a better preconditioner, or a direct solver.",
+      );
+  }
+  const { model, system } = parts;
+  const worst = furthestEquation(parts, stepSize === 0 ? 0 : 1 / stepSize);
+  const miss = `${model.equation(worst)} stays at ${formatNumber(system.residual.view[worst])}`;
+  return () =>
+    outcome === "singular" && !moved
+      ? explainSingular()
+      : new Failure(
+          "no-consistent-start",
+          stepSize === 0
+            ? `no steady state was found: ${miss}.\nCheck that there is one, and give a y0 closer to it.`
+            : `no consistent state was found: ${miss}.\n` +
+                "Check that it has a solution for these differential variables, and give a closer guess at the algebraic ones.",
+        );
+}
+
+/** The equation that is furthest from zero, in units of how much a change by the tolerances moves it. */
+export function furthestEquation(parts: DaeParts, alpha: number): number {
+  return parts.model.reductions.worst(distances(parts, alpha));
+}
+
+/** With `initial: "given"`, when no first step could be taken from the system's point. */
+export function explainGivenStart(parts: DaeParts, alpha: number): Failure | undefined {
+  const { model, system } = parts;
+  system.evaluate();
+  const worst = furthestEquation(parts, alpha);
+  if (!(distances(parts, alpha)[worst] > 1)) return undefined;
+  return new Failure(
+    "no-consistent-start",
+    `y0 and yp0 are not consistent: ${model.equation(worst)} is ${formatNumber(system.residual.view[worst])}.\n` +
+      'Correct them, or leave out initial: "given".',
+  );
+}
+
+function distances({ model, system }: DaeParts, alpha: number): Float64Array {
+  const { scratch, staged } = model;
+  model.stage(system, scratch);
+  for (let i = 0; i < model.size; i++) {
+    const shift = irregular(i + model.reductions.offset) / system.weights.view[i];
+    staged.y.view[i] += shift;
+    staged.yp.view[i] += alpha * shift;
+  }
+  model.evaluateStaged(system.t, scratch);
+  return system.residual.view.map((miss, i) => Math.abs(miss / (scratch.view[i] - miss)) || 0);
+}
