@@ -95,47 +95,6 @@ export function storeQuotients(
   return sum;
 }
 
-export function combineMany(
-  n: i32,
-  count: i32,
-  vectors: usize,
-  stride: usize,
-  factors: usize,
-  out: usize,
-): void {
-  const end = paddedBytes(n);
-  const zero = f64x2.splat(0);
-  let at: usize = 0;
-  for (; at + 64 <= end; at += 64) {
-    let first = zero;
-    let second = zero;
-    let third = zero;
-    let fourth = zero;
-    for (let j = count - 1; j >= 0; j--) {
-      const factor = v128.load64_splat(factors + bytes(j));
-      const from = vectors + at + stride * <usize>j;
-      first = Sum.plusProduct(first, factor, v128.load(from));
-      second = Sum.plusProduct(second, factor, v128.load(from, 16));
-      third = Sum.plusProduct(third, factor, v128.load(from, 32));
-      fourth = Sum.plusProduct(fourth, factor, v128.load(from, 48));
-    }
-    v128.store(out + at, first);
-    v128.store(out + at, second, 16);
-    v128.store(out + at, third, 32);
-    v128.store(out + at, fourth, 48);
-  }
-  for (; at < end; at += 16) {
-    let sum = zero;
-    for (let j = count - 1; j >= 0; j--)
-      sum = Sum.plusProduct(
-        sum,
-        v128.load64_splat(factors + bytes(j)),
-        v128.load(vectors + at + stride * <usize>j),
-      );
-    v128.store(out + at, sum);
-  }
-}
-
 export function largestInfluence(n: i32, y: usize, floors: usize, x: usize, share: f64, source: usize): f64 {
   const shares = f64x2.splat(share);
   let most = f64x2.splat(0);

@@ -5,38 +5,28 @@ import { fileURLToPath } from "node:url";
 
 const SOURCE = fileURLToPath(new URL("../src", import.meta.url));
 
-/** Lowest first. A layer may import the rows above its own here, but not the peers in its row. */
+/** Lowest first. A layer may import only those before it. */
 const STACK = [
-  ["core"],
-  ["wasm"],
-  ["model"],
-  ["linear"],
-  ["driver"],
-  ["multistep"],
-  ["sensitivity/forward"],
-  ["dae", "ode", "nonlinear"],
-  ["sensitivity"],
+  ...["core", "wasm", "model", "derivatives", "linear", "driver", "nonlinear"],
+  ...["initial", "diagnosis", "methods", "sensitivity", "api"],
 ];
 
 /** Each entry point, with the highest layer that it may import. Nothing imports an entry point. */
-const ENTRY_POINTS = { index: "sensitivity", linalg: "linear", parallel: "sensitivity", mpi: "sensitivity" };
+const ENTRY_POINTS = { index: "api", linalg: "linear", parallel: "api", mpi: "api" };
 
 /** Everything else has to run in a browser. */
 const MAY_USE_NODE = ["parallel", "mpi"];
 
-const rowOf = (layer) => STACK.findIndex((peers) => peers.includes(layer));
-
-/** The name directly under src/, less any extension, or a folder in it that has its own row; undefined outside src/. */
+/** The name directly under src/, less any extension; undefined outside src/. */
 function layerOf(file) {
-  const [first, second] = path.relative(SOURCE, file).split(path.sep);
-  if (rowOf(`${first}/${second}`) >= 0) return `${first}/${second}`;
+  const [first] = path.relative(SOURCE, file).split(path.sep);
   return first === ".." ? undefined : path.parse(first).name;
 }
 
 /** The other layers that `layer` may import; undefined if it has no place yet. */
 function layersBelow(layer) {
-  const rows = layer in ENTRY_POINTS ? rowOf(ENTRY_POINTS[layer]) + 1 : rowOf(layer);
-  return rows < 0 ? undefined : STACK.slice(0, rows).flat();
+  const count = layer in ENTRY_POINTS ? STACK.indexOf(ENTRY_POINTS[layer]) + 1 : STACK.indexOf(layer);
+  return count < 0 ? undefined : STACK.slice(0, count);
 }
 
 export default {

@@ -45,15 +45,9 @@ export {
   reactionTransport,
   type ReactionTransportOptions,
 } from "./linear/preconditioners/reaction-transport.js";
-export type {
-  LinearContext,
-  LinearSolver,
-  LinearSolverInstance,
-  Matrix,
-  MatrixLayout,
-  System,
-} from "./linear/types.js";
+export type { LinearContext, LinearSolver, LinearSolverInstance, System } from "./linear/types.js";
 export type { SparsityPattern } from "./derivatives/sparsity/pattern.js";
+export type { Matrix, MatrixLayout } from "./derivatives/types.js";
 export {
   nonlinearGradient,
   type NonlinearGradient,

@@ -77,16 +77,6 @@ export const adjointTwin: AdjointKernels = {
     return sum;
   },
 
-  combineMany(n, count, vectors, stride, factors, out) {
-    const heap = doubles();
-    for (let i = 0; i < padded(n); i++) {
-      let sum = 0;
-      for (let j = count - 1; j >= 0; j--)
-        sum += heap[(factors >>> 3) + j] * heap[((vectors + j * stride) >>> 3) + i];
-      heap[(out >>> 3) + i] = sum;
-    }
-  },
-
   largestInfluence(n, y, floors, x, share, source) {
     const heap = doubles();
     let most = 0;

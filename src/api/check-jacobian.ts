@@ -1,23 +1,24 @@
 import { Failure } from "../core/failure.js";
 import { refuse } from "../core/input.js";
 import { emptyStats } from "../core/stats.js";
-import { Run } from "../driver/solve.js";
+import { weyl } from "../core/weyl.js";
+import { readJacobian, readProducts, type GivenEntries } from "../derivatives/check/given.js";
+import { differentiate, type Grid } from "../derivatives/check/quotients.js";
 import { Linearization } from "../derivatives/linearization.js";
-import { irregular } from "../derivatives/mass.js";
 import { colourColumns, groupByColour } from "../derivatives/sparsity/colouring.js";
 import { detectEntries } from "../derivatives/sparsity/detect.js";
 import { compress, type Entries } from "../derivatives/sparsity/pattern.js";
 import { Probe } from "../derivatives/sparsity/probe.js";
+import { Run } from "../driver/solve.js";
+import type { DaeSettings } from "../initial/context.js";
+import { explainNotFinite } from "../linear/diagnosis/observed.js";
 import { checkResidual } from "../model/first-call.js";
 import { Model } from "../model/model.js";
 import { Weights } from "../model/weights.js";
 import { copyIn } from "../wasm/transfer.js";
 import { Workspace } from "../wasm/workspace.js";
-import { explainNotFinite } from "../diagnosis/diagnosis.js";
-import { readDaeOptions, type DaeOptions, type DaeSettings } from "./dae/options.js";
+import { readDaeOptions, type DaeOptions } from "./dae/options.js";
 import { planDae } from "./dae/plan.js";
-import { readJacobian, readProducts, type GivenEntries } from "../derivatives/check/given.js";
-import { differentiate, type Grid } from "../derivatives/check/quotients.js";
 
 /** An entry of the Jacobian that differences do not bear out. */
 export interface JacobianMismatch {
@@ -91,13 +92,13 @@ function compareAll(model: Model, settings: DaeSettings): JacobianMismatch[] {
   if (settings.yp0) copyIn(settings.yp0, system.yp.view);
   weights.update(system);
   checkResidual(model, start, system, system.residual);
-  if (!model.reductions.isFinite(system.residual.address)) throw explainNotFinite({ model, system }, true);
+  if (!model.reductions.isFinite(system.residual.address)) throw explainNotFinite({ system }, true);
 
   const found = new Map<number, JacobianMismatch>();
   compare(system, settings, found);
   // Zeros in the start hide the terms that they multiply.
   const shift = (value: number, i: number, sign: number): number =>
-    value + sign * 1e-3 * irregular(i) * (Math.abs(value) || 1);
+    value + sign * 1e-3 * weyl(i) * (Math.abs(value) || 1);
   system.y.view.set(
     settings.y0.map((y, i) => shift(y, i, y < 0 || (settings.constraints?.[i] ?? 0) < 0 ? -1 : 1)),
   );

@@ -1,15 +1,12 @@
 import { readOptionalFunction } from "../core/input.js";
-import { planDae } from "./dae/plan.js";
-import type { DaeStepper } from "./dae/stepper.js";
 import { LONGEST_GAP } from "../driver/input-scan.js";
 import { finite } from "../driver/overflow.js";
 import type { Plan } from "../driver/session.js";
 import { Run } from "../driver/solve.js";
 import { SHORTEST_STEP, timeTolerance } from "../driver/time.js";
+import type { AdaptiveStepper } from "../methods/adaptive.js";
+import type { DaeStepper } from "../methods/dae.js";
 import type { Model } from "../model/model.js";
-import type { MultistepStepper } from "../methods/multistep/stepper.js";
-import { planOde } from "./ode/plan.js";
-import { copyOut } from "../wasm/transfer.js";
 import { BackwardPass, type SteadyStart } from "../sensitivity/adjoint/backward-pass.js";
 import { ForwardPass } from "../sensitivity/adjoint/forward-pass.js";
 import {
@@ -20,6 +17,9 @@ import {
   type GradientSettings,
   type OdeGradientOptions,
 } from "../sensitivity/adjoint/options.js";
+import { copyOut } from "../wasm/transfer.js";
+import { planDae } from "./dae/plan.js";
+import { planOde } from "./ode/plan.js";
 
 /**
  * An objective of the solution of F(t, y, y′) = 0, and its gradient with respect to `params` and `y0`, by the adjoint
@@ -93,7 +93,7 @@ function planGradient<Options extends DaeGradientOptions | OdeGradientOptions, R
 }
 
 function differentiate(
-  plan: Plan<MultistepStepper>,
+  plan: Plan<AdaptiveStepper>,
   settings: GradientSettings,
   steady: SteadyStart | undefined,
 ): Gradient {

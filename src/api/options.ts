@@ -11,17 +11,14 @@ import {
   type NumberRule,
 } from "../core/input.js";
 import type { Constraint, Warning } from "../core/types.js";
-import {
-  DRIVER_KEYS,
-  readDriverOptions,
-  type DriverOptions,
-  type DriverSettings,
-} from "../driver/options.js";
+import { DRIVER_KEYS, readDriverOptions, type DriverOptions } from "../driver/options.js";
 import { automatic } from "../linear/direct/automatic.js";
-import type { Derivatives } from "../derivatives/linearization.js";
 import { readLinearSolver } from "../linear/solver.js";
 import type { LinearSolver } from "../linear/types.js";
-import type { ModelSettings, Residual } from "../model/model.js";
+import type { MethodFactory } from "../methods/method.js";
+import type { Corrector } from "../methods/multistep/corrector.js";
+import { type Formula, MultistepMethod } from "../methods/multistep/method.js";
+import type { Residual } from "../model/model.js";
 import {
   checkWithinConstraints,
   readConstraints,
@@ -31,9 +28,7 @@ import {
   type ToleranceOptions,
 } from "../model/options.js";
 import { readPool, type ThreadPool } from "../model/pool.js";
-import type { WeightSettings } from "../model/weights.js";
-import type { Formula } from "../methods/multistep/formula.js";
-import type { StepTuning } from "../nonlinear/tuning.js";
+import type { CommonSettings } from "../nonlinear/settings.js";
 
 /** The options that DAEs and ODEs share. */
 export interface MultistepOptions extends DriverOptions, ToleranceOptions {
@@ -79,29 +74,6 @@ export const MULTISTEP_KEYS = [
   ],
 ];
 
-/** `MultistepOptions`, checked and complete. */
-export interface CommonSettings {
-  readonly model: ModelSettings;
-  readonly driver: DriverSettings;
-  readonly y0: Float64Array;
-  readonly tolerances: WeightSettings;
-  readonly constraints: Float64Array | undefined;
-  readonly linearSolver: LinearSolver;
-  /** 0 to estimate it. */
-  readonly firstStep: number;
-  readonly minStep: number;
-  readonly maxStep: number;
-  readonly maxOrder: number;
-  readonly formula: Formula;
-}
-
-/** All that a stepper needs. */
-export interface MultistepSettings extends CommonSettings {
-  readonly excludeFromError: "algebraic" | readonly number[] | undefined;
-  readonly derivatives: Derivatives;
-  readonly tuning: Readonly<Required<StepTuning>>;
-}
-
 const STEP: NumberRule = {
   expected: "a finite number other than 0",
   accepts: (x) => Number.isFinite(x) && x !== 0,
@@ -113,7 +85,8 @@ export function readCommonOptions(
   endless: boolean,
   residual: Residual,
   formula: Formula,
-): CommonSettings {
+  Iteration?: typeof Corrector,
+): CommonSettings & { readonly createMethod: MethodFactory } {
   const y0 = readVector("y0", options.y0, FINITE);
   const size = y0.length;
   if (size === 0) refuse("y0", "is empty; there must be at least one variable.");
@@ -128,6 +101,12 @@ export function readCommonOptions(
   const firstStep = readNumber("firstStep", options.firstStep, STEP, 0);
   if (firstStep < 0 && driver.end > driver.start)
     refuse("firstStep", `is ${firstStep}, but tSpan runs forward.`);
+  const maxOrder = readNumber(
+    "maxOrder",
+    options.maxOrder,
+    wholeBetween(1, formula.maxOrder),
+    formula.maxOrder,
+  );
 
   return {
     model: {
@@ -146,7 +125,6 @@ export function readCommonOptions(
     firstStep: Math.abs(firstStep),
     minStep,
     maxStep,
-    maxOrder: readNumber("maxOrder", options.maxOrder, wholeBetween(1, formula.maxOrder), formula.maxOrder),
-    formula,
+    createMethod: (context) => new MultistepMethod(context, formula, maxOrder, Iteration),
   };
 }

@@ -1,8 +1,8 @@
+import { weyl } from "../core/weyl.js";
 import type { Address } from "../wasm/kernels/index.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
 import type { Layout } from "./layout.js";
 import type { Linearization } from "./linearization.js";
-import { irregular } from "./mass.js";
 
 /** A change below this share of its row is taken for the error of a difference quotient. */
 const NEGLIGIBLE = 1e-5;
@@ -52,13 +52,13 @@ export class DiagonalUpdate {
     const { kernels, size, scratch, workspace } = this.system.model;
     const steps = increments.view;
     const change = this.change.view;
-    for (let i = 0; i < size; i++) change[i] = irregular(i) * steps[i];
+    for (let i = 0; i < size; i++) change[i] = weyl(i) * steps[i];
     const first = this.#findDefects(values, increments, this.defects);
     const second = this.#findDefects(values, this.change, scratch);
     kernels.multiplyMatrix(layout.address, values, 1, increments.address, this.product.address);
     const rows = this.product.view;
     for (let i = 0; i < size; i++) {
-      const unexplained = second[i] - irregular(i) * first[i];
+      const unexplained = second[i] - weyl(i) * first[i];
       if (!(Math.abs(unexplained) - NEGLIGIBLE * (rows[i] + Math.abs(first[i])) <= 0)) return false;
     }
     const { doubles } = workspace.heap;

@@ -1,14 +1,15 @@
 import { callbackFailure } from "../core/failure.js";
+import { weyl } from "../core/weyl.js";
 import { checkSynchronous, checkWritten } from "../model/returned.js";
 import type { Address } from "../wasm/kernels/index.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
+import { DiagonalUpdate } from "./diagonal-update.js";
 import { chooseIncrements, Differences } from "./differences.js";
 import type { Layout } from "./layout.js";
 import type { Linearization } from "./linearization.js";
-import { fitSlopeIncrements, irregular, probeDiagonalMass, slopeResponse, VAST } from "./mass.js";
+import { fitSlopeIncrements, probeDiagonalMass, slopeResponse, LINEARITY_INCREMENT } from "./mass.js";
 import { StoredMatrix } from "./matrix.js";
-import type { Matrix } from "../linear/types.js";
-import { DiagonalUpdate } from "./diagonal-update.js";
+import type { Matrix } from "./types.js";
 
 /** A stored Jacobian: J = state + α·mass + α·diag(massDiagonal), where an address of 0 stands for zero. */
 export interface Jacobian {
@@ -186,7 +187,7 @@ class SplitJacobian implements Jacobian {
       this.mass = this.workspace.doubles(this.layout.length);
     }
     if (this.form === "linear") {
-      kernels.fill(size, VAST, increments);
+      kernels.fill(size, LINEARITY_INCREMENT, increments);
       if (differences.bySlope(this.mass) && this.#confirmMass()) return true;
       this.form = "nonlinear";
     }
@@ -204,7 +205,7 @@ class SplitJacobian implements Jacobian {
     const { kernels, size, workspace } = system.model;
     const weights = system.weights.view;
     const change = this.change.view;
-    for (let i = 0; i < size; i++) change[i] = (system.alpha * irregular(i)) / weights[i];
+    for (let i = 0; i < size; i++) change[i] = (system.alpha * weyl(i)) / weights[i];
     const response = slopeResponse(system, this.change.address).address;
     const error = this.differences.increments.address;
     if (this.mass) kernels.multiplyMatrix(layout.address, this.mass, 0, this.change.address, error);

@@ -1,7 +1,7 @@
 import type { Address } from "../wasm/kernels/index.js";
 import { LAYOUT_FIELDS } from "../wasm/kernels/jacobian.js";
 import type { IndexVector, Workspace } from "../wasm/workspace.js";
-import type { MatrixLayout } from "../linear/types.js";
+import type { MatrixLayout } from "./types.js";
 
 /** Columns that share no row, so that one evaluation of F gives difference quotients for all of them. */
 export interface ColumnGroups {

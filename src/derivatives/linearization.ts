@@ -1,7 +1,7 @@
 import type { Vec } from "../core/types.js";
 import type { Model, State } from "../model/model.js";
 import type { Vector } from "../wasm/workspace.js";
-import type { Matrix } from "../linear/types.js";
+import type { Matrix } from "./types.js";
 
 /** The derivatives that a user may supply in place of difference quotients. */
 export interface Derivatives {

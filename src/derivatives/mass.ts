@@ -1,3 +1,4 @@
+import { weyl } from "../core/weyl.js";
 import type { Address } from "../wasm/kernels/index.js";
 import type { Vector } from "../wasm/workspace.js";
 import type { Linearization } from "./linearization.js";
@@ -6,18 +7,10 @@ import type { Linearization } from "./linearization.js";
  * F is nearly always linear in y′. An increment this many tolerances large then gives ∂F/∂y′ to the last
  * bit, however small a capacitance or mass is beside the other terms of its equation.
  */
-export const VAST = 2 ** 130;
+export const LINEARITY_INCREMENT = 2 ** 130;
 
 /** Quotients of a linear function from two vast increments agree to this. */
 const AGREEMENT = 1e-12;
-
-const GOLDEN_RATIO = 0.6180339887498949;
-
-/** A number in [1, 2) that differs for each index and has no simple relation to its neighbours. */
-export function irregular(index: number): number {
-  const multiple = (index + 1) * GOLDEN_RATIO;
-  return 1 + multiple - Math.floor(multiple);
-}
 
 /** scratch = F(y, y′ + change) − F(y, y′) */
 export function slopeResponse(system: Linearization, change: Address): Vector {
@@ -38,11 +31,11 @@ export function slopeResponse(system: Linearization, change: Address): Vector {
 export function probeDiagonalMass(system: Linearization, diagonal: Vector, change: Vector): boolean {
   const { kernels, size, reductions } = system.model;
   kernels.invert(size, system.weights.address, change.address);
-  kernels.scale(size, VAST, change.address, change.address);
+  kernels.scale(size, LINEARITY_INCREMENT, change.address, change.address);
   kernels.divide(size, slopeResponse(system, change.address).address, change.address, diagonal.address);
 
   const increments = change.view;
-  for (let i = 0; i < size; i++) increments[i] *= -irregular(i + reductions.offset);
+  for (let i = 0; i < size; i++) increments[i] *= -weyl(i + reductions.offset);
   const response = slopeResponse(system, change.address).view;
   const entries = diagonal.view;
   let agrees = true;

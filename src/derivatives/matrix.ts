@@ -1,6 +1,6 @@
 import { Failure } from "../core/failure.js";
 import type { Layout } from "./layout.js";
-import type { Matrix, MatrixLayout } from "../linear/types.js";
+import type { Matrix, MatrixLayout } from "./types.js";
 
 /** A `jacobian` wrote a nonzero entry that the band or pattern has no place for. */
 export class OutsideLayout extends Failure {}

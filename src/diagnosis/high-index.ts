@@ -1,11 +1,12 @@
 import { Failure } from "../core/failure.js";
 import { formatList } from "../core/format.js";
-import { denseEngine } from "../linear/direct/strided.js";
+import { weyl } from "../core/weyl.js";
 import type { Linearization } from "../derivatives/linearization.js";
-import { irregular, slopeResponse } from "../derivatives/mass.js";
-import { timeScale } from "./diagnosis.js";
-import type { DaeParts } from "../initial/context.js";
+import { slopeResponse } from "../derivatives/mass.js";
+import type { DaeContext } from "../initial/context.js";
 import { investigate } from "../linear/diagnosis/singular.js";
+import { denseEngine } from "../linear/direct/strided.js";
+import { timeScale } from "./diagnosis.js";
 
 /** Up to this size the test has factors of its own, and so does not rest on a solver that has just failed. */
 const OWN_FACTORS = 1000;
@@ -18,20 +19,20 @@ const ALPHA_RATIO = 100;
  * The index of each variable at the system's point. A step passes a change in the past on to a variable of index k
  * through α·J⁻¹·∂F/∂y′, which grows like α^(k − 1). Unlike the pattern, this sees terms that cancel.
  */
-function measureIndices(parts: DaeParts): Float64Array | undefined {
-  const { model, system, policy } = parts;
+function measureIndices(context: DaeContext): Float64Array | undefined {
+  const { model, system, policy } = context;
   const { size } = model;
   const weights = system.weights.view;
   return investigate(model, (workspace) => {
-    let { engine } = parts;
+    let { engine } = context;
     if (size <= OWN_FACTORS) {
       const plain = Object.create(system, { derivatives: { value: {} } }) as Linearization;
       engine = denseEngine(plain, workspace);
     } else policy.invalidate();
     const { y: solution, yp: rightSide } = model.createState(workspace);
-    const alpha = LARGE_ALPHA / timeScale(parts);
+    const alpha = LARGE_ALPHA / timeScale(context);
     system.evaluate();
-    weights.forEach((weight, i) => (solution.view[i] = (alpha * irregular(i)) / (4 * weight)));
+    weights.forEach((weight, i) => (solution.view[i] = (alpha * weyl(i)) / (4 * weight)));
     rightSide.view.set(slopeResponse(system, solution.address).view);
     const [low, high] = [alpha / ALPHA_RATIO, alpha].map((value) => {
       system.alpha = value;
@@ -51,9 +52,9 @@ function measureIndices(parts: DaeParts): Float64Array | undefined {
 }
 
 /** Blames the index if the `culprit`, where one is known, has a high one, and the error test is not ready for it. */
-export function explainHighIndex(parts: DaeParts, culprit?: number): Failure | undefined {
-  const { model, weights } = parts;
-  const indices = measureIndices(parts);
+export function explainHighIndex(context: DaeContext, culprit?: number): Failure | undefined {
+  const { model, weights } = context;
+  const indices = measureIndices(context);
   if (!indices || (culprit !== undefined && !(indices[culprit] > 1))) return undefined;
   const blamed = [...indices.keys()].filter((i) => indices[i] > 1 && indices[i] < Infinity);
   const highest = blamed.reduce((index, i) => Math.max(index, indices[i]), 0);

@@ -5,7 +5,7 @@ import { Breakpoints } from "./breakpoints.js";
 import { EventLocator } from "./events/locator.js";
 import { InputScan } from "./input-scan.js";
 import type { DriverSettings } from "./options.js";
-import type { Carried, Stepper } from "./stepper.js";
+import type { AugmentedValues, Stepper } from "./stepper.js";
 import { timeTolerance } from "./time.js";
 import type { EventRecord } from "./types.js";
 
@@ -77,7 +77,7 @@ export class Driver<Method extends Stepper = Stepper> {
     this.unapplied = [];
     this.firstCountedStep = this.stepper.model.stats.steps;
     if (!continues) this.breakpoints.rewind();
-    this.stepper.cargo?.reset();
+    this.stepper.augmentation?.reset();
     return this.point;
   }
 
@@ -96,8 +96,8 @@ export class Driver<Method extends Stepper = Stepper> {
   }
 
   /** The integrals and sensitivities at a time within the last step. */
-  carriedAt(t: number): Carried | undefined {
-    return this.stepper.cargo?.read(t, this.#pending !== undefined);
+  augmentedAt(t: number): AugmentedValues | undefined {
+    return this.stepper.augmentation?.read(t, this.#pending !== undefined);
   }
 
   /** `t`, or a rounding before it when an event there will reset the state: on that side nothing has overshot. */
@@ -112,7 +112,7 @@ export class Driver<Method extends Stepper = Stepper> {
    * Before an `advance`: takes up to `count` steps in one go, if nothing watches them. The step that comes near
    * `time`, a breakpoint or the end is left for `advance` to go through.
    */
-  coast(time: number, count: number): void {
+  stepUntil(time: number, count: number): void {
     const { stepper, direction, limit } = this;
     if (this.locator || this.settings.onStep || this.t !== stepper.t) return;
     const stop = Math.min(direction * time, direction * limit);
@@ -185,7 +185,7 @@ export class Driver<Method extends Stepper = Stepper> {
   #holdState(): void {
     if (this.#pending) return;
     this.stepper.model.copyState(this.stateAt(this.t), this.point);
-    this.stepper.cargo?.hold(this.t);
+    this.stepper.augmentation?.hold(this.t);
     this.#pending = "restart";
   }
 
@@ -206,7 +206,7 @@ export class Driver<Method extends Stepper = Stepper> {
     const saved = changeable.map(({ view }) => copyOut(view));
     try {
       const indices = crossings.map(({ index }) => index);
-      this.stepper.cargo
+      this.stepper.augmentation
         ?.cross(t, state, indices)
         ?.forEach((delays, k) => (records[k].timeSensitivities = delays));
       for (const { index } of crossings) this.#apply(index);
@@ -269,22 +269,21 @@ export class Driver<Method extends Stepper = Stepper> {
   #tooManySteps(): Failure {
     const { stepper, settings } = this;
     const { maxSteps } = settings;
-    const limiter = this.scan.limited ? "the search for inputs of 1% of tSpan" : stepper.stepLimiter();
+    const found = stepper.explainSlowProgress();
+    if (found instanceof Failure) return found;
+    const limiter = this.scan.limited ? "the search for inputs of 1% of tSpan" : found;
     const [breakpoints, events] = this.#restarts;
     const restarts = breakpoints + events;
     const interrupted = restarts > 1 && STEPS_PER_RESTART * restarts > maxSteps && limiter !== "maxStep";
-    return (
-      stepper.explainCrawl?.() ??
-      new Failure(
-        "too-many-steps",
-        `${maxSteps} steps were not enough; ` +
-          (interrupted
-            ? `they are limited by ${breakpoints < events ? "events" : "breakpoints"}, at which the solve restarted ` +
-              `${Math.max(breakpoints, events)} times.\nRaise maxSteps, or restart only where the equations jump.`
-            : `the next would be ${stepper.stepSize.toPrecision(3)} long, limited by ${limiter}.\n` +
-              "Raise maxSteps or loosen the tolerances. If the steps are much shorter than the solution needs, " +
-              "look for a switch in the equations that flips back and forth, and make it an event."),
-      )
+    return new Failure(
+      "too-many-steps",
+      `${maxSteps} steps were not enough; ` +
+        (interrupted
+          ? `they are limited by ${breakpoints < events ? "events" : "breakpoints"}, at which the solve restarted ` +
+            `${Math.max(breakpoints, events)} times.\nRaise maxSteps, or restart only where the equations jump.`
+          : `the next would be ${stepper.stepSize.toPrecision(3)} long, limited by ${limiter}.\n` +
+            "Raise maxSteps or loosen the tolerances. If the steps are much shorter than the solution needs, " +
+            "look for a switch in the equations that flips back and forth, and make it an event."),
     );
   }
 }

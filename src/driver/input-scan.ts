@@ -28,10 +28,12 @@ export class InputScan {
     span: number,
     private readonly reference: Vector,
   ) {
-    const { model, cargo } = stepper;
-    const forced = model.reductions.any(!ignoresTime(model.settings.residual) || cargo?.forced === true);
+    const { model, augmentation } = stepper;
+    const forced = model.reductions.any(
+      !ignoresTime(model.settings.residual) || augmentation?.forced === true,
+    );
     this.gap = (forced && LONGEST_GAP * Math.abs(span)) || Infinity;
-    this.samples = !cargo?.controlsError;
+    this.samples = !augmentation?.controlsError;
   }
 
   /** Where the next step toward `limit` must end at the latest. */

@@ -35,7 +35,7 @@ const TARGET: NumberRule = { expected: "a number", accepts: (x) => !Number.isNaN
 let abandoned: FinalizationRegistry<Workspace> | undefined;
 
 /** A solve that its caller moves on, a step or a stretch of time at once. It stores no rows. */
-export abstract class HandSolver {
+export abstract class Integrator {
   readonly #session: Session;
   /** Without a `maxSteps` of the user's, the default bounds each call, so that an animation can run for ever. */
   readonly #limitsEachCall: boolean;
@@ -85,17 +85,17 @@ export abstract class HandSolver {
 
   /** The integrals from the start, or the last `reinit`, to `t`. Needs `quadrature`. */
   get integrals(): Vec {
-    return this.#use((driver) => demand(driver.carriedAt(driver.t), "integrals"));
+    return this.#use((driver) => demand(driver.augmentedAt(driver.t), "integrals"));
   }
 
   /** The sensitivities of the state at `t`. They begin anew at a `reinit`. Needs `sensitivity`. */
   get sensitivities(): Vec[] {
-    return this.#use((driver) => demand(driver.carriedAt(driver.t), "sensitivities"));
+    return this.#use((driver) => demand(driver.augmentedAt(driver.t), "sensitivities"));
   }
 
   /** The sensitivities of the integrals at `t`. Needs both options. */
   get integralSensitivities(): Vec[] {
-    return this.#use((driver) => demand(driver.carriedAt(driver.t), "integralSensitivities"));
+    return this.#use((driver) => demand(driver.augmentedAt(driver.t), "integralSensitivities"));
   }
 
   /** The work so far. */
@@ -157,7 +157,7 @@ export abstract class HandSolver {
         driver.events.length === 0 &&
         driver.direction * (t - driver.t) > 0
       ) {
-        driver.coast(t, Infinity);
+        driver.stepUntil(t, Infinity);
         driver.advance(t);
         driver.settle();
       }

@@ -6,9 +6,10 @@ import type { Driver } from "./driver.js";
 import type { DriverSettings } from "./options.js";
 import { finiteState } from "./overflow.js";
 import { checkScriptHeap } from "./script-heap.js";
+import type { Segment } from "./segment.js";
 import type { Session } from "./session.js";
 import { Solution, Trajectory } from "./solution.js";
-import type { Cargo, Carried, Segment } from "./stepper.js";
+import type { Augmentation, AugmentedValues } from "./stepper.js";
 import { timeTolerance } from "./time.js";
 import type { DaeSolution } from "./types.js";
 
@@ -24,8 +25,8 @@ export class Recorder {
   readonly #y: Float64Array[] = [];
   readonly #yp: Float64Array[] = [];
   private readonly trajectory: Trajectory | undefined;
-  private readonly carried: Carried[] = [];
-  private dense: { cargo: Cargo; trajectory: Trajectory } | undefined;
+  private readonly carried: AugmentedValues[] = [];
+  private dense: { augmentation: Augmentation; trajectory: Trajectory } | undefined;
   readonly #arrayBytes: number;
   #bytes = 0;
   #arrays = 0;
@@ -64,27 +65,27 @@ export class Recorder {
         this.#addRow(
           tEval[k],
           finiteState(stepper.model, driver.stateAt(tEval[k])),
-          driver.carriedAt(tEval[k]),
+          driver.augmentedAt(tEval[k]),
         );
       }
     }
     this.#checkRoom(driver.events.length);
     if (started && !driver.stepEnded) return;
     if (!tEval)
-      this.#addRow(t, finiteState(stepper.model, driver.stateAt(driver.approach)), driver.carriedAt(t));
+      this.#addRow(t, finiteState(stepper.model, driver.stateAt(driver.approach)), driver.augmentedAt(t));
     if (!this.trajectory) return;
-    const { cargo } = stepper;
-    if (cargo)
+    const { augmentation } = stepper;
+    if (augmentation)
       this.#addSegment(
-        (this.dense ??= { cargo, trajectory: new Trajectory() }).trajectory,
+        (this.dense ??= { augmentation, trajectory: new Trajectory() }).trajectory,
         t,
-        cargo.segment(),
+        augmentation.segment(),
       );
     this.#addSegment(this.trajectory, t, stepper.segment());
   }
 
   #addSegment(trajectory: Trajectory, t: number, segment: Segment): void {
-    this.#bytes += segment.bytes + ARRAY_OVERHEAD_BYTES;
+    this.#bytes += segment.stored.byteLength + ARRAY_OVERHEAD_BYTES;
     // Its wrappers take as much as a second array.
     this.#arrays += 2;
     this.#checkRoom(0);
@@ -101,7 +102,7 @@ export class Recorder {
       this.#times.length = this.#y.length = this.#yp.length = last;
       this.carried.pop();
     }
-    this.#addRow(time, driver.currentState(), driver.carriedAt(t));
+    this.#addRow(time, driver.currentState(), driver.augmentedAt(t));
   }
 
   solution(
@@ -121,7 +122,7 @@ export class Recorder {
     return solution;
   }
 
-  #addRow(t: number, state: State, carried: Carried | undefined): void {
+  #addRow(t: number, state: State, carried: AugmentedValues | undefined): void {
     if (carried) {
       const { integrals, sensitivities = [] } = carried;
       const count = sensitivities.length;

@@ -4,8 +4,9 @@ import type { Stats } from "../core/stats.js";
 import type { Vec, Warning } from "../core/types.js";
 import { unpack } from "./augmented.js";
 import { finite } from "./overflow.js";
+import { type Segment, evaluateSegment } from "./segment.js";
 import { publicError } from "./solver-error.js";
-import type { Cargo, Carried, Segment } from "./stepper.js";
+import type { Augmentation, AugmentedValues } from "./stepper.js";
 import { timeTolerance } from "./time.js";
 import type { DaeSolution, EventRecord } from "./types.js";
 
@@ -37,7 +38,7 @@ export class Trajectory {
       if (direction * (ends[middle] - t) < 0) low = middle + 1;
       else high = middle;
     }
-    return this.segments[low].evaluate(t, derivative);
+    return evaluateSegment(this.segments[low], t, derivative);
   }
 }
 
@@ -47,16 +48,17 @@ export interface Description {
   readonly names: readonly string[] | undefined;
   readonly trajectory: Trajectory | undefined;
   /** One for each row, or none. */
-  readonly carried?: readonly Carried[];
+  readonly carried?: readonly AugmentedValues[];
   /** The dense output of what is carried. */
-  readonly dense?: { readonly cargo: Pick<Cargo, "layout">; readonly trajectory: Trajectory } | undefined;
+  readonly dense?:
+    { readonly augmentation: Pick<Augmentation, "layout">; readonly trajectory: Trajectory } | undefined;
 }
 
 /** Refuses to give what the options did not ask for. */
-export function demand<Key extends keyof Carried>(
-  carried: Carried | undefined,
+export function demand<Key extends keyof AugmentedValues>(
+  carried: AugmentedValues | undefined,
   key: Key,
-): NonNullable<Carried[Key]> {
+): NonNullable<AugmentedValues[Key]> {
   const option =
     key === "integrals" || (key !== "sensitivities" && !carried?.integrals) ? "quadrature" : "sensitivity";
   return carried?.[key] ?? refuse(option, `is needed among the options for ${key}.`);
@@ -108,18 +110,18 @@ export class Solution implements DaeSolution {
   }
 
   integralsAt(t: number): Vec {
-    return demand(this.#carriedAt(t), "integrals");
+    return demand(this.#augmentedAt(t), "integrals");
   }
 
   sensitivitiesAt(t: number): Vec[] {
-    return demand(this.#carriedAt(t), "sensitivities");
+    return demand(this.#augmentedAt(t), "sensitivities");
   }
 
-  #carriedAt(t: number): Carried | undefined {
+  #augmentedAt(t: number): AugmentedValues | undefined {
     // This checks t and denseOutput.
     this.at(t);
     const { dense } = this.#description;
-    return dense && this.#read(t, () => unpack(dense.trajectory.at(t, 0), dense.cargo.layout));
+    return dense && this.#read(t, () => unpack(dense.trajectory.at(t, 0), dense.augmentation.layout));
   }
 
   #read<T>(t: number, interpolate: () => T): T {

@@ -30,7 +30,7 @@ export class Run<Method extends Stepper = Stepper> {
   /** Goes to the next row or event, or by about `steps` if that is less. */
   proceed(driver: Driver, steps = MANY_STEPS): void {
     const { nextRow } = this.#recorder;
-    if (nextRow !== undefined) driver.coast(nextRow, steps);
+    if (nextRow !== undefined) driver.stepUntil(nextRow, steps);
     driver.advance(driver.settings.end);
     this.#recorder.record(driver, true);
     driver.settle();

@@ -2,23 +2,18 @@ import type { Failure } from "../core/failure.js";
 import type { Vec } from "../core/types.js";
 import type { Model, State } from "../model/model.js";
 import type { Vector } from "../wasm/workspace.js";
-import type { CargoLayout } from "./augmented.js";
-
-/** The solution over one step, kept after the solver's memory is freed. */
-export interface Segment {
-  readonly bytes: number;
-  evaluate(t: number, derivative: number): Float64Array;
-}
+import type { AugmentedLayout } from "./augmented.js";
+import type { Segment } from "./segment.js";
 
 /** The integrals and sensitivities at one time, as far as they were asked for. */
-export interface Carried {
+export interface AugmentedValues {
   integrals?: Vec;
   sensitivities?: Vec[];
   integralSensitivities?: Vec[];
 }
 
 /** What a stepper carries beside the state. A restart takes it from what is held, as it does the state. */
-export interface Cargo {
+export interface Augmentation {
   /** Holds the values of a start with no past. */
   reset(): void;
   /** Holds the values at a time within the last step. */
@@ -26,10 +21,10 @@ export interface Cargo {
   /** Holds the values as the `apply` of these events will leave them. Returns how the time of each event moves. */
   cross(t: number, state: State, indices: readonly number[]): Vec[] | undefined;
   /** The values that are held, or else those at a time within the last step. */
-  read(t: number, held: boolean): Carried;
+  read(t: number, held: boolean): AugmentedValues;
   /** The last step's interpolant, whose values lie as `layout` says. */
   segment(): Segment;
-  readonly layout: CargoLayout;
+  readonly layout: AugmentedLayout;
   /** Whether any of it takes part in the error test, and whether an integrand that does may depend on t. */
   readonly controlsError: boolean;
   readonly forced: boolean;
@@ -49,7 +44,7 @@ export interface Stepper {
   readonly stepSize: number;
   /** The order of the next step. */
   readonly order: number;
-  readonly cargo?: Cargo | undefined;
+  readonly augmentation?: Augmentation | undefined;
   /** Takes one step, which ends at `limit` or before. If it throws, the last step is still there. */
   step(limit: number): void;
   /** Writes a derivative of the solution at a time within the last step. */
@@ -62,9 +57,7 @@ export interface Stepper {
   segment(): Segment;
   /** The estimated error of the last step in each variable. */
   localErrors(): Float64Array;
-  /** The variable or option that keeps the steps short, as a message names it. */
-  stepLimiter(): string;
-  /** A checked cause of steps that are far too short, if there is one. */
-  explainCrawl?(): Failure | undefined;
+  /** A checked cause of steps that are far too short, or else what limits them, as a message names it. */
+  explainSlowProgress(): Failure | string;
   dispose(): void;
 }

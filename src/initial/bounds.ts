@@ -1,5 +1,5 @@
 import { Failure } from "../core/failure.js";
-import type { DaeParts } from "./context.js";
+import type { DaeContext } from "./context.js";
 import type { DampedNewton } from "./newton.js";
 
 /** Newton's method takes 1/m off a variable at a root at zero of multiplicity m, and next to nothing elsewhere. */
@@ -13,9 +13,9 @@ const NEGLIGIBLE = 1e-60;
  * After a search has converged: a variable whose root is the zero that its constraint forbids, or −1. The
  * tolerances cannot tell that from a root that is merely tiny, so the iteration goes on until they part.
  */
-export function variableOnBound(parts: DaeParts, newton: DampedNewton, stepSize: number): number {
-  const { system, weights, update, settings, engine } = parts;
-  const { reductions } = parts.model;
+export function variableOnBound(context: DaeContext, newton: DampedNewton, stepSize: number): number {
+  const { system, weights, update, settings, engine } = context;
+  const { reductions } = context.model;
   const y = system.y.view;
   const scales = weights.all.view;
   let found = -1;
@@ -39,7 +39,7 @@ export function variableOnBound(parts: DaeParts, newton: DampedNewton, stepSize:
   return found;
 }
 
-export function explainBound({ model }: DaeParts, variable: number): Failure {
+export function explainBound({ model }: DaeContext, variable: number): Failure {
   return new Failure(
     "no-consistent-start",
     `the only start found has ${model.variable(variable)} at zero, which its constraint forbids.\n` +

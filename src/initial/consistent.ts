@@ -3,9 +3,9 @@ import { formatNumber } from "../core/format.js";
 import type { State } from "../model/model.js";
 import { dominantIndex } from "../model/weights.js";
 import type { Workspace } from "../wasm/workspace.js";
-import { explainNoStart } from "../diagnosis/start.js";
-import type { DaeParts } from "./context.js";
 import { explainBound, variableOnBound } from "./bounds.js";
+import type { DaeContext } from "./context.js";
+import { explainNoStart } from "./failure.js";
 import type { Mass } from "./mass.js";
 import { DampedNewton, type Search } from "./newton.js";
 import { findSlopeCorrection } from "./slopes.js";
@@ -34,23 +34,23 @@ export class ConsistentSearch {
 
   /** `suggestStep` gives the step size that suits the system's y′. */
   constructor(
-    private readonly parts: DaeParts,
+    private readonly context: DaeContext,
     private readonly workspace: Workspace,
     private readonly mass: Mass,
     private readonly suggestStep: () => number,
   ) {
-    this.newton = new DampedNewton(parts, workspace, mass.algebraic, mass.diagonal !== undefined);
+    this.newton = new DampedNewton(context, workspace, mass.algebraic, mass.diagonal !== undefined);
   }
 
   /** `slopesGiven`: y′ is the user's, and may hold more than F can tell. */
   run(slopesGiven: boolean): void {
-    const { model, weights } = this.parts;
+    const { model, weights } = this.context;
     const iterations = model.stats.newtonIterations;
     const scratch = this.workspace.child();
     this.#solve(scratch);
     scratch.release();
-    const bound = model.stats.steps > 0 ? -1 : variableOnBound(this.parts, this.newton, this.#stepSize);
-    if (bound >= 0) throw explainBound(this.parts, bound);
+    const bound = model.stats.steps > 0 ? -1 : variableOnBound(this.context, this.newton, this.#stepSize);
+    if (bound >= 0) throw explainBound(this.context, bound);
     const untouched = model.stats.newtonIterations === iterations;
     if (!untouched) this.#solveForSlopes();
     // For variables of index 3, the first derivative of F tells less than a consistent start that was given.
@@ -59,7 +59,7 @@ export class ConsistentSearch {
   }
 
   #solve(scratch: Workspace): void {
-    const { model, system, settings } = this.parts;
+    const { model, system, settings } = this.context;
     const { newton, mass } = this;
     const { initialMaxStepTrials } = settings.tuning;
     if (mass.vanishes && model.reductions.any(mass.algebraic.length > 0)) {
@@ -99,7 +99,7 @@ export class ConsistentSearch {
       system.evaluate();
       this.#solveForSlopes();
     }
-    const failure = explainNoStart(this.parts, outcome, model.stats.newtonIterations > iterations, longest);
+    const failure = explainNoStart(this.context, outcome, model.stats.newtonIterations > iterations, longest);
     // Projection mends an equation that the unknowns cannot reach, which a search still under way has not met.
     if (outcome === "exhausted") throw failure();
     if (!this.#project(guess, suggested, PROJECTION_TRIALS)) throw failure();
@@ -122,7 +122,7 @@ export class ConsistentSearch {
   #holdsAt(longest: number): boolean {
     if (this.mass.diagonal) return true;
     if (!this.mass.linear) this.newton.forgetJacobian();
-    const { weights, update } = this.parts;
+    const { weights, update } = this.context;
     // The measure itself is magnified for the short step.
     return !this.newton.setup(longest) || !(this.newton.measure() > 1) || weights.norm(update.address) <= 1;
   }
@@ -132,7 +132,7 @@ export class ConsistentSearch {
    * itself would in an instant: a circuit keeps its charges, and a mechanism its momentum along the constraints.
    */
   #project(guess: State, longest: number, trials: number): boolean {
-    const { model, system } = this.parts;
+    const { model, system } = this.context;
     const found = model.createState(this.workspace);
     let foundStep = 0;
     // A long step takes fast transients for jumps, so the shortest that rounding allows has the last word.
@@ -158,7 +158,7 @@ export class ConsistentSearch {
    * which the next pass cancels the drift that these steps add.
    */
   #jump(guess: State, stepSize: number): boolean {
-    const { model, system, weights, update, settings } = this.parts;
+    const { model, system, weights, update, settings } = this.context;
     const { kernels, size } = model;
     const scratch = this.workspace.child();
     const { y: landed, yp: slopes } = model.createState(scratch);
@@ -183,12 +183,12 @@ export class ConsistentSearch {
   }
 
   #dropAlgebraic(): void {
-    for (const index of this.mass.algebraic) this.parts.update.view[index] = 0;
+    for (const index of this.mass.algebraic) this.context.update.view[index] = 0;
   }
 
   /** Leaves the move of the differential variables in `parts.update`. */
   #movedLittle(guess: State): boolean {
-    const { model, system, weights, update } = this.parts;
+    const { model, system, weights, update } = this.context;
     model.kernels.linearSum(model.size, 1, system.y.address, -1, guess.y.address, update.address);
     this.#dropAlgebraic();
     return weights.testedNorm(update.address) <= SMALL_MISS;
@@ -196,7 +196,7 @@ export class ConsistentSearch {
 
   /** A variable with a differential equation of its own is the user's to choose, and is not overruled. */
   #checkMove(guess: State): void {
-    const { model, system, weights, update } = this.parts;
+    const { model, system, weights, update } = this.context;
     const diagonal = this.mass.diagonal?.view;
     if (this.#movedLittle(guess)) return;
     const index = dominantIndex(model, update.view, weights.all.view);
@@ -218,7 +218,7 @@ export class ConsistentSearch {
 
   /** Gives y′ the parts that F leaves open, and with them the variables of index 2. */
   #refineSlopes(): void {
-    const { model, system, weights, update } = this.parts;
+    const { model, system, weights, update } = this.context;
     const { newton, mass } = this;
     const slopes = system.yp.view;
     const scratch = this.workspace.child();
@@ -230,7 +230,7 @@ export class ConsistentSearch {
     if (shortest < Math.abs(this.#stepSize) / 10) this.#stepSize = Math.sign(suggested) * shortest;
     for (let pass = 0; ; pass++) {
       for (const index of mass.algebraic) slopes[index] = 0;
-      if (!newton.setup(this.#stepSize) || !findSlopeCorrection(this.parts, scratch, suggested)) break;
+      if (!newton.setup(this.#stepSize) || !findSlopeCorrection(this.context, scratch, suggested)) break;
       for (const index of mass.algebraic) slopes[index] = 0 - update.view[index];
       const large = Math.abs(this.#stepSize) * weights.norm(update.address) > SMALL_MISS;
       if (pass > 0 || (mass.diagonal && !large && !weights.excludesAny)) break;

@@ -1,4 +1,13 @@
-import type { NewtonParts } from "../nonlinear/context.js";
-import type { DaeSettings } from "../api/dae/options.js";
+import type { SolverContext } from "../nonlinear/context.js";
+import type { StepSettings } from "../nonlinear/settings.js";
+import type { Tuning } from "./tuning.js";
 
-export type DaeParts = NewtonParts<DaeSettings>;
+export type DaeContext = SolverContext<DaeSettings>;
+
+/** `DaeOptions`, checked and complete. */
+export interface DaeSettings extends StepSettings {
+  readonly yp0: Float64Array | undefined;
+  readonly algebraic: readonly number[] | undefined;
+  readonly initial: "consistent" | "steady" | "given";
+  readonly tuning: Tuning;
+}

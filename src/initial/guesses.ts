@@ -1,6 +1,6 @@
 import { Failure } from "../core/failure.js";
-import { irregular } from "../derivatives/mass.js";
-import type { DaeParts } from "./context.js";
+import { weyl } from "../core/weyl.js";
+import type { DaeContext } from "./context.js";
 
 /**
  * What other guesses put in place of a zero, or add to any other value as a share of it. The last changes signs,
@@ -25,7 +25,7 @@ export function isRecoverable(error: unknown): boolean {
  * is unknown too. `findUnknowns` is called only where F is finite. Throws the first failure.
  */
 export function searchAround(
-  { model, system, weights, settings }: DaeParts,
+  { model, system, weights, settings }: DaeContext,
   findUnknowns: () => readonly number[],
   slopes: boolean,
   search: () => void,
@@ -40,9 +40,9 @@ export function searchAround(
     y.set(guess);
     for (const i of listed) {
       const sign = Math.sign(settings.constraints?.[i] ?? 0);
-      y[i] += (sign ? Math.abs(size) : size) * irregular(i + reductions.offset) * (y[i] || sign || 1);
+      y[i] += (sign ? Math.abs(size) : size) * weyl(i + reductions.offset) * (y[i] || sign || 1);
     }
-    yp.set(slopeGuess.map((slope, i) => slope || (slopes ? size * irregular(i + reductions.offset) : 0)));
+    yp.set(slopeGuess.map((slope, i) => slope || (slopes ? size * weyl(i + reductions.offset) : 0)));
     system.evaluate();
     return reductions.isFinite(system.residual.address);
   };

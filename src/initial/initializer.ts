@@ -1,11 +1,12 @@
-import { explainNotFinite } from "../diagnosis/diagnosis.js";
-import { Start } from "./start.js";
+import { explainNotFinite } from "../linear/diagnosis/observed.js";
 import type { Workspace } from "../wasm/workspace.js";
-import type { DaeSettings } from "../api/dae/options.js";
 import { ConsistentSearch } from "./consistent.js";
+import type { DaeSettings, DaeContext } from "./context.js";
 import { searchAround } from "./guesses.js";
 import { passJump } from "./jump.js";
 import { Mass } from "./mass.js";
+import type { RestStepperFactory } from "./rest.js";
+import { Start } from "./start.js";
 import { SteadySearch } from "./steady.js";
 
 /** Solves for what a DAE's start lacks. */
@@ -16,19 +17,25 @@ export class Initializer extends Start<DaeSettings> {
   /** Whether derivatives of the start will be asked for. */
   differentiated = false;
 
+  constructor(
+    context: DaeContext,
+    private readonly createStepper: RestStepperFactory,
+  ) {
+    super(context);
+  }
+
   protected complete(first: boolean): void {
-    const { model, system, settings } = this.parts;
+    const { model, system, settings } = this.context;
     system.tolerance = settings.tuning.linearTolerance * settings.tuning.initialTolerance;
     const kind = first ? settings.initial : "consistent";
     const workspace = model.workspace.child();
     try {
-      const steady =
-        kind === "steady" ? new SteadySearch(this.parts, (parts) => new Initializer(parts)) : undefined;
+      const steady = kind === "steady" ? new SteadySearch(this.context, this.createStepper) : undefined;
       const search = (): void => this.#search(kind, steady, workspace.child());
       const unknowns = (): readonly number[] =>
-        steady ? [...system.y.view.keys()] : new Mass(this.parts, workspace).algebraic;
+        steady ? [...system.y.view.keys()] : new Mass(this.context, workspace).algebraic;
       if (kind === "given") search();
-      else searchAround(this.parts, unknowns, !steady, search);
+      else searchAround(this.context, unknowns, !steady, search);
       if (this.differentiated) steady?.checkIsolated();
     } finally {
       workspace.release();
@@ -40,20 +47,20 @@ export class Initializer extends Start<DaeSettings> {
     steady: SteadySearch | undefined,
     workspace: Workspace,
   ): void {
-    const { parts } = this;
-    const { model, system, settings, weights } = parts;
-    if (!model.reductions.isFinite(system.residual.address)) throw explainNotFinite(parts, true);
+    const { context } = this;
+    const { model, system, settings, weights } = context;
+    if (!model.reductions.isFinite(system.residual.address)) throw explainNotFinite(context, true);
     if (steady) {
       steady.run(workspace);
       // With α = 0 nothing has checked ∂F/∂y′.
-      parts.policy.invalidate();
+      context.policy.invalidate();
       system.stepSize = this.longest;
       // A step input ends a steady state at once, which only a solve needs to know.
-      if (!this.reportsAlgebraic && passJump(parts, this.longest)) kind = "consistent";
+      if (!this.reportsAlgebraic && passJump(context, this.longest)) kind = "consistent";
     }
     const excludes = settings.excludeFromError === "algebraic";
     if (kind !== "consistent" && !excludes && !this.reportsAlgebraic) return;
-    const mass = new Mass(parts, workspace);
+    const mass = new Mass(context, workspace);
     this.algebraic = mass.algebraic;
     if (excludes) weights.exclude(mass.algebraic);
     if (kind !== "consistent") return;
@@ -62,8 +69,8 @@ export class Initializer extends Start<DaeSettings> {
     // The second pass, too, may find that it is not.
     if (mass.explicit) return;
     // A step can cross a jump in y′, but not one in y.
-    passJump(parts, this.longest);
+    passJump(context, this.longest);
     const slopesGiven = !this.started && settings.yp0 !== undefined;
-    new ConsistentSearch(parts, workspace, mass, () => this.suggestStep()).run(slopesGiven);
+    new ConsistentSearch(context, workspace, mass, () => this.suggestStep()).run(slopesGiven);
   }
 }

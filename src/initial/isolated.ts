@@ -1,6 +1,6 @@
-import { irregular } from "../derivatives/mass.js";
+import { weyl } from "../core/weyl.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
-import type { DaeParts } from "./context.js";
+import type { DaeContext } from "./context.js";
 
 /** The terms of a total that has both signs may cancel for one source, but hardly for two. */
 const SOURCES = 2;
@@ -21,7 +21,7 @@ const LEAST_REACH = 1e-6;
  * proposes the change and F judges it, since rounding makes a singular matrix of differences look regular.
  */
 export function balancesSources(
-  { model, system, engine, weights, update }: DaeParts,
+  { model, system, engine, weights, update }: DaeContext,
   workspace: Workspace,
 ): boolean {
   const { kernels, size, reductions, scratch, staged } = model;
@@ -44,8 +44,7 @@ export function balancesSources(
     kernels.linearSum(size, factor, effect.address, -factor, scratch.address, effect.address);
     return length;
   };
-  const spread = (i: number, round: number): number =>
-    irregular((i + reductions.offset + 1) * (round + 1) ** 2);
+  const spread = (i: number, round: number): number => weyl((i + reductions.offset + 1) * (round + 1) ** 2);
 
   for (let round = 0; round < SOURCES; round++) {
     weights.all.view.forEach((weight, i) => (update.view[i] = (2 * spread(i, round) - 3) / weight));

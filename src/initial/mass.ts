@@ -1,8 +1,9 @@
 import { refuse } from "../core/input.js";
-import { irregular, probeDiagonalMass, slopeResponse, VAST } from "../derivatives/mass.js";
+import { weyl } from "../core/weyl.js";
+import { probeDiagonalMass, slopeResponse, LINEARITY_INCREMENT } from "../derivatives/mass.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
-import type { DaeParts } from "./context.js";
 import { lackingSlopes } from "./algebraic.js";
+import type { DaeContext } from "./context.js";
 
 /** The responses of a linear F to two vast changes in y′ are in proportion to within this. */
 const PROPORTION = 1e-9;
@@ -23,10 +24,10 @@ export class Mass {
 
   /** The system's residual must be up to date. */
   constructor(
-    private readonly parts: DaeParts,
+    private readonly context: DaeContext,
     workspace: Workspace,
   ) {
-    const { system, model, settings, update } = parts;
+    const { system, model, settings, update } = context;
     const entries = workspace.vector(model.size);
     this.diagonal = probeDiagonalMass(system, entries, update) ? entries : undefined;
     this.linear = this.diagonal !== undefined || this.#respondsLinearly(entries);
@@ -54,19 +55,19 @@ export class Mass {
   /** Whether the diagonal is zero, by chance of the guess, for a variable whose derivative F does hold. */
   get vanishes(): boolean {
     const zeros = this.diagonal?.view.reduce((count, entry) => count + Number(entry === 0), 0) ?? 0;
-    return this.parts.model.reductions.any(zeros > this.algebraic.length);
+    return this.context.model.reductions.any(zeros > this.algebraic.length);
   }
 
   /** The mass may depend on the algebraic variables, so this must follow a change in them. */
   refresh(): void {
-    const { system, update } = this.parts;
+    const { system, update } = this.context;
     if (this.diagonal && !probeDiagonalMass(system, this.diagonal, update)) this.diagonal = undefined;
   }
 
   #respondsLinearly(first: Vector): boolean {
-    const { system, model, update: change } = this.parts;
+    const { system, model, update: change } = this.context;
     const { kernels, size } = model;
-    for (let i = 0; i < size; i++) change.view[i] = (VAST * irregular(i)) / system.weights.view[i];
+    for (let i = 0; i < size; i++) change.view[i] = (LINEARITY_INCREMENT * weyl(i)) / system.weights.view[i];
     kernels.copy(size, slopeResponse(system, change.address).address, first.address);
     kernels.scale(size, -2, change.address, change.address);
     const second = slopeResponse(system, change.address).view;
@@ -80,7 +81,7 @@ export class Mass {
   /** With a diagonal mass, solves each differential equation for its derivative. Keeps the residual up to date. */
   solveForSlopes(): void {
     if (!this.diagonal) return;
-    const { system, model, update: before } = this.parts;
+    const { system, model, update: before } = this.context;
     const entries = this.diagonal.view;
     const residual = system.residual.view;
     const slopes = system.yp.view;
@@ -103,7 +104,7 @@ export class Mass {
 
   /** Whether a differential equation is further from zero than the tolerances of y′ and y explain. */
   #misses(entries: Float64Array, before: Float64Array): boolean {
-    const { system, model } = this.parts;
+    const { system, model } = this.context;
     const { reductions, scratch, staged } = model;
     const residual = system.residual.view;
     const weights = system.weights.view;
@@ -113,7 +114,7 @@ export class Mass {
         DIVISION_ERROR * (Math.abs(system.yp.view[i]) + Math.abs(before[i])) + 1 / weights[i];
     if (!reductions.any(entries.some(exceeds))) return false;
     model.stage(system);
-    weights.forEach((weight, i) => (staged.y.view[i] += irregular(i + reductions.offset) / weight));
+    weights.forEach((weight, i) => (staged.y.view[i] += weyl(i + reductions.offset) / weight));
     model.evaluateStaged(system.t, scratch);
     return reductions.any(
       entries.some(

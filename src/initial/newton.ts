@@ -1,6 +1,6 @@
 import type { State } from "../model/model.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
-import type { DaeParts } from "./context.js";
+import type { DaeContext } from "./context.js";
 import { roundingFloor } from "../nonlinear/rounding.js";
 
 /** The share of the promised decrease that a step must deliver (the initial-conditions paper, section 4). */
@@ -72,13 +72,13 @@ export class DampedNewton {
 
   /** If F is `linearInSlopes`, a change of y′ does not age the Jacobian. */
   constructor(
-    private readonly parts: DaeParts,
+    private readonly context: DaeContext,
     workspace: Workspace,
     algebraic: readonly number[],
     private readonly linearInSlopes: boolean,
   ) {
-    const { model } = parts;
-    parts.system.forcing = FORCING;
+    const { model } = context;
+    context.system.forcing = FORCING;
     this.algebraic = workspace.vector(model.size);
     for (const index of algebraic) this.algebraic.view[index] = 1;
     this.base = model.createState(workspace);
@@ -97,7 +97,7 @@ export class DampedNewton {
 
   /** Takes the whole update that `measure` found. */
   applyUpdate(): void {
-    const { system, update, model } = this.parts;
+    const { system, update, model } = this.context;
     model.kernels.copy(model.size, update.address, this.direction.address);
     model.copyState(system, this.base);
     this.#finish();
@@ -105,21 +105,21 @@ export class DampedNewton {
 
   /** Prepares the matrix for an artificial step size, or for α = 0 if that is 0. */
   setup(stepSize: number): boolean {
-    const { system, policy, engine } = this.parts;
+    const { system, policy, engine } = this.context;
     const alpha = stepSize === 0 ? 0 : 1 / stepSize;
     const stale = this.#moved > 1;
     if (!stale && alpha === system.alpha) return true;
     system.alpha = alpha;
     system.stepSize = stepSize;
     const evaluate = stale || !engine.keepsJacobian;
-    const ready = policy.renew(evaluate ? "evaluate" : "factor");
+    const ready = policy.setup(evaluate ? "evaluate" : "factor");
     this.#moved = !ready ? Infinity : evaluate ? 0 : this.#moved;
     return ready;
   }
 
   /** The size of the update that the residual calls for, which is left in `parts.update`. NaN if there is none. */
   measure(): number {
-    const { system, engine, update, model } = this.parts;
+    const { system, engine, update, model } = this.context;
     this.#linearFailed = false;
     if (!model.reductions.isFinite(system.residual.address)) return NaN;
     const { tolerance } = system;
@@ -131,7 +131,7 @@ export class DampedNewton {
   }
 
   #updateNorm(): number {
-    const { update, weights, model } = this.parts;
+    const { update, weights, model } = this.context;
     const { magnification } = this;
     if (magnification === 1) return weights.norm(update.address);
     const { scratch } = model;
@@ -142,7 +142,7 @@ export class DampedNewton {
   }
 
   #updateWeights(stepSize: number): void {
-    const { system, weights } = this.parts;
+    const { system, weights } = this.context;
     weights.update(system);
     this.magnification = 1;
     if (!this.leastHorizon || this.unknowns !== "mixed") return;
@@ -152,7 +152,7 @@ export class DampedNewton {
 
   /** With a diagonal mass: one full step on the algebraic equations alone. */
   stepAlgebraic(stepSize: number): void {
-    const { system, engine, update, model } = this.parts;
+    const { system, engine, update, model } = this.context;
     const { kernels, size } = model;
     const { algebraic, direction } = this;
     if (!this.setup(stepSize)) return;
@@ -168,8 +168,8 @@ export class DampedNewton {
 
   /** The system's residual is up to date before and after. */
   solve(unknowns: Unknowns, stepSize: number, patient: boolean): Search {
-    const { system, engine, weights, update, model } = this.parts;
-    const { initialMaxJacobians, initialMaxIterations, initialTolerance } = this.parts.settings.tuning;
+    const { system, engine, weights, update, model } = this.context;
+    const { initialMaxJacobians, initialMaxIterations, initialTolerance } = this.context.settings.tuning;
     this.unknowns = unknowns;
     this.remaining = Infinity;
     for (let jacobians = 0, poorSteps = 0; jacobians < initialMaxJacobians; jacobians++) {
@@ -211,7 +211,7 @@ export class DampedNewton {
 
   /** Rounding reaches variables of index 2 or 3 multiplied by α or α², and updating them would spoil them. */
   #isRounding(norm: number): boolean {
-    const { system, engine, update, weights, settings } = this.parts;
+    const { system, engine, update, weights, settings } = this.context;
     if (norm <= NOISE_ROUNDINGS * weights.rounding) return true;
     const suspect = weights.excludesAny
       ? this.remaining <= settings.tuning.initialTolerance
@@ -221,7 +221,7 @@ export class DampedNewton {
 
   /** The last update is too small to need a check, unless it leaves the domain of F. */
   #finish(): Search {
-    const { system, model } = this.parts;
+    const { system, model } = this.context;
     this.#move(1);
     if (!model.reductions.isFinite(system.residual.address)) this.#move(0);
     return "converged";
@@ -233,9 +233,9 @@ export class DampedNewton {
    * is worth shortening.
    */
   #searchLine(norm: number, fresh: boolean): number {
-    const { model, system, weights, settings } = this.parts;
+    const { model, system, weights, settings } = this.context;
     // A Krylov solve would use the Jacobian of each trial point, so its own norm of the residual stands in.
-    const { inexact } = this.parts.engine;
+    const { inexact } = this.context.engine;
     const before = inexact ? inexact.gauge(system.residual) : norm;
     const promised = this.#partial && inexact ? 1 - inexact.reduction : 1;
     const { initialLineSearch, initialMaxBacktracks, initialStepTolerance } = settings.tuning;
@@ -271,17 +271,17 @@ export class DampedNewton {
 
   /** A Jacobian that is only noise at a guess of zero throws a variable far off, where F may be smaller by luck. */
   #hasLeapt(): boolean {
-    return this.parts.system.y.view.some((value, i) => this.base.y.view[i] === 0 && Math.abs(value) > LEAP);
+    return this.context.system.y.view.some((value, i) => this.base.y.view[i] === 0 && Math.abs(value) > LEAP);
   }
 
   /** Whether a step that changed nothing was too small in y for a flat stretch of F to be the reason. */
   #isInert(norm: number, stateChange: number): boolean {
-    return this.parts.weights.excludesAny || stateChange <= Math.max(10, norm / 100);
+    return this.context.weights.excludesAny || stateChange <= Math.max(10, norm / 100);
   }
 
   /** Goes to `share` of the way along `direction`, within the constraints. Returns how far y moved. */
   #move(share: number): number {
-    const { system, model, constraints, weights } = this.parts;
+    const { system, model, constraints, weights } = this.context;
     const { kernels, size } = model;
     const { base, unknowns } = this;
     const direction = this.direction.address;

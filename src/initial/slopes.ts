@@ -1,6 +1,6 @@
 import { shortestStep } from "../driver/time.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
-import type { DaeParts } from "./context.js";
+import type { DaeContext } from "./context.js";
 
 /** Two difference quotients that differ by more than this share have met a jump, not a slope. */
 const DISAGREEMENT = 0.25;
@@ -13,8 +13,8 @@ const SLIGHT_MOVE = 0.01;
  * what must be taken from y′ for F to stay zero along the tangent. The matrix must be set up for a short step,
  * and the residual up to date. `stepSize` is one that suits y′. Returns false if there is no such correction.
  */
-export function findSlopeCorrection(parts: DaeParts, workspace: Workspace, stepSize: number): boolean {
-  const { system, model, weights, engine, update } = parts;
+export function findSlopeCorrection(context: DaeContext, workspace: Workspace, stepSize: number): boolean {
+  const { system, model, weights, engine, update } = context;
   const start = model.clamp(system.t);
   // As short as rounding allows, since the step size knows nothing yet of how fast the inputs change.
   const move = Math.abs(stepSize) * weights.testedNorm(system.yp.address);
@@ -24,8 +24,8 @@ export function findSlopeCorrection(parts: DaeParts, workspace: Workspace, stepS
   const length = Math.max(share * Math.abs(stepSize), 64 * shortestStep(start));
   const span = start + Math.sign(stepSize) * length - start;
   const drift = workspace.vector(model.size);
-  evaluateAhead(parts, start, span, drift);
-  evaluateAhead(parts, start, 2 * span, update);
+  evaluateAhead(context, start, span, drift);
+  evaluateAhead(context, start, 2 * span, update);
 
   const near = drift.view;
   const far = update.view;
@@ -42,7 +42,7 @@ export function findSlopeCorrection(parts: DaeParts, workspace: Workspace, stepS
   return solved && model.reductions.isFinite(update.address);
 }
 
-function evaluateAhead({ system, model }: DaeParts, start: number, span: number, out: Vector): void {
+function evaluateAhead({ system, model }: DaeContext, start: number, span: number, out: Vector): void {
   model.stage(system, out);
   const y = model.staged.y.address;
   model.kernels.linearSum(model.size, 1, y, span, system.yp.address, y);

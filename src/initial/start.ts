@@ -1,7 +1,7 @@
 import { shortestStep } from "../driver/time.js";
 import { checkResidual } from "../model/first-call.js";
-import type { MultistepSettings } from "../api/options.js";
-import type { NewtonParts } from "../nonlinear/context.js";
+import type { SolverContext } from "../nonlinear/context.js";
+import type { StepSettings } from "../nonlinear/settings.js";
 
 /** The first step is at most this share of the way to go, and moves y by at most half a tolerance. */
 const SHARE_OF_SPAN = 1e-3;
@@ -10,16 +10,16 @@ const SHARE_OF_SPAN = 1e-3;
 const SHORTEST_ARTIFICIAL_STEP = 1e-200;
 
 /** Makes the system's state fit to start from, and sizes the first step. */
-export abstract class Start<Settings extends MultistepSettings> {
+export abstract class Start<Settings extends StepSettings> {
   protected started = false;
   /** The longest first step, with its sign. */
   protected longest = 0;
 
-  constructor(protected readonly parts: NewtonParts<Settings>) {}
+  constructor(protected readonly context: SolverContext<Settings>) {}
 
   /** Returns the size of the first step toward `limit`. */
   makeConsistent(t: number, limit: number): number {
-    const { system, model, weights, policy, settings } = this.parts;
+    const { system, model, weights, policy, settings } = this.context;
     const first = !this.started;
     const span = Math.abs(limit - t);
     const scale = span > 0 && span < Infinity ? span : 1;
@@ -48,7 +48,7 @@ export abstract class Start<Settings extends MultistepSettings> {
   protected abstract complete(first: boolean): void;
 
   protected suggestStep(): number {
-    const { system, weights } = this.parts;
+    const { system, weights } = this.context;
     const { longest } = this;
     const move = Math.abs(longest) * weights.testedNorm(system.yp.address);
     return move > 0.5

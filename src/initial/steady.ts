@@ -1,12 +1,12 @@
 import { Failure } from "../core/failure.js";
 import type { State } from "../model/model.js";
 import type { Workspace } from "../wasm/workspace.js";
-import { explainNoStart } from "../diagnosis/start.js";
-import type { DaeParts } from "./context.js";
 import { explainBound, variableOnBound } from "./bounds.js";
+import type { DaeContext } from "./context.js";
+import { explainNoStart } from "./failure.js";
 import { balancesSources } from "./isolated.js";
 import { DampedNewton } from "./newton.js";
-import { integrateToRest, type CreateStart } from "./rest.js";
+import { integrateToRest, type RestStepperFactory } from "./rest.js";
 
 /** Nothing is known of the time scale, but steps that change little grow tenfold. */
 const FIRST_STEP = 1e-6;
@@ -36,15 +36,15 @@ export class SteadySearch {
   #isolated = true;
 
   constructor(
-    private readonly parts: DaeParts,
-    private readonly createStart: CreateStart,
+    private readonly context: DaeContext,
+    private readonly createStepper: RestStepperFactory,
   ) {}
 
   /** From the system's point as a guess. */
   run(workspace: Workspace): void {
-    const { parts } = this;
-    const { model, system } = parts;
-    const newton = new DampedNewton(parts, workspace, [], true);
+    const { context } = this;
+    const { model, system } = context;
+    const newton = new DampedNewton(context, workspace, [], true);
     const guess = model.createState(workspace);
     const root = model.createState(workspace);
     const isRegularAt = (state: State): boolean => {
@@ -56,14 +56,14 @@ export class SteadySearch {
     model.copyState(system, guess);
     const iterations = model.stats.newtonIterations;
     const outcome = newton.solve("state", 0, true);
-    const bound = outcome === "converged" && variableOnBound(parts, newton, 0);
+    const bound = outcome === "converged" && variableOnBound(context, newton, 0);
     if (bound === -1 && this.#isRegular(newton, workspace)) return;
     const failure =
       bound === false
-        ? explainNoStart(parts, outcome, model.stats.newtonIterations > iterations, 0)()
+        ? explainNoStart(context, outcome, model.stats.newtonIterations > iterations, 0)()
         : bound === -1
           ? noRest()
-          : explainBound(parts, bound);
+          : explainBound(context, bound);
     model.copyState(system, root);
 
     // A conserved total makes ∂F/∂y singular everywhere.
@@ -71,7 +71,7 @@ export class SteadySearch {
     let found = bound === -1;
     if (!found && !conserves) {
       // A state that repels the solution attracts it when time runs backward.
-      found = [FIRST_STEP, -FIRST_STEP].some((step) => relax(parts, newton, guess, root, step));
+      found = [FIRST_STEP, -FIRST_STEP].some((step) => relax(context, newton, guess, root, step));
       if (!found) throw failure;
       if (this.#isRegular(newton, workspace)) return;
       model.copyState(system, root);
@@ -82,7 +82,7 @@ export class SteadySearch {
     }
     if (conserves) {
       // The guess may only have been where F is flat.
-      if (!found && relax(parts, newton, guess, root, FIRST_STEP) && this.#isRegular(newton, workspace))
+      if (!found && relax(context, newton, guess, root, FIRST_STEP) && this.#isRegular(newton, workspace))
         return;
       throw outcome === "singular" ? noRest() : failure;
     }
@@ -104,8 +104,8 @@ export class SteadySearch {
 
   #isRegular(newton: DampedNewton, workspace: Workspace): boolean {
     const scratch = workspace.child();
-    this.parts.weights.update(this.parts.system);
-    const regular = newton.setup(0) && balancesSources(this.parts, scratch);
+    this.context.weights.update(this.context.system);
+    const regular = newton.setup(0) && balancesSources(this.context, scratch);
     scratch.release();
     return regular;
   }
@@ -113,7 +113,7 @@ export class SteadySearch {
   #integrate(): boolean {
     if (this.#integrated) return false;
     this.#integrated = true;
-    return integrateToRest(this.parts, this.createStart);
+    return integrateToRest(this.context, this.createStepper);
   }
 }
 
@@ -130,13 +130,13 @@ function noRest(): Failure {
  * scratch.
  */
 function relax(
-  parts: DaeParts,
+  context: DaeContext,
   newton: DampedNewton,
   guess: State,
   previous: State,
   stepSize: number,
 ): boolean {
-  const { model, system, weights, settings } = parts;
+  const { model, system, weights, settings } = context;
   const y = system.y.view;
   const before = previous.y.view;
   model.copyState(guess, previous);
@@ -171,7 +171,7 @@ function relax(
     stepSize *= Math.min(MAX_GROWTH, Math.max(LEAST_GROWTH, CHANGE / change));
     // A short step moves little too; at rest, a longer one moves less.
     if (move <= 1 && move <= lastMove && Math.abs(stepSize) > FIRST_STEP) {
-      if (solveFromPrevious(0) && variableOnBound(parts, newton, 0) < 0) return true;
+      if (solveFromPrevious(0) && variableOnBound(context, newton, 0) < 0) return true;
       failures += FINISH_COST;
     }
     lastMove = move;

@@ -1,23 +1,38 @@
 import type { Failure } from "../core/failure.js";
-import type { Cargo } from "../driver/stepper.js";
-import type { Correction } from "./multistep/corrector.js";
+import type { Augmentation } from "../driver/stepper.js";
+import type { StepFailure } from "../nonlinear/context.js";
+import type { Address } from "../wasm/kernels/address.js";
+import type { Block, Stack } from "./stack.js";
 
-/** Vectors that take the same steps as the state, outside its Newton system. */
-export interface Follower extends Cargo {
-  /** Whether the state's corrector is to call `iterate`. */
+/** What a method lends to an augmented system for one stage, y′ = predicted y′ + α·(y − predicted y). */
+export interface Stage {
+  /** The error that an iteration should leave, as a share of Newton's tolerance. */
+  readonly toleranceFactor: number;
+  /** Puts the stack at its prediction, and zeroes its correction. */
+  predict(): void;
+  /**
+   * Raises the step's error estimate to that of a block, in the norm of `weights` over `count` entries. Returns
+   * "failed" if the block fails the error test, and "largest" if it now limits the step.
+   */
+  estimateError(block: Block, weights: Address, count: number): "failed" | "largest" | undefined;
+}
+
+/** Integrals and sensitivities: equations that take the state's steps, outside its Newton system. */
+export interface AugmentedSystem extends Augmentation {
+  readonly stack: Stack;
+  /** Whether the method is to call `iterate` after each of its own Newton iterations. */
   readonly simultaneous: boolean;
   /**
-   * Goes on from what is held, once the state is consistent. `seenTime` is the time that F saw before any jump at the
-   * start was passed. Returns the size of the first step, which is `stepSize` or less.
+   * Makes the held values consistent, once the state is. `seenTime` is the time that F saw before any jump at the start
+   * was passed. Returns the size of the first step, which is `stepSize` or less.
    */
-  restart(stepSize: number, seenTime: number): number;
-  /** After an iteration on the state, takes one of its own. Returns the norm of its update. */
-  iterate(iteration: number): number;
-  /**
-   * Takes the step that the state has just passed, and raises the error estimates to its own. Returns undefined if it
-   * has accepted the step, "converged" if it fails the error test, and otherwise why it has no result.
-   */
-  follow(): Correction | undefined;
+  initialize(stepSize: number, seenTime: number): number;
+  /** One Newton iteration. Returns the norm of its update. */
+  iterate(stage: Stage, iteration: number): number;
+  /** Solves a stage that the state has solved, with the same matrix. */
+  solveStage(stage: Stage): StepFailure | undefined;
+  /** After the last stage. */
+  testErrors(stage: Stage): StepFailure | undefined;
   /** After each failed attempt: gives the reason, unless that was the state's fault. */
-  explainFailure(correction: Correction): (() => Failure) | undefined;
+  explainFailure(failure: StepFailure): (() => Failure) | undefined;
 }

@@ -15,6 +15,9 @@ export class Constraints {
   readonly codes: Vector;
   /** How far the last `project` moved y back: the old y less the new. */
   readonly shift: Vector;
+  /** The steps refused since the last one that kept all constraints unaided, and the share of the last that did. */
+  refusals = 0;
+  share = 1;
 
   constructor(
     private readonly model: Model,
@@ -36,8 +39,8 @@ export class Constraints {
     return kernels.project(size, this.codes.address, previous, y, this.shift.address) > 0;
   }
 
-  /** After `project`: how much of the way from `previous` to the unprojected y lay within bounds. */
-  allowedFraction(previous: Address, y: Address): number {
+  /** After `project`: refuses the step, and finds how much of the way from `previous` lay within bounds. */
+  refuse(previous: Address, y: Address): void {
     const { kernels, reductions, size, scratch } = this.model;
     // The overshoot is this share of each variable's whole move.
     const moves = scratch.address;
@@ -45,6 +48,7 @@ export class Constraints {
     kernels.linearSum(size, 1, moves, 1, this.shift.address, moves);
     kernels.absolute(size, moves, moves);
     kernels.absolute(size, this.shift.address, this.shift.address);
-    return 1 - reductions.maximum(1 / kernels.minQuotient(size, moves, this.shift.address));
+    this.refusals++;
+    this.share = 1 - reductions.maximum(1 / kernels.minQuotient(size, moves, this.shift.address));
   }
 }

@@ -78,6 +78,12 @@ export class Weights {
     if (this.included) model.kernels.multiply(model.size, all.address, this.included.address, this.tested);
   }
 
+  /** Throws if the weights that a step's kernel made from `y` are invalid, or below rounding. */
+  check(y: Address): void {
+    if (!(this.rounding <= 1))
+      throw this.explain(new Float64Array(this.model.workspace.heap.buffer, y, this.model.size));
+  }
+
   norm(x: Address): number {
     return this.model.reductions.norm(x, this.all.address);
   }

@@ -1,4 +1,4 @@
-import { MatrixProbe, type IterationParts } from "./matrix-probe.js";
+import { MatrixProbe, type IterationContext } from "./matrix-probe.js";
 import type { Address } from "../wasm/kernels/index.js";
 import type { Vector } from "../wasm/workspace.js";
 
@@ -14,7 +14,7 @@ export type Verdict = "converged" | "diverged" | "iterate";
  * The share of Newton's tolerance that a step of this order aims at. What is left is noise to the next steps, whose
  * predictor multiplies it by up to 2^(k + 1) and whose error estimate divides that by k + 1.
  */
-export function noiseShare(order: number): number {
+export function toleranceFactor(order: number): number {
   return (order + 1) / (2 << order);
 }
 
@@ -39,9 +39,9 @@ export class ConvergenceTest {
   private previous: Address = 0;
   private levels: Address = 0;
 
-  constructor(private readonly parts: IterationParts) {
-    this.probe = new MatrixProbe(parts);
-    this.findings = parts.system.model.workspace.vector(4);
+  constructor(private readonly context: IterationContext) {
+    this.probe = new MatrixProbe(context);
+    this.findings = context.system.model.workspace.vector(4);
   }
 
   /**
@@ -59,7 +59,7 @@ export class ConvergenceTest {
     const probes = !first && this.stalled ? 2 : this.stepsSinceProbe >= PROBE_INTERVAL ? 1 : 0;
     for (let count = 0; count < probes; count++) if (!this.verifyMatrix(fresh)) return "diverged";
     if (bounded) return "converged";
-    return small && !(first && (this.suspect || this.parts.engine.inexact)) ? "converged" : "iterate";
+    return small && !(first && (this.suspect || this.context.engine.inexact)) ? "converged" : "iterate";
   }
 
   /** Whether the matrix removes a known error at the system's point, whose residual must be up to date. */
@@ -71,7 +71,7 @@ export class ConvergenceTest {
 
   /** The residuals that an old matrix left are no measure for a new one, so `anew` forgets their levels. */
   private evaluate(anew: boolean): void {
-    const { system, policy, weights } = this.parts;
+    const { system, policy, weights } = this.context;
     const { model, residual, y, yp } = system;
     const { kernels, size, staged } = model;
     if (this.probe.matrixFree) return system.evaluate();

@@ -21,7 +21,7 @@ export type Refresh = "none" | "factor" | "evaluate";
  * renewed once the iterations lost to it would have paid for that.
  * It counts work and never reads a clock, so results are reproducible.
  */
-export class MatrixPolicy {
+export class JacobianUpdatePolicy {
   /**
    * With factors for another α, stiff components need the whole update and the others the ratio of the two;
    * this compromise halves the worst error (Brenan, Campbell and Petzold, section 5.2).
@@ -64,7 +64,7 @@ export class MatrixPolicy {
     return this.iterative ? this.system.alpha : this.alpha;
   }
 
-  /** For the system's α. Unless the answer is "none", `renew` must follow. */
+  /** For the system's α. Unless the answer is "none", `setup` must follow. */
   choose(): Refresh {
     const { alpha } = this.system;
     if (this.mustEvaluate || Math.abs(this.evaluatedAlpha) > MAX_LENGTHENING * Math.abs(alpha))
@@ -84,7 +84,7 @@ export class MatrixPolicy {
   }
 
   /** Returns false if the matrix is singular or not finite. */
-  renew(refresh: "factor" | "evaluate"): boolean {
+  setup(refresh: "factor" | "evaluate"): boolean {
     const { engine } = this;
     const { alpha } = this.system;
     // Should a callback throw, the factors are left half made.

@@ -4,16 +4,16 @@ import type { Vector } from "../wasm/workspace.js";
 import { ContractionProbe, NOISE_ROUNDINGS, REMOVED, type StationaryIteration } from "./contraction.js";
 import type { LinearEngine } from "../linear/engine.js";
 import type { Linearization } from "../derivatives/linearization.js";
-import type { MatrixPolicy } from "./jacobian-policy.js";
+import type { JacobianUpdatePolicy } from "./jacobian-policy.js";
 
 /** The probe moves y by this share of a tolerance. With a new matrix, noise or a kink in F may call for another. */
 const INCREMENTS = [1e-2, 1, 1e-4, 1e-6];
 
-export interface IterationParts {
+export interface IterationContext {
   readonly system: Linearization;
   readonly weights: Weights;
   readonly engine: LinearEngine;
-  readonly policy: MatrixPolicy;
+  readonly policy: JacobianUpdatePolicy;
   /** The last Newton update, J⁻¹F. */
   readonly update: Vector;
 }
@@ -26,9 +26,9 @@ export class MatrixProbe extends ContractionProbe implements StationaryIteration
   private increment = 0;
   private response: Vector | undefined;
 
-  constructor(private readonly parts: IterationParts) {
-    super(parts.system.model);
-    this.matrixFree = parts.engine.inexact !== undefined && !parts.system.derivatives.jacobianTimes;
+  constructor(private readonly context: IterationContext) {
+    super(context.system.model);
+    this.matrixFree = context.engine.inexact !== undefined && !context.system.derivatives.jacobianTimes;
   }
 
   /**
@@ -36,7 +36,7 @@ export class MatrixProbe extends ContractionProbe implements StationaryIteration
    * passes if F has no value to compare it with.
    */
   passes(fresh: boolean): boolean {
-    const { system, weights, policy } = this.parts;
+    const { system, weights, policy } = this.context;
     if (this.matrixFree) return true;
     let measured = false;
     for (let tries = fresh ? INCREMENTS.length : 1; tries > 0; tries--) {
@@ -52,7 +52,7 @@ export class MatrixProbe extends ContractionProbe implements StationaryIteration
   }
 
   updateFor(error: Address, norm: number): Address {
-    const { system, engine, update, policy, weights } = this.parts;
+    const { system, engine, update, policy, weights } = this.context;
     const { model, y, yp, residual } = system;
     const { kernels, size, staged, scratch } = model;
     const response = (this.response ??= model.workspace.vector(size));

@@ -1,6 +1,6 @@
-import type { LinearEngine } from "../linear/engine.js";
+import { weyl } from "../core/weyl.js";
 import type { Linearization } from "../derivatives/linearization.js";
-import { irregular } from "../derivatives/mass.js";
+import type { LinearEngine } from "../linear/engine.js";
 import type { Vector } from "../wasm/workspace.js";
 
 /** The probe moves y by this many roundings, so that it overstates their effect rather than misses it. */
@@ -19,7 +19,7 @@ export function roundingFloor(system: Linearization, engine: LinearEngine, updat
     model.stage(system, response);
     const y = model.staged.y.view;
     for (let i = 0; i < size; i++)
-      y[i] *= 1 + ROUNDINGS * Number.EPSILON * (2 * irregular(i + reductions.offset) - 2.6);
+      y[i] *= 1 + ROUNDINGS * Number.EPSILON * (2 * weyl(i + reductions.offset) - 2.6);
     model.evaluateStaged(system.t, response);
     kernels.linearSum(size, 1, response.address, -1, system.residual.address, response.address);
     return engine.solve(response, update) ? reductions.norm(update.address, system.weights.address) : 0;

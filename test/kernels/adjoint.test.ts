@@ -132,20 +132,6 @@ test("storeQuotients writes the listed entries alone, and sums them", () => {
   );
 });
 
-test("combineMany sums any number of vectors", () => {
-  holds(
-    fc.property(sizes, fc.integer({ min: 1, max: 13 }), sources, (n, count, { entries, scalar }) => {
-      const rows = range(count).map(() => withPadding(entries(n)));
-      const factors = range(count).map(scalar);
-      expectEffect(
-        { vectors: rows.flat(), factors, out: stale(n) },
-        (kernels, at) => kernels.combineMany(n, count, at.vectors, 8 * rows[0].length, at.factors, at.out),
-        { out: rows[0].map((_, i) => sum(rows.map((row, k) => factors[k] * row[i]))) },
-      );
-    }),
-  );
-});
-
 test("largestInfluence finds the largest product, and passes over NaN", () => {
   holds(
     fc.property(sizes, sources, (n, { entries, scalar }) => {

@@ -4,6 +4,7 @@ import { emptyStats } from "../../src/core/stats.js";
 import { Linearization } from "../../src/derivatives/linearization.js";
 import { Model } from "../../src/model/model.js";
 import { Weights } from "../../src/model/weights.js";
+import { evaluateSegment } from "../../src/driver/segment.js";
 import { BdfHistory } from "../../src/methods/multistep/bdf/history.js";
 import { AdamsHistory } from "../../src/methods/multistep/adams/history.js";
 import { Slot } from "../../src/wasm/kernels/frame.js";
@@ -61,11 +62,12 @@ describe.each(IMPLEMENTATIONS)("on the %s kernels", (_name, kernels) => {
           );
           state.y.view.set(exact(-direction, 0));
           state.yp.view.set(exact(-direction, 1));
-          history.restart(-direction, direction * steps[0]);
+          history.restart(direction * steps[0]);
+          let t = -direction;
 
           steps.forEach((length, taken) => {
             const step = direction * length;
-            const t = history.t + step;
+            t += step;
             Object.assign(state, { t, stepSize: step });
             history.order = Math.min(taken + 1, order);
             history.predict();
@@ -86,9 +88,9 @@ describe.each(IMPLEMENTATIONS)("on the %s kernels", (_name, kernels) => {
             history.accept();
             for (let derivative = 0; filled && derivative <= order + 1; derivative++) {
               const within = t - share * step;
-              history.interpolate(within, derivative, model.scratch.address);
+              history.interpolate(within - t, derivative, model.scratch.address);
               expectExact(model.scratch.view, within, derivative);
-              expectExact(history.segment().evaluate(within, derivative), within, derivative);
+              expectExact(evaluateSegment(history.segment(t), within, derivative), within, derivative);
             }
           });
         });

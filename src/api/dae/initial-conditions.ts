@@ -1,11 +1,11 @@
 import type { Stats } from "../../core/stats.js";
 import type { Vec, Warning } from "../../core/types.js";
 import { Run } from "../../driver/solve.js";
+import type { DaeStepper } from "../../methods/dae.js";
 import type { Model } from "../../model/model.js";
 import { copyOut } from "../../wasm/transfer.js";
 import type { DaeOptions } from "./options.js";
 import { planDae } from "./plan.js";
-import type { DaeStepper } from "./stepper.js";
 
 /** A state at which F = 0. */
 export interface InitialConditions {

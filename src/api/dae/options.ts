@@ -8,17 +8,14 @@ import {
   readVector,
 } from "../../core/input.js";
 import type { Vec } from "../../core/types.js";
-import type { Matrix } from "../../linear/types.js";
+import type { Matrix } from "../../derivatives/types.js";
+import type { DaeSettings } from "../../initial/context.js";
+import { DAE_TUNING, type DaeTuning } from "../../initial/tuning.js";
+import type { MethodFactory } from "../../methods/method.js";
 import { BDF } from "../../methods/multistep/bdf/formula.js";
-import {
-  MULTISTEP_KEYS,
-  readCommonOptions,
-  type MultistepOptions,
-  type MultistepSettings,
-} from "../options.js";
-import type { DaeSensitivityOptions, QuadratureOptions } from "../../sensitivity/forward/options.js";
 import { readTuning } from "../../nonlinear/tuning.js";
-import { DAE_TUNING, type DaeTuning, type Tuning } from "../../initial/tuning.js";
+import type { DaeSensitivityOptions, QuadratureOptions } from "../../sensitivity/forward/options.js";
+import { MULTISTEP_KEYS, readCommonOptions, type MultistepOptions } from "../options.js";
 
 /** A problem F(t, y, y′) = 0, and how to solve it. */
 export interface DaeOptions extends MultistepOptions {
@@ -53,20 +50,12 @@ export interface DaeOptions extends MultistepOptions {
 
 const DAE_KEYS = ["residual", "yp0", "algebraic", "initial", ...MULTISTEP_KEYS];
 
-/** `DaeOptions`, checked and complete. */
-export interface DaeSettings extends MultistepSettings {
-  readonly yp0: Float64Array | undefined;
-  readonly algebraic: readonly number[] | undefined;
-  readonly initial: "consistent" | "steady" | "given";
-  readonly tuning: Tuning;
-}
-
 /** Only a solver that is stepped by hand may be `endless`. The caller reads any `moreKeys`. */
 export function readDaeOptions(
   options: DaeOptions,
   endless: boolean,
   moreKeys?: readonly string[],
-): DaeSettings {
+): DaeSettings & { readonly createMethod: MethodFactory } {
   checkKeys("", options, moreKeys ? [...DAE_KEYS, ...moreKeys] : DAE_KEYS);
   const common = readCommonOptions(options, endless, readFunction("residual", options.residual), BDF);
   const { size } = common.model;

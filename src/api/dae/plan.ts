@@ -1,9 +1,9 @@
 import { joinSolve } from "../../core/communicator.js";
 import type { Plan } from "../../driver/session.js";
-import { attach } from "../../sensitivity/forward/system.js";
+import { DaeStepper } from "../../methods/dae.js";
 import { readQuadrature, readSensitivity } from "../../sensitivity/forward/options.js";
+import { attach } from "../../sensitivity/forward/system.js";
 import { readDaeOptions, type DaeOptions } from "./options.js";
-import { DaeStepper } from "./stepper.js";
 
 /** Checks the options. Only a solver that is stepped by hand may be `endless`. */
 export function planDae(
@@ -29,7 +29,7 @@ export function planDae(
     yp0,
     constraints,
     createStepper(model) {
-      const stepper = new DaeStepper(model, settings);
+      const stepper = new DaeStepper(model, settings, settings.createMethod);
       stepper.initializer.differentiated = sensitivity !== undefined;
       return attach(stepper, quadrature, sensitivity);
     },

@@ -1,4 +1,4 @@
-import { HandSolver } from "../../driver/integrator.js";
+import { Integrator } from "../../driver/integrator.js";
 import type { DaeOptions } from "./options.js";
 import { planDae } from "./plan.js";
 
@@ -19,7 +19,7 @@ import { planDae } from "./plan.js";
  * solver.dispose();
  * ```
  */
-export class DaeSolver extends HandSolver {
+export class DaeSolver extends Integrator {
   constructor(options: DaeOptions) {
     super(planDae(options, true), options.maxSteps === undefined);
   }

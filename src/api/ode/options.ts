@@ -8,21 +8,18 @@ import {
   refuse,
 } from "../../core/input.js";
 import type { Vec } from "../../core/types.js";
-import type { Matrix } from "../../linear/types.js";
-import { BDF } from "../../methods/multistep/bdf/formula.js";
-import { Corrector } from "../../methods/multistep/corrector.js";
-import {
-  MULTISTEP_KEYS,
-  readCommonOptions,
-  type MultistepOptions,
-  type MultistepSettings,
-} from "../options.js";
-import type { OdeSensitivityOptions, QuadratureOptions } from "../../sensitivity/forward/options.js";
-import { readTuning, STEP_TUNING, type StepTuning } from "../../nonlinear/tuning.js";
+import type { Matrix } from "../../derivatives/types.js";
+import type { MethodFactory } from "../../methods/method.js";
 import { ADAMS } from "../../methods/multistep/adams/formula.js";
-import { adaptDerivatives } from "./derivatives.js";
-import { FunctionalCorrector, noMatrix } from "../../methods/multistep/functional.js";
+import { BDF } from "../../methods/multistep/bdf/formula.js";
 import { STABLE_BDF } from "../../methods/multistep/bdf/stability.js";
+import { Corrector } from "../../methods/multistep/corrector.js";
+import { FunctionalCorrector, noMatrix } from "../../methods/multistep/functional.js";
+import type { StepSettings } from "../../nonlinear/settings.js";
+import { readTuning, STEP_TUNING, type StepTuning } from "../../nonlinear/tuning.js";
+import type { OdeSensitivityOptions, QuadratureOptions } from "../../sensitivity/forward/options.js";
+import { MULTISTEP_KEYS, readCommonOptions, type MultistepOptions } from "../options.js";
+import { adaptDerivatives } from "./derivatives.js";
 
 /** A problem y′ = f(t, y), and how to solve it. */
 export interface OdeOptions extends MultistepOptions {
@@ -59,8 +56,8 @@ const ODE_KEYS = /* @__PURE__ */ MULTISTEP_KEYS.concat(
 );
 
 /** `OdeOptions`, checked and complete. */
-export interface OdeSettings extends MultistepSettings {
-  readonly Iteration: typeof Corrector;
+export interface OdeSettings extends StepSettings {
+  readonly createMethod: MethodFactory;
 }
 
 /** Only a solver that is stepped by hand may be `endless`. The caller reads any `moreKeys`. */
@@ -75,10 +72,15 @@ export function readOdeOptions(
   const detects = readBoolean("stabilityLimitDetection", options.stabilityLimitDetection, false);
   if (detects && adams) refuse("stabilityLimitDetection", 'is only for method: "bdf".');
   const formula = adams ? ADAMS : detects ? STABLE_BDF : BDF;
-  const common = readCommonOptions(options, endless, readFunction("rhs", options.rhs), formula);
+  const common = readCommonOptions(
+    options,
+    endless,
+    readFunction("rhs", options.rhs),
+    formula,
+    functional ? FunctionalCorrector : Corrector,
+  );
   const excluded = options.excludeFromError;
   return Object.assign(common, {
-    Iteration: functional ? FunctionalCorrector : Corrector,
     linearSolver: functional ? noMatrix() : common.linearSolver,
     excludeFromError:
       excluded === undefined ? undefined : readIndices("excludeFromError", excluded, common.model.size),

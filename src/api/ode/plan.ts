@@ -1,10 +1,10 @@
 import { joinSolve } from "../../core/communicator.js";
 import type { Plan } from "../../driver/session.js";
-import { attach } from "../../sensitivity/forward/system.js";
-import { readQuadrature, readSensitivity } from "../../sensitivity/forward/options.js";
+import { OdeStepper } from "../../methods/ode.js";
 import { OdeModel } from "../../model/ode.js";
+import { readQuadrature, readSensitivity } from "../../sensitivity/forward/options.js";
+import { attach } from "../../sensitivity/forward/system.js";
 import { readOdeOptions, type OdeOptions } from "./options.js";
-import { OdeStepper } from "./stepper.js";
 
 /** Checks the options. Only a solver that is stepped by hand may be `endless`. */
 export function planOde(
@@ -19,6 +19,6 @@ export function planOde(
   const sensitivity = readSensitivity(options.sensitivity, settings, "rhs", false);
   const { model, driver, y0, constraints } = settings;
   const createStepper: Plan<OdeStepper>["createStepper"] = (model) =>
-    attach(new OdeStepper(model, settings), quadrature, sensitivity);
+    attach(new OdeStepper(model, settings, settings.createMethod), quadrature, sensitivity);
   return { model, driver, y0, yp0: undefined, constraints, Model: OdeModel, createStepper };
 }

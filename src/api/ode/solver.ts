@@ -1,4 +1,4 @@
-import { HandSolver } from "../../driver/integrator.js";
+import { Integrator } from "../../driver/integrator.js";
 import type { OdeOptions } from "./options.js";
 import { planOde } from "./plan.js";
 
@@ -19,7 +19,7 @@ import { planOde } from "./plan.js";
  * solver.dispose();
  * ```
  */
-export class OdeSolver extends HandSolver {
+export class OdeSolver extends Integrator {
   constructor(options: OdeOptions) {
     super(planOde(options, true), options.maxSteps === undefined);
   }

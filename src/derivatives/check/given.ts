@@ -1,10 +1,11 @@
 import { callbackFailure } from "../../core/failure.js";
-import type { Linearization } from "../linearization.js";
-import { irregular } from "../mass.js";
-import { RecordingMatrix } from "../matrix.js";
+import { weyl } from "../../core/weyl.js";
 import { bindSolver } from "../../linear/solver.js";
-import type { LinearSolver, Matrix, MatrixLayout } from "../../linear/types.js";
+import type { LinearSolver } from "../../linear/types.js";
 import { checkWritten } from "../../model/returned.js";
+import type { Linearization } from "../linearization.js";
+import { RecordingMatrix } from "../matrix.js";
+import type { Matrix, MatrixLayout } from "../types.js";
 import type { Grid } from "./quotients.js";
 
 /** The user's derivatives at one α, by the key row + column·size. Entries that are left out are zero. */
@@ -113,14 +114,14 @@ export function readProducts(system: Linearization, alpha: number, { pattern, gr
   };
   for (let group of groups) {
     const product = multiply(group);
-    const uneven = multiply(group, irregular);
+    const uneven = multiply(group, weyl);
     let shared: { row: number; column: number } | undefined;
     for (const j of group) {
       for (let k = columnStarts[j]; k < columnStarts[j + 1]; k++) {
         const row = rowIndices[k];
         let value = product[row];
         // An entry that F lacks may share the row, and then the product does not scale as this column does.
-        if (!shared && Math.abs(uneven[row] - irregular(j) * value) > 1e-6 * Math.abs(value)) {
+        if (!shared && Math.abs(uneven[row] - weyl(j) * value) > 1e-6 * Math.abs(value)) {
           value = multiply(Int32Array.of(j))[row];
           shared = { row, column: j };
         }

@@ -1,7 +1,7 @@
+import { weyl } from "../../core/weyl.js";
+import type { Jacobian } from "../jacobian.js";
 import type { Layout } from "../layout.js";
 import type { Linearization } from "../linearization.js";
-import { irregular } from "../mass.js";
-import type { Jacobian } from "../jacobian.js";
 
 /** A row that misses the change in its equation by more than this share of its size lacks an entry. */
 const MISMATCH = 0.02;
@@ -24,7 +24,7 @@ export function matchesResidual(system: Linearization, layout: Layout, jacobian:
     const y = system.y.view;
     const weights = system.weights.view;
     for (let i = 0; i < size; i++) {
-      const spread = irregular(i * ((phase % 7) + 1) + phase);
+      const spread = weyl(i * ((phase % 7) + 1) + phase);
       change.view[i] = ((y[i] < 0 ? -share : share) * spread * spread) / weights[i];
     }
     model.stage(system);

@@ -2,7 +2,7 @@ import type { Address } from "../../wasm/kernels/index.js";
 import { LAYOUT_FIELDS } from "../../wasm/kernels/jacobian.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { writeHeader, type ColumnGroups, type Layout } from "../layout.js";
-import type { MatrixLayout } from "../../linear/types.js";
+import type { MatrixLayout } from "../types.js";
 import { colourColumns, groupByColour } from "./colouring.js";
 import type { Pattern } from "./pattern.js";
 

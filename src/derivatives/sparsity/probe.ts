@@ -1,7 +1,8 @@
+import { weyl } from "../../core/weyl.js";
 import type { State } from "../../model/model.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
 import type { Linearization } from "../linearization.js";
-import { irregular, VAST } from "../mass.js";
+import { LINEARITY_INCREMENT } from "../mass.js";
 
 /** Sizes of the shifts, tried in turn until F stays within its domain. */
 const SCALES = [1, 1e-4, -1e-4];
@@ -47,15 +48,15 @@ export class Probe {
     const { point, moved } = this;
     for (let i = 0; i < this.size; i++) {
       const value = y.view[i];
-      const tolerance = irregular(i) / weights.view[i];
+      const tolerance = weyl(i) / weights.view[i];
       // Large enough for a product of two shifts to survive rounding; away from zero, where domains end.
-      const size =
-        1e-4 * Math.abs(value) + Math.min(1e5 * tolerance, Math.max(tolerance, 1e-3 * irregular(i)));
+      const size = 1e-4 * Math.abs(value) + Math.min(1e5 * tolerance, Math.max(tolerance, 1e-3 * weyl(i)));
       const shift = this.slopesOnly ? tolerance : size;
       point.y.view[i] = value + offset * (value < 0 ? -shift : shift);
       point.yp.view[i] = yp.view[i] + offset * shift;
       moved.y.view[i] = point.y.view[i] + (this.slopesOnly ? 0 : 10 * reach * (value < 0 ? -size : size));
-      moved.yp.view[i] = point.yp.view[i] + (reach === 1 || this.slopesOnly ? VAST * tolerance : 1e3 * size);
+      moved.yp.view[i] =
+        point.yp.view[i] + (reach === 1 || this.slopesOnly ? LINEARITY_INCREMENT * tolerance : 1e3 * size);
     }
   }
 

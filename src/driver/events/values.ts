@@ -1,6 +1,6 @@
 import { callbackFailure, Failure } from "../../core/failure.js";
 import { describeValue } from "../../core/format.js";
-import { irregular } from "../../derivatives/mass.js";
+import { weyl } from "../../core/weyl.js";
 import type { State } from "../../model/model.js";
 import { checkLengths, inputArguments } from "../../model/overrun.js";
 import type { Stepper } from "../stepper.js";
@@ -64,7 +64,7 @@ export class EventValues {
   withOtherSlopes(t: number, values: Float64Array): void {
     const slopes = this.#state.yp.view;
     const { offset } = this.stepper.model.reductions;
-    slopes.forEach((slope, i) => (slopes[i] = (slope || 1) * irregular(i + offset)));
+    slopes.forEach((slope, i) => (slopes[i] = (slope || 1) * weyl(i + offset)));
     this.at(t, this.#state, values);
   }
 
@@ -78,7 +78,7 @@ export class EventValues {
     // Two directions, since a function of several variables may not change along one.
     for (const alternation of [1, -1]) {
       for (let i = 0, sign = alternation ** offset; i < weights.length; i++, sign *= alternation) {
-        const shift = (sign * irregular(i + offset)) / weights[i];
+        const shift = (sign * weyl(i + offset)) / weights[i];
         const slope = state.yp.view[i];
         this.#state.y.view[i] = state.y.view[i] + shift;
         this.#state.yp.view[i] = slope + sign * Math.min(Math.abs(shift) / lastStep, 1e-3 * Math.abs(slope));

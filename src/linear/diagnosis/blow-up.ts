@@ -1,7 +1,7 @@
 import type { SolverErrorCode } from "../../core/errors.js";
 import { Failure } from "../../core/failure.js";
 import { formatNumber } from "../../core/format.js";
-import { experiment, type SolveParts } from "./trial.js";
+import { experiment, type TrialContext } from "./trial.js";
 
 /** A slope counts as unbounded once it has grown by this factor, and a variable once it is this large. */
 const UNBOUNDED = 1e100;
@@ -18,11 +18,11 @@ const SUSPECT = 1e5;
 
 /** Blames a blow-up if the variable that grows fastest goes on growing ever faster. `shortest`: the least step. */
 export function explainBlowUp(
-  parts: SolveParts,
+  context: TrialContext,
   shortest: number,
   code: SolverErrorCode,
 ): Failure | undefined {
-  const { model, y, yp, weights, stepSize } = parts.system;
+  const { model, y, yp, weights, stepSize } = context.system;
   // Ranks would not agree on what they found.
   if (model.settings.team) return undefined;
   const rates = y.view.map(
@@ -31,7 +31,7 @@ export function explainBlowUp(
   );
   const huge = y.view.findIndex((value, i) => Math.abs(value) > UNBOUNDED && rates[i] > 0);
   const index = huge < 0 ? model.reductions.worst(rates) : huge;
-  return huge >= 0 || (SUSPECT * shortest * rates[index] > 1 && keepsGrowing(parts, index))
+  return huge >= 0 || (SUSPECT * shortest * rates[index] > 1 && keepsGrowing(context, index))
     ? new Failure(
         code,
         `the solution blows up: ${model.variable(index)} has reached ${formatNumber(y.view[index])}.\n` +
@@ -41,10 +41,10 @@ export function explainBlowUp(
 }
 
 /** Goes on by linearly implicit Euler steps while t stands still, so that its rounding does not bound them. */
-function keepsGrowing(parts: SolveParts, index: number): boolean | undefined {
-  const { system, engine, weights } = parts;
+function keepsGrowing(context: TrialContext, index: number): boolean | undefined {
+  const { system, engine, weights } = context;
   const [y, yp] = [system.y.view, system.yp.view];
-  return experiment(parts, system.stepSize, (workspace) => {
+  return experiment(context, system.stepSize, (workspace) => {
     const update = workspace.vector(y.length);
     const start = yp[index];
     system.forcing = FORCING;

@@ -1,6 +1,6 @@
 import { Failure } from "../../core/failure.js";
 import { formatNumber } from "../../core/format.js";
-import { experiment, REMOVED, succeeded, tryInstead, type SolveParts, type Trial } from "./trial.js";
+import { experiment, REMOVED, succeeded, tryInstead, type TrialContext, type Trial } from "./trial.js";
 
 /** Rounding is looked for from this share of the largest variable, or of 1, down to this many decades below it. */
 const COARSEST = 1e-11;
@@ -11,7 +11,7 @@ const DECADES = 30;
  * a looser one, even at `longStep`. `culprit` is the variable that was seen to be furthest off, if one was.
  */
 export function explainRounding(
-  { system }: SolveParts,
+  { system }: TrialContext,
   stepSize: number,
   longStep: number,
   culprit?: number,

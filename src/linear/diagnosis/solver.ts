@@ -7,7 +7,7 @@ import {
   succeeded,
   tryInstead,
   tryNewton,
-  type SolveParts,
+  type TrialContext,
   type Trial,
 } from "./trial.js";
 
@@ -21,11 +21,11 @@ export const KRYLOV_REMEDY = "Use a better preconditioner, a larger maxKrylov, o
  * succeeds without them. `code` is for the linear solver.
  */
 export function explainSolver(
-  parts: SolveParts,
+  context: TrialContext,
   stepSize: number,
   code: SolverErrorCode,
 ): Failure | undefined {
-  const { system, engine, settings } = parts;
+  const { system, engine, settings } = context;
   const { model, derivatives } = system;
   const solver = settings.linearSolver;
   const remedy = !(solver instanceof BuiltInSolver)
@@ -35,7 +35,7 @@ export function explainSolver(
       : /band|diagonal/.test(solver.name) &&
         "It leaves out entries that matter: use a wider band, or the default.";
   if (!remedy && !derivatives.jacobian) return undefined;
-  return experiment(parts, stepSize, (workspace) => {
+  return experiment(context, stepSize, (workspace) => {
     const trial = tryNewton(system, engine, workspace);
     if (trial.largest <= CLEARLY * REMOVED) return undefined;
     const own = engine.explainFailure?.();

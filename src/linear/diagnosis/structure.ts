@@ -1,11 +1,11 @@
 import { formatList } from "../../core/format.js";
+import { weyl } from "../../core/weyl.js";
 import type { Linearization } from "../../derivatives/linearization.js";
-import { matchRows } from "../lu/sparse/matching.js";
-import { irregular } from "../../derivatives/mass.js";
 import { detectEntries } from "../../derivatives/sparsity/detect.js";
 import { compress, type Entries } from "../../derivatives/sparsity/pattern.js";
 import { Probe } from "../../derivatives/sparsity/probe.js";
 import type { Workspace } from "../../wasm/workspace.js";
+import { matchRows } from "../lu/sparse/matching.js";
 
 /** A pattern with more entries than this is not looked at. */
 const MAX_ENTRIES = 1e7;
@@ -60,7 +60,7 @@ function holdingEquations(
       probe.begin();
       for (const i of variables) {
         probe.move(i, i + 1);
-        staged.y.view[i] += move * irregular(i) * (1 + Math.abs(staged.y.view[i]));
+        staged.y.view[i] += move * weyl(i) * (1 + Math.abs(staged.y.view[i]));
       }
       probe.mark(masks, 1);
     }
@@ -105,16 +105,14 @@ function listUnused(system: Linearization, workspace: Workspace, variables: read
 /** Leaves out each variable whose own equation follows it in proportion, as a boundary value's does. */
 function notAlone(system: Linearization, variables: readonly number[]): number[] {
   const { model, weights } = system;
-  const [base, even, uneven] = [() => 0, () => 1, irregular].map((share) => {
+  const [base, even, uneven] = [() => 0, () => 1, weyl].map((share) => {
     model.stage(system);
     for (const i of variables) model.staged.y.view[i] += (100 * share(i)) / weights.view[i];
     model.evaluateStaged(system.t, model.scratch);
     return model.scratch.view.slice();
   });
   model.stats.differenceEvaluations += 2;
-  return variables.filter(
-    (i) => !(Math.abs((uneven[i] - base[i]) / (even[i] - base[i]) - irregular(i)) < 1e-7),
-  );
+  return variables.filter((i) => !(Math.abs((uneven[i] - base[i]) / (even[i] - base[i]) - weyl(i)) < 1e-7));
 }
 
 /** Says which variables have too few equations, and which equations too few variables. */

@@ -1,21 +1,20 @@
+import { weyl } from "../../core/weyl.js";
+import type { Derivatives, Linearization } from "../../derivatives/linearization.js";
 import type { Model } from "../../model/model.js";
 import type { Weights } from "../../model/weights.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { automatic } from "../direct/automatic.js";
 import type { LinearEngine } from "../engine.js";
-import type { Derivatives, Linearization } from "../../derivatives/linearization.js";
-import { irregular } from "../../derivatives/mass.js";
-import type { MatrixPolicy } from "../../nonlinear/jacobian-policy.js";
 import { bindSolver } from "../solver.js";
 import type { LinearSolver } from "../types.js";
 import { investigate } from "./singular.js";
 
 /** What a diagnosis needs of a solve, whatever its method. */
-export interface SolveParts {
+export interface TrialContext {
   readonly system: Linearization;
   readonly weights: Weights;
   readonly engine: LinearEngine;
-  readonly policy: Pick<MatrixPolicy, "invalidate">;
+  readonly policy: { invalidate(): void };
   readonly settings: { readonly linearSolver: LinearSolver };
 }
 
@@ -43,7 +42,7 @@ export interface Trial {
  * A `look` that uses the solve's own engine must pass its `policy`.
  */
 export function experiment<T>(
-  { system, policy }: Pick<SolveParts, "system"> & Partial<SolveParts>,
+  { system, policy }: Pick<TrialContext, "system"> & Partial<TrialContext>,
   stepSize: number,
   look: (workspace: Workspace) => T,
 ): T | undefined {
@@ -80,13 +79,13 @@ export function tryNewton(
   let solved = engine.setup(true);
   for (const size of PLANTED_ERRORS) {
     // Away from zero, where domains end.
-    const error = y.map((value, i) => ((value < 0 ? -size : size) * irregular(i)) / weights[i]);
+    const error = y.map((value, i) => ((value < 0 ? -size : size) * weyl(i)) / weights[i]);
     let first: Float64Array | undefined;
     for (let k = 0; solved && k < ITERATIONS; k++) {
       model.stage(system, miss);
       error.forEach((e, i) => {
         // The last term gives each evaluation its own rounding, as each step has.
-        model.staged.y.view[i] += e + 4 * Number.EPSILON * y[i] * (irregular(i * size + k) - 1.5);
+        model.staged.y.view[i] += e + 4 * Number.EPSILON * y[i] * (weyl(i * size + k) - 1.5);
         model.staged.yp.view[i] += alpha * e;
       });
       if (product) {

@@ -46,7 +46,7 @@ export interface KrylovSettings {
   readonly createMethod: (space: KrylovSpace) => KrylovMethod;
 }
 
-/** A Krylov method bound to a `Linearization`. What `MatrixPolicy` renews is its preconditioner and its scaling. */
+/** A Krylov method bound to a `Linearization`. What `JacobianUpdatePolicy` renews is its preconditioner and its scaling. */
 export class KrylovEngine implements LinearEngine, InexactSolves {
   readonly iterative = true;
   readonly inexact = this;

@@ -1,7 +1,7 @@
 import { Failure } from "../../core/failure.js";
-import type { Vector } from "../../wasm/workspace.js";
+import { weyl } from "../../core/weyl.js";
 import type { Linearization } from "../../derivatives/linearization.js";
-import { irregular } from "../../derivatives/mass.js";
+import type { Vector } from "../../wasm/workspace.js";
 import type { JacobianOperator } from "./jacobian-operator.js";
 import type { KrylovMethod } from "./method.js";
 import { UserPreconditioner } from "./user-preconditioner.js";
@@ -19,7 +19,7 @@ export function findFaultyCallback(
   const ownProduct = system.derivatives.jacobianTimes !== undefined;
   const ownPreconditioner = operator.preconditioner instanceof UserPreconditioner;
   if (!(ownProduct || ownPreconditioner) || !reductions.isFinite(system.residual.address)) return undefined;
-  for (let i = 0; i < size; i++) input.view[i] = irregular(i + reductions.offset);
+  for (let i = 0; i < size; i++) input.view[i] = weyl(i + reductions.offset);
   // A failed solve may have left NaN in the padding.
   kernels.fill(size % 2, 0, input.address + 8 * size);
 

@@ -1,6 +1,6 @@
-import type { Vector } from "../../wasm/workspace.js";
+import { weyl } from "../../core/weyl.js";
 import type { Linearization } from "../../derivatives/linearization.js";
-import { irregular } from "../../derivatives/mass.js";
+import type { Vector } from "../../wasm/workspace.js";
 import type { JacobianOperator } from "./jacobian-operator.js";
 import { Progress, type KrylovMethod } from "./method.js";
 import type { KrylovSpace } from "./space.js";
@@ -156,7 +156,7 @@ export class InverseNorm {
   }
 
   private entry(index: number): number {
-    return irregular(index + this.space.reductions.offset) - 1 + LEAST_ENTRY;
+    return weyl(index + this.space.reductions.offset) - 1 + LEAST_ENTRY;
   }
 
   /** A larger α moves the small eigenvalues away from zero, and `value` allows for it. */

@@ -1,5 +1,5 @@
+import { weyl } from "../../core/weyl.js";
 import type { Vector } from "../../wasm/workspace.js";
-import { irregular } from "../../derivatives/mass.js";
 import type { JacobianOperator } from "./jacobian-operator.js";
 import type { KrylovSpace } from "./space.js";
 
@@ -55,7 +55,7 @@ export class RowScaling {
     const { address, view } = (this.rightFactors ??= space.vector());
     this.update();
     operator.rightFactors = 0;
-    for (let i = 0; i < space.size; i++) probe.view[i] = irregular(i + space.reductions.offset);
+    for (let i = 0; i < space.size; i++) probe.view[i] = weyl(i + space.reductions.offset);
     space.direction(probe, 1, response);
     for (let i = 0; i < space.size; i++) view[i] = probe.view[i] / Math.abs(response.view[i]);
     const largest = space.reductions.largest(address);
@@ -104,8 +104,7 @@ export class RowScaling {
     for (let group = 0; group < groups; group++) {
       kernels.fill(size, 0, probe.address);
       const first = (group + groups - (offset % groups)) % groups;
-      for (let i = first; i < size; i += groups)
-        probe.view[i] = 1 + UNEVENNESS * (irregular(i + offset) - 1.5);
+      for (let i = first; i < size; i += groups) probe.view[i] = 1 + UNEVENNESS * (weyl(i + offset) - 1.5);
       space.apply(1, probe, 1, response, response);
       // The norm of huge equations overflows before they do.
       if (!(space.left ? space.norm < Infinity : space.reductions.isFinite(response.address))) return false;

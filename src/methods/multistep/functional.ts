@@ -1,12 +1,13 @@
-import { NOISE_ROUNDINGS } from "../../nonlinear/contraction.js";
-import type { LinearEngine } from "../../linear/engine.js";
 import type { Linearization } from "../../derivatives/linearization.js";
+import type { LinearEngine } from "../../linear/engine.js";
 import { BuiltInSolver } from "../../linear/solver.js";
 import type { LinearSolver } from "../../linear/types.js";
-import { noiseShare } from "../../nonlinear/convergence.js";
-import { Corrector, type Correction } from "./corrector.js";
-import { allKernels } from "../../wasm/extra.js";
 import type { OdeModel } from "../../model/ode.js";
+import type { StepFailure } from "../../nonlinear/context.js";
+import { NOISE_ROUNDINGS } from "../../nonlinear/contraction.js";
+import { toleranceFactor } from "../../nonlinear/convergence.js";
+import { allKernels } from "../../wasm/extra.js";
+import { Corrector } from "./corrector.js";
 
 /** One update may grow this much where variables of unlike tolerances drive each other (SUNDIALS paper, section 2.1). */
 const MAX_RATE = 2;
@@ -37,39 +38,38 @@ export function noMatrix(): LinearSolver {
 
 /** Solves a step's equations by substituting f for y′. It contracts at about ‖∂f/∂y‖/α, so not on a stiff problem. */
 export class FunctionalCorrector extends Corrector {
-  private readonly model = this.parts.model as OdeModel;
+  private readonly model = this.context.model as OdeModel;
   private readonly kernels = allKernels(this.model.kernels);
   /** The last rate times its α, which grows while it goes unmeasured. */
   private stiffness = Infinity;
   private meanRate = 0;
 
-  /** Whether the iteration contracts so slowly that it, and not the error, must be what limits the steps. */
-  get strained(): boolean {
+  override get seemsStiff(): boolean {
     return this.meanRate > STIFF_RATE;
   }
 
-  protected override converge(): Correction {
+  protected override converge(): StepFailure | undefined {
     const { model, history, tolerance } = this;
-    const { system, weights } = this.parts;
+    const { system, weights } = this.context;
     const alpha = Math.abs(system.alpha);
-    const quiet = noiseShare(history.order) * tolerance;
+    const aim = toleranceFactor(history.order) * tolerance;
     let rate = (this.stiffness *= AGEING) / alpha;
     let previous = 0;
     for (let iteration = 1; ; iteration++) {
       model.evaluateRhs(system.t, system.residual);
       model.stats.newtonIterations++;
       let norm = model.reductions.rootMean(this.kernels.substituteStep(history.frame));
-      if (this.follower !== undefined && norm < Infinity)
-        norm = Math.max(norm, this.follower.iterate(iteration));
-      if (!(norm < Infinity)) return this.blame("diverged");
+      if (this.coupling !== undefined && norm < Infinity)
+        norm = Math.max(norm, this.coupling.iterate(iteration));
+      if (!(norm < Infinity)) return this.classify("diverged");
       if (iteration > 1) {
         rate = norm / previous;
         this.meanRate += RATE_WEIGHT * ((rate < 1 ? rate : 1) - this.meanRate);
         this.stiffness = (rate > BEST_RATE ? rate : BEST_RATE) * alpha;
       }
       const left = rate < 1 ? rate * norm : norm;
-      if (left <= (iteration > 1 ? tolerance : quiet) || norm <= NOISE_ROUNDINGS * weights.rounding)
-        return "converged";
+      if (left <= (iteration > 1 ? tolerance : aim) || norm <= NOISE_ROUNDINGS * weights.rounding)
+        return undefined;
       if (iteration === this.maxIterations || (iteration > 1 && rate > MAX_RATE)) return "diverged";
       previous = norm;
       model.stage(system, system.residual);

@@ -1,5 +1,5 @@
-import type { Segment } from "../../driver/stepper.js";
 import type { Linearization } from "../../derivatives/linearization.js";
+import type { Segment, InterpolantBasis } from "../../driver/segment.js";
 import type { Model } from "../../model/model.js";
 import type { Weights } from "../../model/weights.js";
 import { Field, Slot } from "../../wasm/kernels/frame.js";
@@ -7,18 +7,9 @@ import type { Address } from "../../wasm/kernels/index.js";
 import { padded, type Vector } from "../../wasm/workspace.js";
 
 /** What a history moves. A second history, on other vectors, keeps in lockstep if given the same steps and orders. */
-export type Point = Pick<Linearization, "model" | "t" | "stepSize" | "alpha" | "y" | "yp" | "residual">;
-
-/** Writes what each difference contributes to a derivative of the interpolant, `elapsed` after its newest point. */
-export type Basis = (
-  elapsed: number,
-  derivative: number,
-  order: number,
-  spans: Float64Array,
-  from: number,
-  factors: Float64Array,
-  at: number,
-) => void;
+export type Point = Pick<Linearization, "model" | "stepSize" | "alpha" | "y" | "yp" | "residual"> & {
+  readonly correction?: Vector;
+};
 
 /** What sets one formula's history apart. */
 export interface HistoryShape {
@@ -26,11 +17,9 @@ export interface HistoryShape {
   readonly length: number;
   /** Where the frame has the numbers that `basis` reads, one for each order. */
   readonly knots: number;
-  readonly basis: Basis;
+  readonly basis: InterpolantBasis;
   /** By order, the local error as a share of the correction, where the steps are even. */
   readonly evenConstants: Float64Array;
-  /** Tells the bases apart in another thread, where no function can be sent. */
-  readonly adams?: true;
 }
 
 /**
@@ -38,7 +27,6 @@ export interface HistoryShape {
  * that only `accept` changes. A step is `predict`, a corrector that fills `correction`, `estimateErrors`, `accept`.
  */
 export abstract class History {
-  t = 0;
   /** The order of the step being tried. */
   order = 1;
   /** The order of the last accepted step, which is the degree of the interpolant. */
@@ -50,10 +38,11 @@ export abstract class History {
   /** The frame of the kernels, and after it the factors of an interpolation. */
   readonly frame: Address;
   readonly slots: Float64Array;
-  protected readonly model: Model;
+  readonly model: Model;
   readonly stride: number;
   /** Not a `#` field: those start as `undefined`, after which V8 boxes every number stored in them. */
   private lastErrorConstant = 0;
+  private started = false;
 
   /** A step moves the point of `system`, by the Newton updates that are left in `update`. */
   constructor(
@@ -66,20 +55,20 @@ export abstract class History {
     const { workspace, size } = (this.model = system.model);
     // The extra line keeps the differences of a power-of-two system out of each other's cache sets.
     this.stride = 8 * (padded(size) + (size % 512 === 0 ? 8 : 0));
-    this.correction = workspace.vector(size);
+    this.correction = system.correction ?? workspace.vector(size);
     const { address, view } = workspace.vector(shape.length + maxOrder + 1);
     this.frame = address;
     this.slots = view;
   }
 
   /** Starts from the system's point, as if the solution had come along its tangent in steps of `stepSize`. */
-  restart(t: number, stepSize: number): void {
+  restart(stepSize: number): void {
     const { kernels, size, workspace } = this.model;
     // Taken only now, this memory can be what the search for the first start has just freed.
     this.differences ||= workspace.doubles((this.stride / 8) * (this.maxOrder + 2));
     kernels.copy(size, this.system.y.address, this.differences);
     kernels.copy(size, this.system.yp.address, this.differences + this.stride);
-    this.t = t;
+    this.started = false;
     this.lastOrder = 1;
     this.#describe();
     this.space(1);
@@ -108,7 +97,7 @@ export abstract class History {
   }
 
   /** Before the first step only: puts the imagined past at another spacing. */
-  abstract respace(stepSize: number): void;
+  protected abstract respace(stepSize: number): void;
 
   protected space(stepSize: number): void {
     for (let j = 0; j < this.maxOrder + 3; j++) {
@@ -123,6 +112,7 @@ export abstract class History {
   /** Extrapolates over the system's step at `order`, sets its α, and stages the result. Renews plain weights. */
   predict(): void {
     const { weights, slots, order } = this;
+    if (!this.started) this.respace(this.system.stepSize);
     const squares = this.begin();
     this.system.alpha = slots[Slot.Alpha];
     // After far longer steps the formula's constant vanishes, on the premise that the solution is smooth over all of
@@ -140,18 +130,34 @@ export abstract class History {
     return slots[Slot.TestedSquare] <= 1;
   }
 
+  /** The same for `size` entries from `offset` bytes on, in the norm of `weights` over `count` entries. */
+  estimatePart(offset: number, size: number, weights: Address, count: number): boolean {
+    const fields = this.model.workspace.heap.integers;
+    const at = this.frame / 4;
+    fields[at + Field.Size] = size;
+    fields[at + Field.History] = this.differences + offset;
+    fields[at + Field.Correction] = this.correction.address + offset;
+    fields[at + Field.Tested] = weights;
+    this.slots[Slot.Share] = 1 / (count || 1);
+    const passes = this.estimateErrors();
+    fields[at + Field.Size] = this.model.size;
+    fields[at + Field.History] = this.differences;
+    fields[at + Field.Correction] = this.correction.address;
+    return passes;
+  }
+
   accept(): void {
     this.model.kernels.acceptStep(this.frame);
-    this.t = this.system.t;
+    this.started = true;
     this.lastOrder = this.order;
     this.lastErrorConstant = this.slots[Slot.ErrorConstant];
   }
 
-  interpolate(t: number, derivative: number, out: Address): void {
+  interpolate(elapsed: number, derivative: number, out: Address): void {
     const { kernels, size } = this.model;
     const { slots, lastOrder } = this;
     const { basis, knots, length } = this.shape;
-    basis(t - this.t, derivative, lastOrder, slots, knots, slots, length);
+    basis.evaluate(elapsed, derivative, lastOrder, slots, knots, slots, length);
     kernels.combine(size, lastOrder + 1, this.differences, this.stride, this.frame + 8 * length, out);
   }
 
@@ -161,9 +167,9 @@ export abstract class History {
     return Float64Array.from(correction, (entry) => this.lastErrorConstant * entry);
   }
 
-  segment(): Segment {
+  segment(end: number, constraints?: Float64Array): Segment {
     const { size, workspace } = this.model;
-    const { knots } = this.shape;
+    const { basis, knots } = this.shape;
     const count = this.lastOrder + 1;
     const stored = new Float64Array(count * size + this.lastOrder);
     for (let j = 0; j < count; j++) {
@@ -171,55 +177,6 @@ export abstract class History {
       stored.set(workspace.heap.doubles.subarray(start, start + size), j * size);
     }
     stored.set(this.slots.subarray(knots, knots + this.lastOrder), count * size);
-    return new StoredStep(this.shape, this.t, size, this.lastOrder, stored);
-  }
-}
-
-/** The `Basis` of modified divided differences. */
-export function newtonBasis(
-  elapsed: number,
-  derivative: number,
-  order: number,
-  spans: Float64Array,
-  from: number,
-  factors: Float64Array,
-  at: number,
-): void {
-  // Factor j is factor j − 1 times a line, so Leibniz's rule builds each derivative from the one below.
-  for (let d = 0; d <= Math.min(derivative, order + 1); d++) {
-    let below = d === 0 ? 0 : factors[at];
-    factors[at] = d === 0 ? 1 : 0;
-    for (let j = 1; j <= order; j++) {
-      const line = j === 1 ? elapsed : elapsed + spans[from + j - 2];
-      const factor = (factors[at + j - 1] * line + d * below) / spans[from + j - 1];
-      below = d === 0 ? 0 : factors[at + j];
-      factors[at + j] = factor;
-    }
-  }
-}
-
-export class StoredStep implements Segment {
-  /** `stored` holds the differences, then the knots. */
-  constructor(
-    readonly shape: Pick<HistoryShape, "basis" | "adams">,
-    readonly end: number,
-    readonly size: number,
-    readonly order: number,
-    readonly stored: Float64Array,
-  ) {}
-
-  get bytes(): number {
-    return this.stored.byteLength;
-  }
-
-  evaluate(t: number, derivative: number): Float64Array {
-    const { size, order, stored } = this;
-    const factors = new Float64Array(order + 1);
-    this.shape.basis(t - this.end, derivative, order, stored, (order + 1) * size, factors, 0);
-    const out = new Float64Array(size);
-    for (let j = order; j >= 0; j--) {
-      for (let i = 0; i < size; i++) out[i] += factors[j] * stored[j * size + i];
-    }
-    return out;
+    return { basis, end, order: this.lastOrder, stored, constraints };
   }
 }

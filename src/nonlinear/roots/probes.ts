@@ -1,5 +1,5 @@
 // Evaluations of F around the iterate, which leave it where it is.
-import { irregular } from "../../derivatives/mass.js";
+import { weyl } from "../../core/weyl.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Iterate } from "./iterate.js";
 
@@ -10,8 +10,8 @@ export const PROBES = 4;
 function probeEntry(index: number, round: number): number {
   // Quadratic in the index, so that no mode of a mesh is singled out.
   const sign =
-    round > 0 && irregular(Math.imul(index + round, index + 2 * round * round + 1) >>> 0) < 1.5 ? -1 : 1;
-  return (sign * irregular((index + 1) * (round + 1) ** 2)) / 2;
+    round > 0 && weyl(Math.imul(index + round, index + 2 * round * round + 1) >>> 0) < 1.5 ? -1 : 1;
+  return (sign * weyl((index + 1) * (round + 1) ** 2)) / 2;
 }
 
 /**

@@ -1,7 +1,7 @@
 import { Failure } from "../../core/failure.js";
+import { weyl } from "../../core/weyl.js";
 import { findDependence } from "../../linear/diagnosis/dependence.js";
 import { explainDefect, investigate } from "../../linear/diagnosis/singular.js";
-import { irregular } from "../../derivatives/mass.js";
 import { checkResidual } from "../../model/first-call.js";
 import { copyOut } from "../../wasm/transfer.js";
 import { followCurve } from "./homotopy.js";
@@ -122,7 +122,7 @@ function nudge(iterate: Iterate, share: number): boolean {
   const { direction, base, scales, settings } = iterate;
   base.view.forEach((value, i) => {
     const size =
-      share * irregular(i + iterate.model.reductions.offset) * (Math.abs(value) + 1 / scales.uScale.view[i]);
+      share * weyl(i + iterate.model.reductions.offset) * (Math.abs(value) + 1 / scales.uScale.view[i]);
     direction.view[i] = (settings.constraints?.[i] || value) < 0 ? size : -size;
   });
   return force(iterate);

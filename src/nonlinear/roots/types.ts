@@ -1,7 +1,8 @@
 import type { Communicator } from "../../core/communicator.js";
 import type { Stats } from "../../core/stats.js";
 import type { Constraint, Vec, Warning } from "../../core/types.js";
-import type { LinearSolver, Matrix } from "../../linear/types.js";
+import type { Matrix } from "../../derivatives/types.js";
+import type { LinearSolver } from "../../linear/types.js";
 import type { ThreadPool } from "../../model/pool.js";
 
 /** A system F(u) = 0, and how to solve it. */

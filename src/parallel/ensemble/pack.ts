@@ -1,9 +1,6 @@
 // Runs in a worker, whose module has its own copy of the package. So this knows values by their shape, not their class.
-import type { CargoLayout, Extent } from "../../driver/augmented.js";
+import type { AugmentedLayout, Extent } from "../../driver/augmented.js";
 import type { Solution, Trajectory } from "../../driver/solution.js";
-import type { Segment } from "../../driver/stepper.js";
-import type { StoredStep } from "../../methods/multistep/history.js";
-import type { ConstrainedSegment } from "../../methods/multistep/stepper.js";
 import { copier } from "./graph.js";
 import type { PackedError, PackedSolution, PackedTrajectory, Parcel } from "./protocol.js";
 
@@ -72,7 +69,10 @@ function packSolution(solution: Solution, copy: Copy): PackedSolution {
     size,
     names,
     trajectory: trajectory && packTrajectory(trajectory),
-    dense: dense && { layout: packLayout(dense.cargo.layout), trajectory: packTrajectory(dense.trajectory) },
+    dense: dense && {
+      layout: packLayout(dense.augmentation.layout),
+      trajectory: packTrajectory(dense.trajectory),
+    },
   };
 }
 
@@ -94,24 +94,19 @@ function join(parts: readonly Float64Array[]): Float64Array {
   return whole;
 }
 
-/** One solve keeps to one formula and one set of constraints. */
 function packTrajectory({ ends, segments }: Trajectory): PackedTrajectory {
-  const isConstrained = (segment: Segment): segment is ConstrainedSegment => "codes" in segment;
-  const parts = segments.map((segment) => (isConstrained(segment) ? segment.segment : segment) as StoredStep);
-  const steps = new Float64Array(4 * parts.length);
-  parts.forEach(({ end, order, stored }, k) => steps.set([ends[k], end, order, stored.length], 4 * k));
-  return {
-    steps,
-    stored: join(parts.map(({ stored }) => stored)),
-    size: parts.at(0)?.size ?? 0,
-    adams: parts.at(0)?.shape.adams ?? false,
-    // Copied, in case they are a view of the solver's memory.
-    constraints: segments.find(isConstrained)?.codes.slice(),
-  };
+  const bases = [...new Set(segments.map(({ basis }) => basis.name))];
+  const steps = new Float64Array(5 * segments.length);
+  segments.forEach(({ end, order, stored, basis }, k) =>
+    steps.set([ends[k], end, order, stored.length, bases.indexOf(basis.name)], 5 * k),
+  );
+  // One solve keeps to one set of constraints. They are copied, in case they are a view of the solver's memory.
+  const constraints = segments.at(0)?.constraints?.slice();
+  return { steps, stored: join(segments.map(({ stored }) => stored)), bases, constraints };
 }
 
 /** The extents are parts of the solver, which must stay behind. */
-function packLayout({ integrals, columns, scales }: CargoLayout): CargoLayout {
+function packLayout({ integrals, columns, scales }: AugmentedLayout): AugmentedLayout {
   const bare = ({ offset, size }: Extent): Extent => ({ offset, size });
   return {
     integrals: integrals && bare(integrals),

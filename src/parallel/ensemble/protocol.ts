@@ -1,5 +1,5 @@
 // What passes between an ensemble and its workers.
-import type { CargoLayout } from "../../driver/augmented.js";
+import type { AugmentedLayout } from "../../driver/augmented.js";
 
 /** A worker starts no further run of a batch after this many milliseconds, and hands the rest back. */
 export const BATCH_TIME = 20;
@@ -35,14 +35,13 @@ export interface PackedSolution {
   readonly size: number;
   readonly names: readonly string[] | undefined;
   readonly trajectory: PackedTrajectory | undefined;
-  readonly dense: { readonly layout: CargoLayout; readonly trajectory: PackedTrajectory } | undefined;
+  readonly dense: { readonly layout: AugmentedLayout; readonly trajectory: PackedTrajectory } | undefined;
 }
 
 export interface PackedTrajectory {
-  /** For each step: where it ends in the trajectory, the time of its newest point, its order, and its length in `stored`. */
+  /** For each step: where it ends in the trajectory, its `end`, its order, its length in `stored`, and its index in `bases`. */
   readonly steps: Float64Array;
   readonly stored: Float64Array;
-  readonly size: number;
-  readonly adams: boolean;
+  readonly bases: readonly string[];
   readonly constraints: Float64Array | undefined;
 }

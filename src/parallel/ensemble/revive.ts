@@ -3,9 +3,7 @@ import { InputError } from "../../core/errors.js";
 import { emptyStats } from "../../core/stats.js";
 import { Solution, Trajectory, type Description } from "../../driver/solution.js";
 import { SolverError } from "../../driver/solver-error.js";
-import { newtonBasis, StoredStep } from "../../methods/multistep/history.js";
-import { constrainedSegment } from "../../methods/multistep/stepper.js";
-import { adamsBasis } from "../../methods/multistep/adams/basis.js";
+import { BASES } from "../../methods/bases.js";
 import { copier } from "./graph.js";
 import type { PackedError, PackedSolution, PackedTrajectory, Parcel } from "./protocol.js";
 
@@ -59,7 +57,10 @@ function bareSolution({ rows, size, names, trajectory, dense }: PackedSolution):
     size,
     names,
     trajectory: trajectory && reviveTrajectory(trajectory),
-    dense: dense && { cargo: { layout: dense.layout }, trajectory: reviveTrajectory(dense.trajectory) },
+    dense: dense && {
+      augmentation: { layout: dense.layout },
+      trajectory: reviveTrajectory(dense.trajectory),
+    },
   });
   for (const [key, { width, entries }] of Object.entries(rows)) {
     const list: Float64Array[] = [];
@@ -69,18 +70,18 @@ function bareSolution({ rows, size, names, trajectory, dense }: PackedSolution):
   return solution;
 }
 
-function reviveTrajectory({ steps, stored, size, adams, constraints }: PackedTrajectory): Trajectory {
+function reviveTrajectory({ steps, stored, bases, constraints }: PackedTrajectory): Trajectory {
   const trajectory = new Trajectory();
-  const shape = adams ? { basis: adamsBasis, adams } : { basis: newtonBasis };
-  for (let k = 0, at = 0; k < steps.length; k += 4) {
-    const step = new StoredStep(
-      shape,
-      steps[k + 1],
-      size,
-      steps[k + 2],
-      stored.subarray(at, (at += steps[k + 3])),
-    );
-    trajectory.add(steps[k], constraints ? constrainedSegment(step, constraints) : step);
+  const known = bases.map((name) => BASES.find((basis) => basis.name === name)!);
+  for (let k = 0, at = 0; k < steps.length; k += 5) {
+    const [t, end, order, length, index] = steps.subarray(k, k + 5);
+    trajectory.add(t, {
+      basis: known[index],
+      end,
+      order,
+      stored: stored.subarray(at, (at += length)),
+      constraints,
+    });
   }
   return trajectory;
 }

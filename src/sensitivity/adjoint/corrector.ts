@@ -1,7 +1,7 @@
-import { ContractionProbe, isWithin, type StationaryIteration } from "../../nonlinear/contraction.js";
-import { Corrector, type Correction } from "../../methods/multistep/corrector.js";
+import { Corrector } from "../../methods/multistep/corrector.js";
 import type { History } from "../../methods/multistep/history.js";
-import type { NewtonParts } from "../../nonlinear/context.js";
+import type { SolverContext, StepFailure } from "../../nonlinear/context.js";
+import { ContractionProbe, isWithin, type StationaryIteration } from "../../nonlinear/contraction.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import { SourceNoise } from "./noise.js";
 import type { BackwardSettings } from "./stepper.js";
@@ -28,10 +28,10 @@ export class AdjointCorrector extends Corrector implements StationaryIteration {
   /** The iterations that the present factors have cost beyond one a step. */
   private lost = 0;
 
-  constructor(parts: NewtonParts, history: History) {
-    super(parts, history);
-    this.settings = parts.settings as BackwardSettings;
-    const { workspace } = parts.model;
+  constructor(context: SolverContext, history: History) {
+    super(context, history);
+    this.settings = context.settings as BackwardSettings;
+    const { workspace } = context.model;
     const { size } = this.settings.blocks;
     this.rightSide = workspace.doubles(size);
     this.change = workspace.doubles(size);
@@ -43,9 +43,9 @@ export class AdjointCorrector extends Corrector implements StationaryIteration {
     this.noise = integrand && new SourceNoise(adjoint, blocks, integrand);
   }
 
-  override solve(): Correction {
+  override solve(): StepFailure | undefined {
     const { adjoint, blocks, accuracy, clock } = this.settings;
-    const { model, system, update, weights } = this.parts;
+    const { model, system, update, weights } = this.context;
     const { kernels } = model;
     const { size, paramCount } = blocks;
     const { alpha } = system;
@@ -75,14 +75,14 @@ export class AdjointCorrector extends Corrector implements StationaryIteration {
     this.noise?.loosen(system.stepSize, alpha, weights.all.address);
     kernels.linearSum(blocks.total, 1, predicted, -1, mu, mu);
     kernels.correctStep(this.history.frame, 1);
-    return "converged";
+    return undefined;
   }
 
   /** Returns false if new factors are needed, or would be cheaper. */
   private refine(lambda: Address): boolean {
     const { adjoint, accuracy, blocks } = this.settings;
     const { solver, model } = adjoint;
-    const { alpha, y } = this.parts.system;
+    const { alpha, y } = this.context.system;
     const drift = (alpha + solver.rate) / (alpha - solver.rate);
     if (solver.cheap || this.lost >= solver.factorCost || !(Math.abs(drift) <= MAX_MISMATCH)) return false;
     // Where the pattern has grown since the start, there may be no prediction, and the last λ serves.
@@ -123,7 +123,7 @@ export class AdjointCorrector extends Corrector implements StationaryIteration {
     const { kernels, size } = adjoint.model;
     adjoint.jacobians.matrices.transposedStateTimes(lambda, change);
     adjoint.massTimes(lambda, product);
-    kernels.linearSum(size, share, change, -share * this.parts.system.alpha, product, change);
+    kernels.linearSum(size, share, change, -share * this.context.system.alpha, product, change);
     if (forcing) kernels.linearSum(size, 1, change, -share, this.rightSide, change);
     adjoint.solver.solve(change, change);
   }

@@ -1,10 +1,7 @@
+import { weyl } from "../../core/weyl.js";
 import type { Driver } from "../../driver/driver.js";
 import { timeTolerance } from "../../driver/time.js";
-import { irregular } from "../../derivatives/mass.js";
-import type { MultistepStepper } from "../../methods/multistep/stepper.js";
-import { allKernels } from "../../wasm/extra.js";
-import type { AllKernels } from "../../wasm/kernels/index.js";
-import type { Vector } from "../../wasm/workspace.js";
+import type { AdaptiveStepper } from "../../methods/adaptive.js";
 import { Terms, type Sample } from "../objective.js";
 import { Integral } from "./integral.js";
 import type { GradientSettings } from "./options.js";
@@ -32,14 +29,12 @@ export class ForwardPass {
   readonly scales: Scales;
   readonly terms: Terms;
   readonly integral: Integral | undefined;
-  private readonly kernels: AllKernels;
   private nextSample = 0;
 
   constructor(
-    readonly driver: Driver<MultistepStepper>,
+    readonly driver: Driver<AdaptiveStepper>,
     readonly settings: GradientSettings,
   ) {
-    this.kernels = allKernels(driver.stepper.model.kernels);
     this.trajectory = new Trajectory(driver, settings.maxTrajectoryBytes);
     this.scales = new Scales(driver.stepper);
     this.terms = new Terms(driver.stepper.model);
@@ -74,33 +69,16 @@ export class ForwardPass {
     const evaluate = (t: number, nudge = 0): number => {
       if (t === stepper.t && nudge === 0)
         return this.terms.value(integrand, model.clamp(t), stepper.currentState().y);
-      this.interpolate(t, y);
+      stepper.interpolate(t, 0, y);
       if (nudge > 0)
         stepper.weights.view.forEach(
-          (weight, i) => (y.view[i] += ((y.view[i] < 0 ? -nudge : nudge) * irregular(i)) / weight),
+          (weight, i) => (y.view[i] += ((y.view[i] < 0 ? -nudge : nudge) * weyl(i)) / weight),
         );
       return nudge > 0
         ? this.terms.call(integrand, model.clamp(t), y)
         : this.terms.value(integrand, model.clamp(t), y);
     };
     return new Integral(evaluate, INTEGRAL_SHARE * rtol);
-  }
-
-  /** The stepper's own interpolant, by a kernel that a plain solve has no room for. */
-  private interpolate(t: number, y: Vector): void {
-    const { history, model, parts } = this.driver.stepper;
-    const { slots, lastOrder, differences, stride } = history;
-    const { basis, knots, length } = history.shape;
-    basis(t - history.t, 0, lastOrder, slots, knots, slots, length);
-    this.kernels.combineMany(
-      model.size,
-      lastOrder + 1,
-      differences,
-      stride,
-      history.frame + 8 * length,
-      y.address,
-    );
-    parts.constraints?.project(differences, y.address);
   }
 
   private enterPiece(): void {

@@ -1,6 +1,6 @@
 import { Failure } from "../../core/failure.js";
 import { refuse } from "../../core/input.js";
-import { irregular } from "../../derivatives/mass.js";
+import { weyl } from "../../core/weyl.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { AdjointSystem } from "./system.js";
@@ -54,7 +54,7 @@ export class Impulse {
     // No shorter than it must be: where M is not diagonal, rate·M rounds A away.
     let rate = driver.direction * MARGIN * Math.max(system.solver.fastestRate(), 1 / span);
     for (let tries = 0; tries < MAX_TRIES; tries++, rate *= MARGIN) {
-      for (let i = 0; i < part.view.length; i++) part.view[i] = irregular(i) / scales.sizes.view[i];
+      for (let i = 0; i < part.view.length; i++) part.view[i] = weyl(i) / scales.sizes.view[i];
       if (system.factor(rate) && this.split(part.address)) return;
     }
     refuse(

@@ -1,5 +1,5 @@
+import { weyl } from "../../core/weyl.js";
 import type { Linearization } from "../../derivatives/linearization.js";
-import { irregular } from "../../derivatives/mass.js";
 import type { State } from "../../model/model.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { AllKernels } from "../../wasm/kernels/index.js";
@@ -45,7 +45,7 @@ export class JacobianCheck {
     const { size, columnStarts, rowIndices } = matrices.pattern;
     const { y, yp } = this.move;
     const within = ({ up, down }: MatrixQuotients, j: number, phase: number): number =>
-      (Math.min(up.view[j], down.view[j]) * irregular(phase)) / 4;
+      (Math.min(up.view[j], down.view[j]) * weyl(phase)) / 4;
     for (let j = 0; j < size; j++) y.view[j] = within(states, j, j);
     this.age = Infinity;
     if (!this.implicit) return;
@@ -57,7 +57,7 @@ export class JacobianCheck {
         if (balance > 0 && balance < least) least = balance;
       }
       const linear = least < Infinity ? least : states.up.view[j] / Math.abs(this.system.stepSize);
-      yp.view[j] = slopes ? within(slopes, j, size + j) : (linear * irregular(size + j)) / 2;
+      yp.view[j] = slopes ? within(slopes, j, size + j) : (linear * weyl(size + j)) / 2;
     }
   }
 

@@ -1,6 +1,6 @@
 import { Failure } from "../../core/failure.js";
 import type { Linearization } from "../../derivatives/linearization.js";
-import { VAST } from "../../derivatives/mass.js";
+import { LINEARITY_INCREMENT } from "../../derivatives/mass.js";
 import { detectEntries } from "../../derivatives/sparsity/detect.js";
 import { compress, entriesOf, type Entries, type Pattern } from "../../derivatives/sparsity/pattern.js";
 import { Probe } from "../../derivatives/sparsity/probe.js";
@@ -46,7 +46,7 @@ export class Jacobians {
     this.massForm = model.callback === "rhs" ? "identity" : "constant";
     this.states = new MatrixQuotients(system, "y", scales.sizes.view);
     if (this.massForm !== "identity") this.slopes = new MatrixQuotients(system, "yp", scales.slopes.view);
-    this.slopes?.widen(VAST);
+    this.slopes?.widen(LINEARITY_INCREMENT);
     this.check = new JacobianCheck(system);
     this.terms = model.workspace.vector(model.size);
     this.matrices = new Matrices(model, this.findPattern());
@@ -147,8 +147,8 @@ export class Jacobians {
         if (!(Math.abs(before[k] - after[k]) <= SAME_MASS * Math.abs(before[k]))) return true;
       return false;
     };
-    if (changes(2 * VAST)) this.massForm = "varying";
-    if (this.massForm === "varying" && changes(VAST)) this.massForm = "nonlinear";
+    if (changes(2 * LINEARITY_INCREMENT)) this.massForm = "varying";
+    if (this.massForm === "varying" && changes(LINEARITY_INCREMENT)) this.massForm = "nonlinear";
   }
 
   private finiteTerms(values: Vector, x: Vector): Float64Array {

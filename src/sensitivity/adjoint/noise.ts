@@ -1,5 +1,5 @@
 import { Failure } from "../../core/failure.js";
-import { irregular } from "../../derivatives/mass.js";
+import { weyl } from "../../core/weyl.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { TermSettings } from "../objective.js";
@@ -39,8 +39,7 @@ export class SourceNoise {
     this.nudged = workspace.vector(size);
     this.lambda = workspace.vector(size);
     this.response = workspace.vector(Math.max(size, blocks.paramCount)).address;
-    for (let i = 0; i < size; i++)
-      this.factors.view[i] = 1 - NUDGE * system.forward.scales.rtol * irregular(i);
+    for (let i = 0; i < size; i++) this.factors.view[i] = 1 - NUDGE * system.forward.scales.rtol * weyl(i);
   }
 
   /** Lowers the `weights` of a step that has just been solved. */

@@ -1,5 +1,6 @@
 import { refuse } from "../../core/input.js";
-import { irregular, VAST } from "../../derivatives/mass.js";
+import { weyl } from "../../core/weyl.js";
+import { LINEARITY_INCREMENT } from "../../derivatives/mass.js";
 import type { State } from "../../model/model.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import { copyIn } from "../../wasm/transfer.js";
@@ -59,7 +60,7 @@ export class Projection {
     this.impulse.prepare();
     const lambda = this.impulse.lambdaOf(mu);
     // F is linear in y′, so beside a vast y′ = rate·Δy, ∂F/∂p is rate·(∂M/∂p)·Δy.
-    const rate = VAST * system.solver.rate;
+    const rate = LINEARITY_INCREMENT * system.solver.rate;
     kernels.scale(size, rate, move.address, point.yp.address);
     system.products.multiply(lambda, product.address);
     kernels.linearSum(product.view.length, 1, gradient, -1 / rate, product.address, gradient);
@@ -79,7 +80,7 @@ export class Projection {
   private massDiffers(): boolean {
     const { model, point, forward } = this.system;
     const { yp } = this.before;
-    forward.scales.slopes.view.forEach((slope, i) => (yp.view[i] = VAST * slope * irregular(i)));
+    forward.scales.slopes.view.forEach((slope, i) => (yp.view[i] = LINEARITY_INCREMENT * slope * weyl(i)));
     model.evaluate(point.t, this.before, this.response);
     model.evaluate(point.t, { y: point.y, yp }, model.scratch);
     const other = model.scratch.view;

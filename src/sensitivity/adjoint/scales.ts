@@ -1,4 +1,4 @@
-import type { MultistepStepper } from "../../methods/multistep/stepper.js";
+import type { AdaptiveStepper } from "../../methods/adaptive.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Vector } from "../../wasm/workspace.js";
 
@@ -20,7 +20,7 @@ export class Scales {
   /** The least tolerance of each variable is the reciprocal. */
   private readonly weights: Vector;
 
-  constructor(private readonly stepper: MultistepStepper) {
+  constructor(private readonly stepper: AdaptiveStepper) {
     const { workspace, size } = stepper.model;
     this.floors = workspace.vector(size);
     this.sizes = workspace.vector(size);

@@ -1,20 +1,20 @@
 import { Failure } from "../../core/failure.js";
 import { emptyStats } from "../../core/stats.js";
-import { Model, type State } from "../../model/model.js";
+import { AdaptiveStepper } from "../../methods/adaptive.js";
 import { BDF } from "../../methods/multistep/bdf/formula.js";
-import type { Correction } from "../../methods/multistep/corrector.js";
-import type { MultistepSettings } from "../../api/options.js";
-import { MultistepStepper } from "../../methods/multistep/stepper.js";
-import { STEP_TUNING } from "../../nonlinear/tuning.js";
 import { noMatrix } from "../../methods/multistep/functional.js";
-import { Field } from "../../wasm/kernels/frame.js";
+import { MultistepMethod } from "../../methods/multistep/method.js";
+import { Model, type State } from "../../model/model.js";
+import type { StepFailure } from "../../nonlinear/context.js";
+import type { StepSettings } from "../../nonlinear/settings.js";
+import { STEP_TUNING } from "../../nonlinear/tuning.js";
 import { Clock } from "./clock.js";
 import { AdjointCorrector } from "./corrector.js";
 import { layOut, type Blocks } from "./layout.js";
 import type { AdjointSystem } from "./system.js";
 import { AdjointTolerances } from "./tolerances.js";
 
-export interface BackwardSettings extends MultistepSettings {
+export interface BackwardSettings extends StepSettings {
   readonly adjoint: AdjointSystem;
   readonly blocks: Blocks;
   readonly accuracy: AdjointTolerances;
@@ -31,7 +31,7 @@ const MAX_FORWARD_STEPS = 3;
 const SHARE_OF_STRETCH = 0.0809017;
 
 /** Steps the adjoint system by BDF, from the end of the solve toward its start. */
-export class BackwardStepper extends MultistepStepper<BackwardSettings> {
+export class BackwardStepper extends AdaptiveStepper<BackwardSettings> {
   constructor(adjoint: AdjointSystem) {
     const blocks = layOut(adjoint);
     const forward = adjoint.forward.driver.stepper.settings;
@@ -45,15 +45,17 @@ export class BackwardStepper extends MultistepStepper<BackwardSettings> {
       linearSolver: noMatrix(),
       constraints: undefined,
       minStep: 0,
-      maxOrder: BDF.maxOrder,
-      formula: BDF,
       tuning: { ...STEP_TUNING, maxErrorTestFailures: MAX_FAILURES },
       adjoint,
       blocks,
       accuracy: new AdjointTolerances(adjoint, blocks),
       clock: new Clock(),
     };
-    super(new Model(adjoint.model.workspace, emptyStats(), model), settings, AdjointCorrector);
+    super(
+      new Model(adjoint.model.workspace, emptyStats(), model),
+      settings,
+      (context) => new MultistepMethod(context, BDF, undefined, AdjointCorrector),
+    );
   }
 
   /** Carries μ and q in `state` from one time to an earlier one. The adjoint system must be at the first, prepared. */
@@ -61,11 +63,9 @@ export class BackwardStepper extends MultistepStepper<BackwardSettings> {
     const { clock, adjoint, driver } = this.settings;
     const { trajectory, integral } = adjoint.forward;
     const { direction } = adjoint.forward.driver;
-    const { control, history, model } = this;
+    const { controller, model } = this;
     clock.now = clock.stretchStart = from;
     this.restart(0, state, to - from);
-    // The corrector writes the weights, so the prediction need not.
-    model.workspace.heap.integers[history.frame / 4 + Field.Atol] = 0;
     while (clock.now !== to) {
       if (model.stats.steps >= driver.maxSteps) throw tooManySteps(driver.maxSteps);
       trajectory.reachBefore(clock.now);
@@ -75,18 +75,18 @@ export class BackwardStepper extends MultistepStepper<BackwardSettings> {
         trajectory.longestStepBack(clock.now, MAX_FORWARD_STEPS),
         integral?.longestStepBack(clock.now) ?? Infinity,
       );
-      if (Math.abs(control.stepSize) > 1.5 * longest) control.stepSize = -direction * longest;
+      if (Math.abs(controller.stepSize) > 1.5 * longest) controller.stepSize = -direction * longest;
       this.step(clock.target - clock.now);
-      clock.now = clock.timeAt(history.t);
-      this.previousTime -= history.t;
-      history.t = 0;
+      clock.now = clock.timeAt(this.t);
+      this.previousTime -= this.t;
+      this.t = 0;
     }
     model.copyState(this.currentState(), state);
   }
 
   protected start(_t: number, _state: State, limit: number): number {
     const { adjoint, blocks, accuracy } = this.settings;
-    const { system, weights } = this.parts;
+    const { system, weights } = this.context;
     const { kernels } = this.model;
     const [mu, slopes] = [system.y.address, system.yp.address];
     const lambda = blocks.lambda === undefined ? adjoint.lambda.address : mu + blocks.lambda;
@@ -106,15 +106,15 @@ export class BackwardStepper extends MultistepStepper<BackwardSettings> {
     return Math.sign(limit) * (natural < longest ? Math.max(natural, 1e-15 * longest) : longest);
   }
 
-  protected explainFailure(correction: Correction): Failure {
-    if (correction === "not-finite") return this.settings.adjoint.notFinite();
-    if (correction === "diverged")
+  protected explainFailure(failure: StepFailure): Failure {
+    if (failure === "not-finite") return this.settings.adjoint.notFinite();
+    if (failure === "diverged")
       return new Failure(
         "not-finite",
         "the gradient has overflowed.\nThe solution is too sensitive over this span.",
       );
     return new Failure(
-      correction === "converged" ? "error-test-failed" : "singular-system",
+      failure === "inaccurate" ? "error-test-failed" : "singular-system",
       "the adjoint system could not be stepped back from here.\n" +
         "Check that the equations and the objective are smooth, mark their jumps with breakpoints, or loosen rtol.",
     );

@@ -1,6 +1,6 @@
 import type { Driver } from "../../driver/driver.js";
+import type { AdaptiveStepper } from "../../methods/adaptive.js";
 import type { Model, State } from "../../model/model.js";
-import type { MultistepStepper } from "../../methods/multistep/stepper.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import { padded, type Vector } from "../../wasm/workspace.js";
@@ -64,7 +64,7 @@ export class Trajectory {
   private readonly slopes: Vector;
 
   constructor(
-    private readonly driver: Driver<MultistepStepper>,
+    private readonly driver: Driver<AdaptiveStepper>,
     maxBytes: number,
   ) {
     const { size, workspace } = (this.model = driver.stepper.model);
@@ -162,7 +162,7 @@ export class Trajectory {
     hermiteBasis(count, offsets, values.view, slopes.view);
     this.combine(first, count, values, y.address);
     if (withSlopes) this.combine(first, count, slopes, yp.address);
-    this.driver.stepper.parts.constraints?.project(window[k].address, y.address);
+    this.driver.stepper.context.constraints?.project(window[k].address, y.address);
   }
 
   private combine(first: number, count: number, factors: Vector, out: Address): void {

@@ -1,6 +1,5 @@
 import { isWithin, MAX_CONTRACTION_RATE } from "../../nonlinear/contraction.js";
-import { noiseShare } from "../../nonlinear/convergence.js";
-import type { NewtonParts } from "../../nonlinear/context.js";
+import type { SolverContext } from "../../nonlinear/context.js";
 import type { Column, Equations } from "./equations.js";
 
 /** The probe's rate is in the state's weights, and a sensitivity's own can be far more uneven. */
@@ -19,14 +18,14 @@ export function sweep(equations: Equations, columns: readonly Column[], scale: n
 
 /** The staggered correctors: iterates on each group of columns until it has converged. Returns false if one does not. */
 export function correctGroups(
-  { policy, settings, engine, system, convergence }: NewtonParts,
+  { policy, settings, engine, system, convergence }: SolverContext,
   equations: Equations,
   groups: readonly (readonly Column[])[],
-  order: number,
+  toleranceFactor: number,
   fresh: boolean,
 ): boolean {
   const { newtonTolerance, maxNewtonIterations } = settings.tuning;
-  const aim = noiseShare(order) * newtonTolerance;
+  const aim = toleranceFactor * newtonTolerance;
   // A sensitivity can move in a mode in which the state is at rest, so the state's convergence proves nothing here.
   if (!engine.iterative) system.evaluate();
   if (!convergence.verifyMatrix(fresh)) return false;

@@ -1,7 +1,7 @@
 import { callbackFailure } from "../../core/failure.js";
 import type { Model, Residual, State } from "../../model/model.js";
 import type { Weights } from "../../model/weights.js";
-import type { NewtonParts } from "../../nonlinear/context.js";
+import type { SolverContext } from "../../nonlinear/context.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import { padded, type Vector } from "../../wasm/workspace.js";
 
@@ -43,7 +43,7 @@ export class Differences {
   readonly #views: Float64Array[];
   readonly #count: number;
 
-  constructor({ model, weights, system }: NewtonParts) {
+  constructor({ model, weights, system }: SolverContext) {
     const count = (this.#count = model.keptParams.view.length);
     const { size } = model;
     const zeros = model.workspace.vector(Math.max(size, count));

@@ -1,14 +1,14 @@
 import { Failure } from "../../core/failure.js";
-import { irregular } from "../../derivatives/mass.js";
+import { weyl } from "../../core/weyl.js";
+import type { Block } from "../../methods/stack.js";
 import type { Residual } from "../../model/model.js";
 import { checkWritten } from "../../model/returned.js";
-import type { NewtonParts } from "../../nonlinear/context.js";
+import type { SolverContext } from "../../nonlinear/context.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import { copyIn } from "../../wasm/transfer.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { CENTRAL, ONE_SIDED, type Differences, type Direction, type Mapping } from "./differences.js";
 import type { SensitivitySettings } from "./options.js";
-import type { Block } from "./stack.js";
 
 /**
  * No tolerance is below this many samples of the rounding in the quotients: the error estimates multiply it by ten,
@@ -51,7 +51,7 @@ export function narrowing({ share }: Column, width: number): number {
 
 /** The equations ∂F/∂y·s + ∂F/∂y′·s′ + ∂F/∂p·dp = 0, and Newton's method on them with the state's matrix. */
 export class Equations {
-  readonly #parts: NewtonParts;
+  readonly #context: SolverContext;
   readonly #settings: SensitivitySettings;
   readonly #differences: Differences;
   readonly #mapping: Mapping;
@@ -69,8 +69,8 @@ export class Equations {
   readonly #lent: Direction;
   readonly #explicit: boolean;
 
-  constructor(parts: NewtonParts, settings: SensitivitySettings, differences: Differences) {
-    const { model } = parts;
+  constructor(context: SolverContext, settings: SensitivitySettings, differences: Differences) {
+    const { model } = context;
     const { workspace, size, stats, callback } = model;
     const { equations, central } = settings;
     const explicit = (this.#explicit = callback === "rhs");
@@ -88,7 +88,7 @@ export class Equations {
             ? equations(t, y, lent.y.view, p.view, out, params)
             : equations(t, y, yp, lent.y.view, lent.yp.view, p.view, out, params)
       : plain;
-    this.#parts = parts;
+    this.#context = context;
     this.#settings = settings;
     this.#differences = differences;
     this.#mapping = { name: (equations ? "sensitivity." : "") + callback, call, spare: vector() };
@@ -104,7 +104,7 @@ export class Equations {
   /** After the point of the differences has moved. */
   prepare(): void {
     const differences = this.#differences;
-    const { engine, system } = this.#parts;
+    const { engine, system } = this.#context;
     // A Krylov solver takes its differences from there.
     if (engine.iterative) system.evaluate();
     if (this.#base) differences.evaluate(this.#mapping, differences.still, 0, this.#base);
@@ -116,7 +116,7 @@ export class Equations {
    * and the widths of increments. A `repeated` review forgets the earlier samples.
    */
   review(columns: readonly Column[], repeated = false): void {
-    const { model, system, weights, engine, settings } = this.#parts;
+    const { model, system, weights, engine, settings } = this.#context;
     const differences = this.#differences;
     const [residual, update, noise] = [this.#residual, this.#update, this.#noise.view];
     const { y } = this.#lent;
@@ -125,8 +125,7 @@ export class Equations {
     copyIn(this.#settings.atol ?? weights.atol.view, atol);
     for (let i = 0; i < model.size; i++) {
       if (!atol[i] || (settings.tolerances.errorWeights && !this.#settings.atol)) atol[i] = 1 / scales[i];
-      y.view[i] =
-        irregular(i + model.stats.steps) * (NOISE_PROBE * Math.abs(system.y.view[i]) + 1 / scales[i]);
+      y.view[i] = weyl(i + model.stats.steps) * (NOISE_PROBE * Math.abs(system.y.view[i]) + 1 / scales[i]);
     }
     if (this.#settings.equations) return;
     if (repeated) noise.fill(0);
@@ -139,7 +138,7 @@ export class Equations {
           differences.fit(this.#mapping, column.p, column.leeway, residual, measure) || column.width;
     }
     differences.along(this.#mapping, this.#lent, this.#increment, residual, this.#base);
-    differences.along(this.#mapping, this.#lent, this.#increment / irregular(0), update, this.#base);
+    differences.along(this.#mapping, this.#lent, this.#increment / weyl(0), update, this.#base);
     model.kernels.linearSum(model.size, 1, residual.address, -1, update.address, residual.address);
     if (!model.reductions.isFinite(residual.address) || !engine.solve(residual, update)) return;
     for (let i = 0; i < model.size; i++) {
@@ -153,7 +152,7 @@ export class Equations {
   adapt(column: Column): void {
     column.share = this.#differences.share(column.y);
     const { size, atol, width, share, finest } = column;
-    const { kernels } = this.#parts.model;
+    const { kernels } = this.#context.model;
     column.step = this.#increment / narrowing(column, width);
     kernels.linearSum(
       size,
@@ -167,7 +166,7 @@ export class Equations {
 
   /** Throws if F jumps within the reach of a column's quotient, by more than its tolerances would hide. */
   refuseJump(column: Column): void {
-    const { model, engine } = this.#parts;
+    const { model, engine } = this.#context;
     const { step } = column;
     const { y, yp } = model.staged;
     const [spike, behind] = [this.#residual, this.#update];
@@ -189,7 +188,7 @@ export class Equations {
 
   /** The weights of a column's error test, valid until the next call. */
   tested(column: Column): Address {
-    const { model, weights } = this.#parts;
+    const { model, weights } = this.#context;
     if (!weights.included) return column.weights;
     const { address } = this.#update;
     model.kernels.multiply(model.size, column.weights, weights.included.address, address);
@@ -198,7 +197,7 @@ export class Equations {
 
   /** One Newton iteration, whose update is multiplied by `scale`. Returns its norm, or NaN if there is none. */
   improve(column: Column, scale: number): number {
-    const { model, system, engine } = this.#parts;
+    const { model, system, engine } = this.#context;
     const { kernels, size, reductions } = model;
     const residual = this.#residual;
     const { y, yp } = column;
@@ -223,7 +222,7 @@ export class Equations {
   }
 
   #askUser(column: Column): void {
-    const { model } = this.#parts;
+    const { model } = this.#context;
     const differences = this.#differences;
     model.copyState(column, this.#lent);
     copyIn(column.p.view, this.#lent.p.view);
@@ -234,7 +233,7 @@ export class Equations {
 
   /** The solver measures in the state's weights, which may be far from this column's, or dwarf it. */
   #solveInexactly(column: Column): boolean {
-    const { model, system, engine, weights } = this.#parts;
+    const { model, system, engine, weights } = this.#context;
     const { tolerance } = system;
     const { y, share, width } = column;
     const ratio = weights.norm(y.address) / model.reductions.norm(y.address, column.weights);

@@ -1,7 +1,7 @@
 import { Failure } from "../../core/failure.js";
 import type { Stepper } from "../../driver/stepper.js";
 import type { Residual } from "../../model/model.js";
-import type { NewtonParts } from "../../nonlinear/context.js";
+import type { SolverContext } from "../../nonlinear/context.js";
 import { CENTRAL, type Differences, type Direction } from "./differences.js";
 import type { Column } from "./equations.js";
 
@@ -17,7 +17,7 @@ const LEAST_TIME_SCALE = 1e-3;
  * the derivative of its results along the moving event, from which the restart takes τ′ times the new y′.
  */
 export function crossEvents(
-  { model, settings }: NewtonParts,
+  { model, settings }: SolverContext,
   stepper: Stepper,
   differences: Differences,
   columns: readonly Column[],

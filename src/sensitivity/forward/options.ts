@@ -13,7 +13,7 @@ import {
 } from "../../core/input.js";
 import type { Vec } from "../../core/types.js";
 import type { Residual } from "../../model/model.js";
-import type { CommonSettings } from "../../api/options.js";
+import type { CommonSettings } from "../../nonlinear/settings.js";
 
 /** Whether and how closely the steps follow something that is carried beside the state. */
 export interface AccuracyOptions {

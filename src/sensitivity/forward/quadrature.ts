@@ -1,12 +1,13 @@
 import { Failure } from "../../core/failure.js";
+import type { Stage } from "../../methods/augmented.js";
+import type { Block, Stack } from "../../methods/stack.js";
 import { checkLengths, inputArguments } from "../../model/overrun.js";
 import { checkWritten } from "../../model/returned.js";
-import type { NewtonParts } from "../../nonlinear/context.js";
+import type { SolverContext } from "../../nonlinear/context.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { CENTRAL, type Differences, type Mapping } from "./differences.js";
 import { narrowing, type Column } from "./equations.js";
 import type { QuadratureSettings } from "./options.js";
-import type { Block, Stack } from "./stack.js";
 
 /** Where the state has no single `atol` to inherit. */
 const DEFAULT_ATOL = 1e-9;
@@ -14,17 +15,17 @@ const DEFAULT_ATOL = 1e-9;
 /** Integrals z′ = q(t, y, y′), and their sensitivities. As q lacks z, a step's formula gives z without iteration. */
 export class Quadrature {
   readonly block: Block;
-  readonly #parts: NewtonParts;
+  readonly #context: SolverContext;
   readonly #settings: QuadratureSettings;
   readonly #stack: Stack;
   readonly #differences: Differences;
   readonly #mapping: Mapping;
   readonly #slope: Vector;
 
-  constructor(parts: NewtonParts, settings: QuadratureSettings, stack: Stack, differences: Differences) {
-    const { workspace, stats } = parts.model;
+  constructor(context: SolverContext, settings: QuadratureSettings, stack: Stack, differences: Differences) {
+    const { workspace, stats } = context.model;
     const { size, integrand } = settings;
-    this.#parts = parts;
+    this.#context = context;
     this.#settings = settings;
     this.#stack = stack;
     this.#differences = differences;
@@ -44,7 +45,7 @@ export class Quadrature {
   /** A block for the integrals, or for one of their sensitivities. */
   take(): Block {
     const { size, atol } = this.#settings;
-    const inherited = this.#parts.settings.tolerances.atol;
+    const inherited = this.#context.settings.tolerances.atol;
     const block = this.#stack.take(size);
     if (atol) block.atol.view.set(atol);
     else block.atol.view.fill((typeof inherited === "number" && inherited) || DEFAULT_ATOL);
@@ -79,7 +80,7 @@ export class Quadrature {
   }
 
   #checkLengths(): void {
-    const { model } = this.#parts;
+    const { model } = this.#context;
     const { t, state } = this.#differences;
     const out = { name: "out", option: "quadrature.size", view: this.#slope.view, output: true };
     checkLengths(model, this.#mapping.name, [...inputArguments(model, state), out], (y, yp, p, out) => {
@@ -91,9 +92,9 @@ export class Quadrature {
   /** Finds the slopes. An event that moves trades some of the integrand after it for the one before it. */
   restart(columns: readonly Column[]): void {
     const { size, yp, held } = this.block;
-    const { kernels } = this.#parts.model;
+    const { kernels } = this.#context.model;
     const change = this.#slope.address;
-    if (this.#parts.model.stats.steps === 0) this.#checkLengths();
+    if (this.#context.model.stats.steps === 0) this.#checkLengths();
     this.review(columns);
     let finite = this.#evaluate(undefined, yp);
     kernels.linearSum(size, 1, held.yp.address, -1, yp.address, change);
@@ -109,23 +110,37 @@ export class Quadrature {
       );
   }
 
-  /** Corrects the prediction, and adds to the error estimates. Returns false if the integrand is not finite. */
-  follow(columns: readonly Column[], controlsColumns: boolean | undefined): boolean {
-    const { model, system } = this.#parts;
-    const { kernels } = model;
-    const { size, rtol, errorControl } = this.#settings;
-    const slope = this.#slope.address;
+  /** Corrects the prediction. Returns false if the integrand is not finite. */
+  solveStage(columns: readonly Column[]): boolean {
+    const { model, system } = this.#context;
+    const { size } = this.#settings;
     for (let j = -1; j < columns.length; j++) {
       const column = j < 0 ? undefined : columns[j];
-      const block = column?.integrals ?? this.block;
-      const { y, yp, weights, correction, offset } = block;
+      const { y, yp, correction } = column?.integrals ?? this.block;
       if (!this.#evaluate(column, this.#slope)) return false;
-      kernels.linearSum(size, 1 / system.alpha, slope, -1 / system.alpha, yp.address, correction);
-      kernels.linearSum(size, 1, y.address, 1, correction, y.address);
-      if (!errorControl || (column && !controlsColumns)) continue;
-      kernels.errorWeights(size, rtol, block.atol.address, this.#stack.history.differences + offset, weights);
-      this.#stack.estimateErrors(block, weights, size);
+      model.kernels.linearSum(
+        size,
+        1 / system.alpha,
+        this.#slope.address,
+        -1 / system.alpha,
+        yp.address,
+        correction,
+      );
+      model.kernels.linearSum(size, 1, y.address, 1, correction, y.address);
     }
     return true;
+  }
+
+  /** Gives the worst outcome of the integrals, and of their sensitivities in `columns`. */
+  testErrors(stage: Stage, columns: readonly Column[]): ReturnType<Stage["estimateError"]> {
+    const { size, rtol, errorControl } = this.#settings;
+    let worst: ReturnType<Stage["estimateError"]>;
+    for (let j = -1; errorControl && j < columns.length; j++) {
+      const block = j < 0 ? this.block : columns[j].integrals!;
+      this.#stack.weigh(block, rtol);
+      const outcome = stage.estimateError(block, block.weights, size);
+      if (worst !== "failed") worst = outcome ?? worst;
+    }
+    return worst;
   }
 }

@@ -1,5 +1,5 @@
 import { Failure } from "../../core/failure.js";
-import type { NewtonParts } from "../../nonlinear/context.js";
+import type { SolverContext } from "../../nonlinear/context.js";
 import type { Differences } from "./differences.js";
 import type { Column, Equations } from "./equations.js";
 
@@ -28,7 +28,7 @@ const FORCING = 1e-3;
  * state, they start from its derivative. Returns the size of those steps, which suits the first real one.
  */
 export function startColumns(
-  parts: NewtonParts,
+  context: SolverContext,
   equations: Equations,
   differences: Differences,
   columns: readonly Column[],
@@ -36,7 +36,7 @@ export function startColumns(
   stepSize: number,
   steadyTime: number | undefined,
 ): number {
-  const { model, system, policy } = parts;
+  const { model, system, policy } = context;
   const { kernels, size, earliest, latest } = model;
   const scratch = model.workspace.child();
   const ahead = { y: scratch.vector(size), yp: system.yp };
@@ -46,7 +46,7 @@ export function startColumns(
     system.alpha = step && 1 / step;
     system.stepSize = step;
     system.evaluate();
-    if (!policy.renew("evaluate")) return false;
+    if (!policy.setup("evaluate")) return false;
     moveTo(0);
     equations.review(columns);
     return true;
@@ -69,7 +69,7 @@ export function startColumns(
   /** Returns the longest move of a step, in tolerances, or NaN. */
   const tryStep = (step: number): number => {
     if (!setup(step)) return NaN;
-    const sizes = parts.engine.rowSizes;
+    const sizes = context.engine.rowSizes;
     if (sizes) {
       const { address } = ahead.y;
       kernels.scale(size, -Math.abs(step) / MAX_STIFFNESS, sizes.stateSums, address);

@@ -1,4 +1,4 @@
-import { irregular } from "../../derivatives/mass.js";
+import { weyl } from "../../core/weyl.js";
 import type { Iterate } from "../../nonlinear/roots/iterate.js";
 import { measureRows } from "../../nonlinear/roots/probes.js";
 import { copyOut } from "../../wasm/transfer.js";
@@ -27,7 +27,7 @@ export class RootQuotients implements Response {
     model.kernels.absolute(model.size, base.address, this.moved.address);
     this.terms = copyOut(measureRows(iterate, this.moved.address, PROBE)).map((change) => change / PROBE);
     const rows = copyOut(measureRows(iterate, scales.sizes(base), PROBE));
-    this.mixture = rows.map((change, i) => (change > 0 ? irregular(i) / change : 0));
+    this.mixture = rows.map((change, i) => (change > 0 ? weyl(i) / change : 0));
   }
 
   /** out = ∂F/∂p[index] */

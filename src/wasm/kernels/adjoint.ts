@@ -41,15 +41,6 @@ export interface AdjointKernels {
     below: Address,
     values: Address,
   ): number;
-  /** As `combine`, but four pairs at a time, which is faster on long vectors. */
-  combineMany(
-    n: number,
-    count: number,
-    vectors: Address,
-    stride: number,
-    factors: Address,
-    out: Address,
-  ): void;
   /** The largest (|y| + floors)·max(|x|, share·|source|), passing over NaN. All are padded. */
   largestInfluence(
     n: number,

@@ -1,10 +1,13 @@
-import { newtonBasis } from "../history.js";
+import type { InterpolantBasis } from "../../../driver/segment.js";
+import { newtonBasis } from "../bdf/basis.js";
 
 /**
- * The `Basis` of an Adams history: y, then the differences of y′, whose interpolant it integrates.
+ * The `InterpolantBasis` of an Adams history: y, then the differences of y′, whose interpolant it integrates.
  * Its knots are the unit of those differences, then the spans.
  */
-export function adamsBasis(
+export const ADAMS_BASIS: InterpolantBasis = { name: "adams", evaluate: adamsBasis };
+
+function adamsBasis(
   elapsed: number,
   derivative: number,
   order: number,

@@ -1,5 +1,6 @@
-import { MAX_GROWTH, StepControl } from "../control.js";
 import { Slot } from "../../../wasm/kernels/frame.js";
+import { MAX_GROWTH } from "../../controller.js";
+import { OrderController } from "../control.js";
 
 /** Steps aim at this local error. Nothing damps the errors of a nonstiff problem, so it is below that of BDF. */
 const TARGET_ERROR = 0.04;
@@ -29,14 +30,14 @@ const FALLING_DIFFERENCES = 0.5;
  * Chooses the size and order of Adams steps. Their coefficients follow uneven steps exactly, so unlike those of BDF
  * the size is adjusted at every step.
  */
-export class AdamsControl extends StepControl {
+export class AdamsController extends OrderController {
   /** Logarithms: of the last ideal size over the size then chosen, and of how the ideal changes in a step. */
   private slack = 0;
   private trend = 0;
   /** The size then chosen. A step of another size has failed or been cut short, and shows no trend. */
   private chosen = 0;
 
-  chooseNext(): void {
+  override chooseNext(): void {
     const held = this.hold > 0;
     if (this.hold > MAX_HOLD) this.hold = MAX_HOLD;
     if (this.advance()) return;

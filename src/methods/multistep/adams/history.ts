@@ -1,11 +1,11 @@
 import type { Weights } from "../../../model/weights.js";
-import { History, type HistoryShape, type Point } from "../history.js";
 import { allKernels } from "../../../wasm/extra.js";
 import { AdamsSlot } from "../../../wasm/kernels/adams.js";
 import { Slot } from "../../../wasm/kernels/frame.js";
 import type { AllKernels } from "../../../wasm/kernels/index.js";
 import type { Vector } from "../../../wasm/workspace.js";
-import { adamsBasis } from "./basis.js";
+import { History, type HistoryShape, type Point } from "../history.js";
+import { ADAMS_BASIS } from "./basis.js";
 
 /** The sizes of the error constants on even steps, 1/2, 1/12, 1/24, …, from the series of −x/ln(1 − x). */
 const ERROR_CONSTANTS = new Float64Array(14);
@@ -17,12 +17,11 @@ for (let k = 1; k < ERROR_CONSTANTS.length; k++) {
 const SHAPE: HistoryShape = {
   length: AdamsSlot.Length,
   knots: AdamsSlot.Unit,
-  basis: adamsBasis,
+  basis: ADAMS_BASIS,
   // The correction is the difference times the leading coefficient, which is 1 less the lower error constants.
   evenConstants: ERROR_CONSTANTS.map(
     (constant, k, all) => constant / all.slice(0, k).reduce((a, b) => a - b, 1),
   ),
-  adams: true,
 };
 
 /**
@@ -39,7 +38,7 @@ export class AdamsHistory extends History {
     this.slots.set(ERROR_CONSTANTS.subarray(0, maxOrder + 2), AdamsSlot.Constants);
   }
 
-  respace(stepSize: number): void {
+  protected respace(stepSize: number): void {
     this.slots[AdamsSlot.Unit] = 1;
     this.space(stepSize);
   }

@@ -1,5 +1,6 @@
 import { Slot } from "../../../wasm/kernels/frame.js";
-import { MAX_GROWTH, SAFETY, StepControl, TARGET_ERROR } from "../control.js";
+import { MAX_GROWTH, SAFETY, TARGET_ERROR } from "../../controller.js";
+import { OrderController } from "../control.js";
 
 /** The size is kept while the ideal one lies between these multiples of it. */
 const SHRINK_BELOW = 0.97;
@@ -26,12 +27,12 @@ const PROBATION_STEPS = 5;
 const MAX_REVERSALS = 12;
 
 /** Chooses the size and order of BDF steps, which are kept even for as long as they can be. */
-export class BdfControl extends StepControl {
+export class BdfController extends OrderController {
   #stepsSinceGrowth = 0;
   #regrets = 0;
   #reversals = 0;
 
-  chooseNext(): void {
+  override chooseNext(): void {
     const { order } = this;
     this.#stepsSinceGrowth++;
     const held = this.hold > 0;

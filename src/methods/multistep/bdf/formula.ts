@@ -1,10 +1,10 @@
-import type { Formula } from "../formula.js";
-import { BdfControl } from "./control.js";
+import type { Formula } from "../method.js";
+import { BdfController } from "./control.js";
 import { BdfHistory } from "./history.js";
 
 /** The backward differentiation formulas (IDA guide, section 2.1). */
 export const BDF: Formula = {
   maxOrder: 5,
   History: BdfHistory,
-  Control: BdfControl,
+  Controller: BdfController,
 };

@@ -1,12 +1,13 @@
 import type { Weights } from "../../../model/weights.js";
 import { Slot } from "../../../wasm/kernels/frame.js";
 import type { Vector } from "../../../wasm/workspace.js";
-import { History, newtonBasis, type HistoryShape, type Point } from "../history.js";
+import { History, type HistoryShape, type Point } from "../history.js";
+import { NEWTON_BASIS } from "./basis.js";
 
 const SHAPE: HistoryShape = {
   length: Slot.Length,
   knots: Slot.Spans,
-  basis: newtonBasis,
+  basis: NEWTON_BASIS,
   evenConstants: Float64Array.from({ length: 6 }, (_, order) => 1 / (order + 1)),
 };
 
@@ -19,7 +20,7 @@ export class BdfHistory extends History {
     super(system, weights, update, maxOrder, SHAPE);
   }
 
-  respace(stepSize: number): void {
+  protected respace(stepSize: number): void {
     const slope = this.differences + this.stride;
     this.model.kernels.scale(this.model.size, stepSize / this.slots[Slot.Spans], slope, slope);
     this.space(stepSize);

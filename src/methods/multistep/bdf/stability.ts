@@ -1,8 +1,7 @@
 // Stability limit detection (the SUNDIALS paper, section 2.1).
-import type { Stats } from "../../../core/stats.js";
-import { BdfControl } from "./control.js";
+import type { Formula } from "../method.js";
+import { BdfController } from "./control.js";
 import { BDF } from "./formula.js";
-import type { Formula } from "../formula.js";
 
 /** Up to this order BDF damps every decaying mode, at any step size. */
 const STABLE_ORDER = 2;
@@ -29,9 +28,7 @@ const PATIENCE = 600;
  * method keeps it alive at about the size of the tolerance. Its signs are differences that hardly fall with their
  * order, and steps that do not grow. This then holds the order down until the steps are beyond the unstable ones.
  */
-export class StabilityControl extends BdfControl {
-  /** Where the reductions are counted. */
-  stats: Stats | undefined;
+export class StabilityController extends BdfController {
   private readonly highestOrder = this.maxOrder;
   /** Counted since the window or the hold began; negative while waiting after a false alarm. */
   private steps = 0;
@@ -69,7 +66,7 @@ export class StabilityControl extends BdfControl {
     this.maxOrder = STABLE_ORDER;
     this.setOrder(STABLE_ORDER);
     this.stepSize = (Math.sign(this.stepSize) * size) / 2;
-    if (this.stats) this.stats.stabilityReductions++;
+    this.history.model.stats.stabilityReductions++;
   }
 
   private review(growth: number): void {
@@ -81,5 +78,5 @@ export class StabilityControl extends BdfControl {
 }
 
 export const STABLE_BDF: Formula = /* @__PURE__ */ Object.assign({}, BDF, {
-  Control: StabilityControl,
+  Controller: StabilityController,
 });

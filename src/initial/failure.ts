@@ -1,9 +1,9 @@
 import { Failure } from "../core/failure.js";
 import { formatNumber } from "../core/format.js";
-import { irregular } from "../derivatives/mass.js";
-import type { Search } from "../initial/newton.js";
-import type { DaeParts } from "../initial/context.js";
-import { explainSingular } from "./diagnosis.js";
+import { weyl } from "../core/weyl.js";
+import { explainSingular } from "../linear/diagnosis/observed.js";
+import type { DaeContext } from "./context.js";
+import type { Search } from "./newton.js";
 
 /**
  * Looks at where a search for initial conditions ended, and returns how to explain that, should nothing else
@@ -11,7 +11,7 @@ import { explainSingular } from "./diagnosis.js";
  * matrix says only that it ran off to where F is flat.
  */
 export function explainNoStart(
-  parts: DaeParts,
+  context: DaeContext,
   outcome: Search,
   moved: boolean,
   stepSize: number,
@@ -23,8 +23,8 @@ export function explainNoStart(
         "the linear solver failed in the search for a start.\nUse a better preconditioner, or a direct solver.",
       );
   }
-  const { model, system } = parts;
-  const worst = furthestEquation(parts, stepSize === 0 ? 0 : 1 / stepSize);
+  const { model, system } = context;
+  const worst = furthestEquation(context, stepSize === 0 ? 0 : 1 / stepSize);
   const miss = `${model.equation(worst)} stays at ${formatNumber(system.residual.view[worst])}`;
   return () =>
     outcome === "singular" && !moved
@@ -39,16 +39,16 @@ export function explainNoStart(
 }
 
 /** The equation that is furthest from zero, in units of how much a change by the tolerances moves it. */
-export function furthestEquation(parts: DaeParts, alpha: number): number {
-  return parts.model.reductions.worst(distances(parts, alpha));
+export function furthestEquation(context: DaeContext, alpha: number): number {
+  return context.model.reductions.worst(distances(context, alpha));
 }
 
 /** With `initial: "given"`, when no first step could be taken from the system's point. */
-export function explainGivenStart(parts: DaeParts, alpha: number): Failure | undefined {
-  const { model, system } = parts;
+export function explainGivenStart(context: DaeContext, alpha: number): Failure | undefined {
+  const { model, system } = context;
   system.evaluate();
-  const worst = furthestEquation(parts, alpha);
-  if (!(distances(parts, alpha)[worst] > 1)) return undefined;
+  const worst = furthestEquation(context, alpha);
+  if (!(distances(context, alpha)[worst] > 1)) return undefined;
   return new Failure(
     "no-consistent-start",
     `y0 and yp0 are not consistent: ${model.equation(worst)} is ${formatNumber(system.residual.view[worst])}.\n` +
@@ -56,11 +56,11 @@ export function explainGivenStart(parts: DaeParts, alpha: number): Failure | und
   );
 }
 
-function distances({ model, system }: DaeParts, alpha: number): Float64Array {
+function distances({ model, system }: DaeContext, alpha: number): Float64Array {
   const { scratch, staged } = model;
   model.stage(system, scratch);
   for (let i = 0; i < model.size; i++) {
-    const shift = irregular(i + model.reductions.offset) / system.weights.view[i];
+    const shift = weyl(i + model.reductions.offset) / system.weights.view[i];
     staged.y.view[i] += shift;
     staged.yp.view[i] += alpha * shift;
   }
