@@ -1,7 +1,8 @@
-// The work of each solve is reproducible, so any change in a policy shows here. Update with `vitest -u`, and give the
+// The work of each solve is reproducible, so any change in a policy shows here. Update with `npx vitest run test/counters --update`, and give the
 // reason in the commit message.
 import { expect, test } from "vitest";
 import { idaCases } from "../bench/native/ida-cases.js";
+import { idaBaseline } from "../problems/test-set/ida-baseline.js";
 import { testSet } from "../problems/test-set/index.js";
 import * as library from "../src/index.js";
 
@@ -11,9 +12,10 @@ const work = (stats) =>
     .map(([key, count]) => `${key} ${count}`)
     .join(", ");
 
-test.each(testSet)("$name", ({ residual, y0, yp0, tSpan, breakpoints, higherIndex }) => {
+test.each(testSet)("$name", ({ name, residual, y0, yp0, tSpan, breakpoints, higherIndex }) => {
   const options = { residual, y0, yp0, tSpan, breakpoints, excludeFromError: higherIndex, tEval: [] };
-  expect(work(library.solveDae({ ...options, rtol: 1e-6, atol: 1e-8 }).stats)).toMatchSnapshot();
+  const { rtol, atol } = idaBaseline[name][1];
+  expect(work(library.solveDae({ ...options, rtol, atol }).stats)).toMatchSnapshot();
 });
 
 test.each(idaCases())("$name of the benchmark", ({ solve, rtols: [rtol], floor }) => {
