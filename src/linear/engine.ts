@@ -37,6 +37,8 @@ export interface LinearEngine {
   setup(evaluate: boolean): boolean;
   /** x = J⁻¹·rightSide, which is left as it is. Returns false if that failed. */
   solve(rightSide: Vector, x: Vector): boolean;
+  /** x = J⁻ᵀ·rightSide, under the same terms. Absent where the solver cannot, as with a user's own. */
+  solveTransposed?(rightSide: Vector, x: Vector): boolean;
   /** Why the latest `setup` or `solve` failed, if it did and a check has found the cause in the solver's own parts. */
   explainFailure?(): Failure | undefined;
   /** Where the Jacobian is stored: writes the diagonal of ∂F/∂y as last evaluated. */
