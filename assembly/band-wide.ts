@@ -8,8 +8,8 @@ import { factorPanel } from "./panel";
 import { Substitution, withWholeBlocks } from "./substitution";
 import { copy, fill } from "./vector";
 
-const PAIR_STEP: usize = 64;
-const COLUMN_STEP: usize = 16;
+export const PAIR_STEP: usize = 64;
+export const COLUMN_STEP: usize = 16;
 
 /** What is kept of each block, in eight bytes a column. It starts with the four pivot rows, counted from the block's first. */
 @unmanaged

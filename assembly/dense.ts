@@ -9,7 +9,7 @@ import { copy } from "./vector";
 
 /** Up to these sizes, blocks cost more than they save. */
 const LARGEST_UNBLOCKED_FACTOR = 12;
-const LARGEST_UNBLOCKED_SOLVE = 6;
+export const LARGEST_UNBLOCKED_SOLVE = 6;
 
 export function denseFactor(n: i32, stride: i32, matrix: usize, pivots: usize, scratch: usize): i32 {
   const step = bytes(stride);

@@ -8,3 +8,4 @@ export * from "./incomplete";
 export * from "./paired";
 export * from "./adams";
 export * from "./adjoint";
+export * from "./transposed";

@@ -13,6 +13,7 @@ import { preconditionerTwin } from "./preconditioner.js";
 import { qrTwin } from "./qr.js";
 import { sparseTwin } from "./sparse.js";
 import { stateTwin } from "./state.js";
+import { transposedTwin } from "./transposed.js";
 import { vectorTwin } from "./vector.js";
 
 /** The kernels in plain JavaScript, on the same memory: the benchmark's baseline and the tests' oracle. */
@@ -30,6 +31,7 @@ export const twin: AllKernels = {
   ...krylovTwin,
   ...denseTwin,
   ...bandTwin,
+  ...transposedTwin,
   ...sparseTwin,
   ...preconditionerTwin,
 };

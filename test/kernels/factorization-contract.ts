@@ -43,6 +43,7 @@ export function testFactorization<S extends Shape>(
     const random = randomNumbers(seed);
     expect(system.factor(MATRIX_KINDS[kind](random))).toBe(-1);
     expect(system.backwardError(random)).toBeLessThan(MAX_BACKWARD_ERROR);
+    expect(system.backwardError(random, true), "with the transpose").toBeLessThan(MAX_BACKWARD_ERROR);
   }
 
   describe.each(IMPLEMENTATIONS)("in %s", { timeout: 60_000 }, (_name, kernels) => {
@@ -97,8 +98,11 @@ export function testFactorization<S extends Shape>(
       const property = fc.property(shapes, fc.integer(), (shape, seed) => {
         withSystem(kernels, shape, (system) => {
           expectAccurate(system, "random", seed);
-          expect(system.solve(new Array<number>(shape.size).fill(NaN)).every(Number.isNaN)).toBe(true);
-          expect(system.backwardError(randomNumbers(seed))).toBeLessThan(MAX_BACKWARD_ERROR);
+          for (const transposed of [false, true]) {
+            const spoilt = system.solve(new Array<number>(shape.size).fill(NaN), transposed);
+            expect(spoilt.every(Number.isNaN)).toBe(true);
+            expect(system.backwardError(randomNumbers(seed), transposed)).toBeLessThan(MAX_BACKWARD_ERROR);
+          }
         });
       });
       fc.assert(property, SEEDED);
@@ -113,12 +117,12 @@ export function testFactorization<S extends Shape>(
   });
 
   test("WASM agrees with its twin", () => {
-    const property = fc.property(shapes, fc.integer(), (shape, seed) => {
+    const property = fc.property(shapes, fc.integer(), fc.boolean(), (shape, seed, transposed) => {
       const [wasm, javascript] = IMPLEMENTATIONS.map(([, kernels]) =>
         withSystem(kernels, shape, (system) => {
           const random = randomNumbers(seed);
           system.factor(MATRIX_KINDS.dominant(random));
-          return system.solve(Array.from({ length: shape.size }, random));
+          return system.solve(Array.from({ length: shape.size }, random), transposed);
         }),
       );
       expect(largest(wasm.map((value, i) => value - javascript[i]))).toBeLessThan(

@@ -127,19 +127,21 @@ export class System {
     return lu.factor();
   }
 
-  solve(rightSide: readonly number[]): number[] {
+  solve(rightSide: readonly number[], transposed = false): number[] {
     const x = guarded(this.workspace, rightSide, this.size % 3 === 0 ? 1 : 0);
-    this.lu.solve(x.address);
+    if (transposed) this.lu.solveTransposed(x.address, allKernels(this.workspace.kernels));
+    else this.lu.solve(x.address);
     for (const fence of this.fences) fence.read();
     return x.read();
   }
 
   /** ‖b − A·x‖ / (‖A‖·‖x‖) in the maximum norm, for a random b, in units of size × roundoff. */
-  backwardError(random: () => number): number {
+  backwardError(random: () => number, transposed = false): number {
     const residual = Array.from({ length: this.size }, random);
-    const x = this.solve(residual);
+    const x = this.solve(residual, transposed);
     const rowSums = residual.map(() => 0);
-    for (const [row, column, value] of this.entries) {
+    for (const [i, j, value] of this.entries) {
+      const [row, column] = transposed ? [j, i] : [i, j];
       residual[row] -= value * x[column];
       rowSums[row] += Math.abs(value);
     }

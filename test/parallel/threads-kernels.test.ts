@@ -72,7 +72,8 @@ function factorAndSolve(
       const failed = system.factor((i, j) =>
         j === empty || (parts > 1 && blockOf(i) !== blockOf(j)) ? 0 : entry(i, j),
       );
-      return failed >= 0 ? failed : system.solve(Array.from({ length: size }, random));
+      const rightSide = Array.from({ length: size }, random);
+      return failed >= 0 ? failed : [system.solve(rightSide), system.solve(rightSide, true)];
     });
   });
 }

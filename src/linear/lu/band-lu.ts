@@ -1,5 +1,5 @@
 import { wholeBlocks } from "../../wasm/kernels/dense.js";
-import type { Address, Kernels } from "../../wasm/kernels/index.js";
+import type { Address, AllKernels, Kernels } from "../../wasm/kernels/index.js";
 import { padded, type Workspace } from "../../wasm/workspace.js";
 import type { StridedFactorization } from "./factorization.js";
 
@@ -79,5 +79,11 @@ export class BandLu implements StridedFactorization {
     const { kernels, size, lower, upper, stride, values, records } = this;
     if (this.isWide) kernels.wideBandSolve(size, lower, upper, stride, values, records, this.scratch, x);
     else kernels.narrowBandSolve(size, lower, upper, stride, values, records, x);
+  }
+
+  solveTransposed(x: Address, kernels: AllKernels): void {
+    const { size, lower, upper, stride, values, records, scratch } = this;
+    if (this.isWide) kernels.wideBandSolveTransposed(size, lower, upper, stride, values, records, scratch, x);
+    else kernels.narrowBandSolveTransposed(size, lower, upper, stride, values, records, x);
   }
 }

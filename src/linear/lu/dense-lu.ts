@@ -1,5 +1,5 @@
 import { columnStride, wholeBlocks } from "../../wasm/kernels/dense.js";
-import type { Address, Kernels } from "../../wasm/kernels/index.js";
+import type { Address, AllKernels, Kernels } from "../../wasm/kernels/index.js";
 import { padded, type Workspace } from "../../wasm/workspace.js";
 import type { StridedFactorization } from "./factorization.js";
 
@@ -55,5 +55,9 @@ export class DenseLu implements StridedFactorization {
 
   solve(x: Address): void {
     this.kernels.denseSolve(this.size, this.stride, this.values, this.pivots, this.scratch, x);
+  }
+
+  solveTransposed(x: Address, kernels: AllKernels): void {
+    kernels.denseSolveTransposed(this.size, this.stride, this.values, this.pivots, this.scratch, x);
   }
 }

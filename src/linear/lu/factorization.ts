@@ -1,4 +1,4 @@
-import type { Address } from "../../wasm/kernels/index.js";
+import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 
 /** A square matrix in WASM memory, and its LU factors. */
 export interface Factorization {
@@ -11,10 +11,15 @@ export interface Factorization {
   factor(): number;
   /** Replaces the right-hand side at `x` with the solution. It writes nothing past the last entry. */
   solve(x: Address): void;
+  /**
+   * As `solve`, with the transpose of the matrix. The caller gives `allKernels(workspace.kernels)`, so that a bundle
+   * without transposed solves does without the optional module.
+   */
+  solveTransposed(x: Address, kernels: AllKernels): void;
 }
 
 /** Factors that take in the scales of the rows, which saves each solve a pass over the vector. */
-export interface AbsorbingFactorization extends Omit<Factorization, "factor" | "solve"> {
+export interface AbsorbingFactorization extends Omit<Factorization, "factor" | "solve" | "solveTransposed"> {
   factor(rowScales: Address): number;
   /** x = the solution for rowScales·rightSide. The two vectors differ. */
   apply(rightSide: Address, x: Address): void;

@@ -81,7 +81,6 @@ export class SparseLu implements Factorization {
     this.factors?.solve(x, false);
   }
 
-  /** As `solve`, with the transpose of the matrix. */
   solveTransposed(x: Address): void {
     this.factors?.solve(x, true);
     this.applyScales(x);

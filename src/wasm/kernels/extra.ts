@@ -4,6 +4,7 @@ import type { CholeskyKernels } from "./cholesky.js";
 import type { KrylovKernels } from "./krylov.js";
 import type { PreconditionerKernels } from "./preconditioner.js";
 import type { QrKernels } from "./qr.js";
+import type { TransposedKernels } from "./transposed.js";
 import type { ExtraVectorKernels } from "./vector.js";
 
 /** The kernels of the optional module, assembly/extra.ts. */
@@ -14,5 +15,6 @@ export interface ExtraKernels
     AdjointKernels,
     CholeskyKernels,
     QrKernels,
+    TransposedKernels,
     KrylovKernels,
     PreconditionerKernels {}
