@@ -39,8 +39,10 @@ export function explainStall(iterate: Iterate, outcome: Outcome, distance: numbe
   }
   const given = settings.derivatives.jacobian ?? settings.derivatives.jacobianTimes;
   const remedy = `Check that there is a root${given ? " and that your Jacobian is right" : ""}, and give a closer u0.`;
-  const bound = base.view.findIndex(
-    (value, i) => !!settings.constraints?.[i] && Math.abs(value) * scales.uScale.view[i] < AT_BOUND,
+  const bound = model.reductions.first(
+    base.view.findIndex(
+      (value, i) => !!settings.constraints?.[i] && Math.abs(value) * scales.uScale.view[i] < AT_BOUND,
+    ),
   );
   if (bound >= 0) return failure(`with ${model.variable(bound)} held at zero by its constraint`, remedy);
   const changes = measureRows(iterate, scales.tolerances(base), 1);

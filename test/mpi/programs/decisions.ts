@@ -71,7 +71,9 @@ await runCases({
       ...decay,
       residual(t, y, yp, out) {
         decay.residual(t, y, yp, out);
-        if (last && t > 0.5 && spoiled++ < 3) out[0] = NaN;
+        // The scan for inputs looks ahead from an earlier state. Only a step has the state of its time.
+        const inStep = Math.abs(y[0] - Math.exp(-t)) < 1e-4;
+        if (last && t > 0.5 && inStep && spoiled++ < 3) out[0] = NaN;
       },
     });
     assert.ok(stats.newtonFailures > 0);
