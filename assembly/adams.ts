@@ -1,3 +1,4 @@
+// The phases of a step that only ODEs have. The others are those of `FrameKernels`.
 import {
   ALPHA,
   CORRECTION,
@@ -21,7 +22,7 @@ import {
 import { paddedBytes, Sum } from "./padded";
 import { bytes, Pair } from "./pair";
 
-// The offsets in bytes of `AdamsSlot`, in src/wasm/kernels/adams.ts.
+// The offsets in bytes of `AdamsSlot`, in src/wasm/kernels/frame.ts.
 const UNIT = 648;
 const PREDICTOR = 1168;
 const CONSTANTS = 1424;
@@ -51,6 +52,7 @@ function integrate(frame: usize, order: i32, stepSize: f64): void {
   }
 }
 
+/** As `beginStep`, for the Adams-Moulton formula of an order up to 12. */
 export function beginAdamsStep(frame: usize, order: i32, stepSize: f64): f64 {
   trySpans(frame, order, stepSize);
   integrate(frame, order, stepSize);
@@ -75,6 +77,7 @@ export function beginAdamsStep(frame: usize, order: i32, stepSize: f64): f64 {
   return extrapolate(frame, order, frame + PREDICTOR);
 }
 
+/** `correctStep` by the update (y′ − f)/alpha, which it writes. The frame's residual holds f. */
 export function substituteStep(frame: usize): f64 {
   const slopes = field(frame, RESIDUAL);
   const y = field(frame, Y);

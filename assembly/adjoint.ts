@@ -1,7 +1,9 @@
+// The backward pass of a gradient. A `layout` here is always one of compressed columns.
 import { columnIndicesOf, columnStart, integerAt, rowIndicesOf, sizeOf } from "./layout";
 import { paddedBytes, Sum } from "./padded";
 import { bytes, Pair } from "./pair";
 
+/** out = Aᵀ·x. The two vectors differ. */
 export function multiplyTransposed(layout: usize, values: usize, x: usize, out: usize): void {
   const rowIndices = rowIndicesOf(layout);
   for (let column = 0, k = 0, n = sizeOf(layout); column < n; column++) {
@@ -12,6 +14,7 @@ export function multiplyTransposed(layout: usize, values: usize, x: usize, out: 
   }
 }
 
+/** For each entry k: target[places[k]] = (state[k] + rate·mass[k])·scales[k]. `places` are 32-bit integers. */
 export function scatterEntries(
   layout: usize,
   state: usize,
@@ -28,6 +31,7 @@ export function scatterEntries(
   }
 }
 
+/** For each entry k: scales[k] = the scale of its row times that of its column. */
 export function scaleEntries(layout: usize, rowScales: usize, columnScales: usize, scales: usize): void {
   const rowIndices = rowIndicesOf(layout);
   const columnIndices = columnIndicesOf(layout);
@@ -37,6 +41,7 @@ export function scaleEntries(layout: usize, rowScales: usize, columnScales: usiz
   }
 }
 
+/** x += factor·moves in the listed columns. */
 export function shiftColumns(count: i32, columns: usize, factor: f64, moves: usize, x: usize): void {
   for (let k = 0; k < count; k++) {
     const at = bytes(integerAt(columns, k));
@@ -44,11 +49,13 @@ export function shiftColumns(count: i32, columns: usize, factor: f64, moves: usi
   }
 }
 
+/** peaks = max(peaks, |x|), where NaN in x changes nothing. Both are padded. */
 export function raisePeaks(n: i32, x: usize, peaks: usize): void {
   for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16)
     v128.store(peaks + at, f64x2.pmax(v128.load(peaks + at), f64x2.abs(v128.load(x + at))));
 }
 
+/** Each node is two padded vectors in a row. out = the sum of all six, each times its entry of `factors`. */
 export function combineNodes(
   n: i32,
   first: usize,
@@ -75,6 +82,10 @@ export function combineNodes(
   }
 }
 
+/**
+ * `places` holds `count` triples of 32-bit integers: an entry, its row and its column. For each,
+ * values[entry] = (above[row] − below[row])·inverseSpans[column]. Returns the sum of these.
+ */
 export function storeQuotients(
   count: i32,
   places: usize,
@@ -95,6 +106,7 @@ export function storeQuotients(
   return sum;
 }
 
+/** The largest (|y| + floors)·max(|x|, share·|source|), passing over NaN. All are padded. */
 export function largestInfluence(n: i32, y: usize, floors: usize, x: usize, share: f64, source: usize): f64 {
   const shares = f64x2.splat(share);
   let most = f64x2.splat(0);
@@ -109,6 +121,7 @@ export function largestInfluence(n: i32, y: usize, floors: usize, x: usize, shar
   return max(Pair.low(most), Pair.high(most));
 }
 
+/** weights = 1/(rtol·(|x| + floor·units + share·|source|) + 1e-280), which is finite at zero. All are padded. */
 export function adjointWeights(
   n: i32,
   rtol: f64,
@@ -132,6 +145,7 @@ export function adjointWeights(
   if (n & 1) store<f64>(weights + bytes(n), 0);
 }
 
+/** out = (above − below)/2 − first − second. All are padded, and `out` may be any of them. */
 export function centralDefect(
   n: i32,
   above: usize,

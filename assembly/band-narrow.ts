@@ -4,6 +4,10 @@ import { Elimination } from "./elimination";
 import { bytes } from "./pair";
 import { Sweep } from "./sweep";
 
+/**
+ * Works a column at a time. Entry (row, column) is double `lower + upper + row + column * stride`, with
+ * `stride` ≥ 2·lower + upper. `matrix` holds `n * (stride + 1)` doubles and `records` n.
+ */
 export function narrowBandFactor(
   n: i32,
   lower: i32,

@@ -1,4 +1,5 @@
 // The steps of band-wide.ts, in an order that lets several windows be updated at once.
+// A window holds a block of four columns while it is updated.
 import {
   advanceTop,
   applyBlocks,
@@ -14,6 +15,7 @@ import { wholeBlocks } from "./elimination";
 import { bytes } from "./pair";
 import { copy, fill } from "./vector";
 
+/** Fills the window of the block at column `k`, and applies the blocks before column `done` ≥ k − upper. */
 export function prepareBandBlock(
   k: i32,
   done: i32,
@@ -42,6 +44,7 @@ export function prepareBandBlock(
   );
 }
 
+/** Completes the blocks from `first` up to `end`, which were prepared with `done`. Returns as `wideBandFactor`. */
 export function finishBandBlocks(
   first: i32,
   end: i32,
@@ -92,6 +95,10 @@ function isCut(edge: i32, n: i32, lower: i32, upper: i32, step: usize, origin: u
   return true;
 }
 
+/**
+ * The first index from `from` up to `to` at which no entry joins the unknowns before to the rest, or 0.
+ * Entry (row, column) is double `row + column * stride` from `origin`.
+ */
 export function findBandCut(
   from: i32,
   to: i32,
@@ -106,7 +113,10 @@ export function findBandCut(
   return 0;
 }
 
-/** The blocks at either end reach into the neighbouring parts, so the sweeps work on a copy with zeros there. */
+/**
+ * Solves for the unknowns between two cuts. `room` holds as many doubles, and 2·stride + 24 more: the blocks at
+ * either end reach into the neighbouring parts, so the sweeps work on a copy with zeros there.
+ */
 export function solveBandPart(
   from: i32,
   to: i32,

@@ -35,6 +35,11 @@ export class Block {
   }
 }
 
+/**
+ * Works four columns at a time. Entry (row, column) is double `upper + row + column * stride`, with
+ * `stride` = `wholeBlocks(lower + upper)` + 3. With size = `wholeBlocks(n)` and height = `stride + padded(lower) + 5`,
+ * `matrix` holds size·height doubles, `records` size, and `scratch`, aligned to 16 bytes, max(size, 4·height).
+ */
 export function wideBandFactor(
   n: i32,
   lower: i32,

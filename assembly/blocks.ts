@@ -36,6 +36,10 @@ function invertBlock(size: i32, block: usize, pivots: usize): i32 {
   return -1;
 }
 
+/**
+ * Replaces each of the n/size blocks, stored in turn by columns, with its inverse times diag(scales).
+ * `pivots` is scratch for `size` integers.
+ */
 export function invertBlocks(n: i32, size: i32, blocks: usize, pivots: usize, scales: usize): i32 {
   const height = bytes(size);
   for (let first = 0; first < n; first += size) {
@@ -50,6 +54,7 @@ export function invertBlocks(n: i32, size: i32, blocks: usize, pivots: usize, sc
   return -1;
 }
 
+/** out = blocks·x, for a `size` of 2 or more. `out` must not be `x`. */
 export function multiplyBlocks(n: i32, size: i32, blocks: usize, x: usize, out: usize): void {
   const end = x + bytes(n);
   if (size == 2) {

@@ -1,4 +1,6 @@
 // Recursive Cholesky: halving the columns turns nearly all the work into large matrix products.
+// A = L·Lᵀ for an n × n matrix whose entry (row, column) is double `row + column * stride`. The matrix is padded to
+// `wholeBlocks(n)` rows and columns. The padding and the upper triangle may hold anything, and are overwritten.
 import { STRIP_BYTES, subtractColumn, transpose } from "./columns";
 import { wholeBlocks } from "./elimination";
 import { bytes } from "./pair";
@@ -8,6 +10,7 @@ import { dot, scale } from "./vector";
 /** Columns are updated this many at a time, from the diagonal down. Wider blocks waste more work above it. */
 const BLOCK_COLUMNS = 32;
 
+/** Replaces the lower triangle with L. Returns −1, or the first column whose pivot is not positive and finite. */
 export function choleskyFactor(n: i32, stride: i32, matrix: usize, scratch: usize): i32 {
   return factorColumns(0, n, n, bytes(stride), matrix, scratch);
 }
@@ -45,6 +48,7 @@ function factorPanel(first: i32, end: i32, n: i32, step: usize, matrix: usize): 
   return -1;
 }
 
+/** Replaces the n doubles at `x` with A⁻¹·x, from what `choleskyFactor` left. */
 export function choleskySolve(n: i32, stride: i32, diagonal: usize, x: usize): void {
   const diagonalStep = bytes(stride + 1);
   for (let below = n - 1; below >= 0; below--, diagonal += diagonalStep, x += 8) {

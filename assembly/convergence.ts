@@ -1,3 +1,4 @@
+// The passes of Newton's convergence test. All vectors are padded.
 import { paddedBytes, Sum } from "./padded";
 import { bytes, Pair } from "./pair";
 import { stage } from "./state";
@@ -14,6 +15,7 @@ const DECAY: f64 = 0.9;
 /** Keeps 0/0 at 0. */
 const TINY: f64 = 1e-300;
 
+/** Copies `residual` to `previous`, and then does as `stage`. */
 export function restage(
   n: i32,
   y: usize,
@@ -29,6 +31,14 @@ export function restage(
   stage(n, y, yp, stagedY, stagedYp, residual);
 }
 
+/**
+ * Compares each row's residual r with the `previous` one, r₀. The update achieved the share q = min(1, |r − r₀|/|r₀|)
+ * of its aim, and the error left is at most b = |r·weights/(alpha·mass)|/q. Where |r| ≤ noise·rowSums, q counts as 1,
+ * and b as 0 if the row has no mass. The defect d = |r − kept·r₀| is what a true matrix would not have left.
+ * `levels` holds the largest d of late, negated where the row is suspect. Where b > 1, a row is suspect if q < 1/20 or
+ * d is 8 times its level; and it has stalled if it was suspect, and q < 1/20 or d is within a 20th of its level.
+ * `findings` gets Σ b², and a positive number each if a row is suspect, has stalled, or has b = 0 though r is not.
+ */
 export function examineRows(
   n: i32,
   residual: usize,
@@ -80,6 +90,10 @@ export function examineRows(
   store<f64>(findings, <f64>i64x2.bitmask(excused), 24);
 }
 
+/**
+ * error = ±(0.2 + 0.8·u)/weights with the sign of y, or 0 where a weight is. u is the Weyl sequence of the golden
+ * ratio, in [0, 1), from its number `offset` + 1 on.
+ */
 export function seedError(n: i32, offset: i32, y: usize, weights: usize, error: usize): void {
   for (let at: usize = 0, end = bytes(n); at < end; at += 8) {
     const multiple = <f64>(offset + <i32>(at >> 3) + 1) * GOLDEN_RATIO;
@@ -89,6 +103,7 @@ export function seedError(n: i32, offset: i32, y: usize, weights: usize, error: 
   }
 }
 
+/** stagedY = y + size·error, and stagedYp = yp + alpha·(stagedY − y). */
 export function plantError(
   n: i32,
   size: f64,
@@ -109,6 +124,7 @@ export function plantError(
   }
 }
 
+/** error −= update. Returns the largest |error·weights|, or NaN if one is. */
 export function removeError(n: i32, update: usize, weights: usize, error: usize): f64 {
   let most = f64x2.splat(0);
   for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {

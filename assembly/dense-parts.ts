@@ -1,9 +1,15 @@
-// A dense solve by ranges of rows. Each row takes its terms in the order that `denseSolve` gives them.
+// The steps of `denseFactor` and `denseSolve`. A `step` is the bytes from one column to the next, and ranges of rows
+// and columns start on multiples of four. Each row takes its terms in the order that `denseSolve` gives them.
 import { Elimination, slot, wholeBlocks } from "./elimination";
 import { bytes } from "./pair";
 import { Substitution } from "./substitution";
 import { copy, fill } from "./vector";
 
+export { clearPadding, factorColumns, updateColumns } from "./dense";
+export { swapRows } from "./elimination";
+export { subtractProduct } from "./product";
+
+/** work = P·x, padded with zeros to whole blocks. */
 export function permuteInto(n: i32, pivots: usize, x: usize, work: usize): void {
   fill(4, 0, work + bytes(wholeBlocks(n) - 4));
   copy(n, x, work);
@@ -28,6 +34,10 @@ function subtractFour(rows: i32, column: usize, step: usize, known: usize, spaci
   }
 }
 
+/**
+ * Takes L's columns from `first` up to `end`, times their unknowns, from the rows of x from `from` up to `to`.
+ * If those rows come next, it also solves for them.
+ */
 export function forwardRows(
   first: i32,
   end: i32,
@@ -44,6 +54,7 @@ export function forwardRows(
     Substitution.forward(to - 4 - k, matrix + <usize>k * step + bytes(k), 16, step, x + bytes(k));
 }
 
+/** As `forwardRows`, with U. */
 export function backwardRows(
   first: i32,
   end: i32,

@@ -1,4 +1,7 @@
-// Recursive LU: halving the columns turns nearly all the work into large matrix products.
+// LU with partial pivoting of an n × n matrix whose entry (row, column) is double `row + column * stride`.
+// The matrix is aligned to 16 bytes, has an even stride, and is padded to `wholeBlocks(n)` rows and columns
+// of any content. `scratch` holds `max(4 * min(n, 128), wholeBlocks(n))` doubles.
+// It is recursive: halving the columns turns nearly all the work into large matrix products.
 import { Elimination, slot, swapRows, wholeBlocks } from "./elimination";
 import { bytes } from "./pair";
 import { factorPanel } from "./panel";
@@ -11,6 +14,11 @@ import { copy } from "./vector";
 const LARGEST_UNBLOCKED_FACTOR = 12;
 export const LARGEST_UNBLOCKED_SOLVE = 6;
 
+/**
+ * Overwrites the matrix with P·A = L·U: L below the diagonal, U above it and the reciprocals of the pivots on it.
+ * Step k swaps rows k and `pivots[k]`, of n 32-bit integers.
+ * Returns −1, or the first column whose pivot has no finite, nonzero reciprocal.
+ */
 export function denseFactor(n: i32, stride: i32, matrix: usize, pivots: usize, scratch: usize): i32 {
   const step = bytes(stride);
   const failed =
@@ -21,7 +29,7 @@ export function denseFactor(n: i32, stride: i32, matrix: usize, pivots: usize, s
   return failed;
 }
 
-/** The padding never reaches the factors, but the solve reads it, and a NaN may have spread there. */
+/** Zeroes the padding. It never reaches the factors, but the solve reads it, and a NaN may have spread there. */
 export function clearPadding(n: i32, step: usize, matrix: usize): void {
   const size = wholeBlocks(n);
   for (let j = 0; j < size; j++, matrix += step) {
@@ -29,7 +37,7 @@ export function clearPadding(n: i32, step: usize, matrix: usize): void {
   }
 }
 
-/** Factors the columns from `first` up to `end`, which all earlier ones have updated. */
+/** Factors the columns from `first` up to `end`, which all earlier ones have updated. Returns as `denseFactor`. */
 export function factorColumns(
   first: i32,
   end: i32,
@@ -90,6 +98,7 @@ function solveStrip(columns: i32, block: usize, step: usize, strip: usize): void
   for (; columns > 0; columns--, strip += step) Substitution.forward(0, block, 16, step, strip);
 }
 
+/** Replaces the n doubles at `x` with A⁻¹·x, from what `denseFactor` left. */
 export function denseSolve(
   n: i32,
   stride: i32,

@@ -1,11 +1,9 @@
-// The optional module: kernels that a bundle of solveDae alone does without. See src/wasm/kernels/extra.ts.
+// The optional module: kernels that a bundle of solveDae alone does without.
 export * from "./vector-extra";
 export * from "./cholesky";
 export * from "./qr";
 export * from "./krylov";
-export * from "./blocks";
-export * from "./incomplete";
-export * from "./paired";
+export * from "./preconditioner";
 export * from "./adams";
 export * from "./adjoint";
 export * from "./transposed";

@@ -1,3 +1,4 @@
+// A step, one call for each of its phases. Only the first is particular to fixed-leading-coefficient BDF.
 import {
   ALPHA,
   CORRECTION,
@@ -29,7 +30,10 @@ import {
 import { accept, correct, errorSquares } from "./multistep";
 import { bytes } from "./pair";
 
-/** Brenan, Campbell and Petzold, section 5.2. */
+/**
+ * Computes the coefficients of a step (Brenan, Campbell and Petzold, section 5.2), predicts y and y′ and stages them.
+ * Given `Atol`, it also renews the weights and returns the sum that `errorWeights` does.
+ */
 export function beginStep(frame: usize, order: i32, stepSize: f64): f64 {
   trySpans(frame, order, stepSize);
   let scale: f64 = 1;
@@ -56,6 +60,7 @@ export function beginStep(frame: usize, order: i32, stepSize: f64): f64 {
   return extrapolate(frame, order, frame + SCALES);
 }
 
+/** `correct`, by the frame's update. */
 export function correctStep(frame: usize, scale: f64): f64 {
   return correct(
     load<i32>(frame, SIZE),
@@ -69,6 +74,7 @@ export function correctStep(frame: usize, scale: f64): f64 {
   );
 }
 
+/** Writes this process's share of `Squares` and `TestedSquare`. */
 export function measureStep(frame: usize): void {
   const order = load<i32>(frame, ORDER);
   const own = frame + bytes(order);
@@ -91,6 +97,7 @@ export function measureStep(frame: usize): void {
   }
 }
 
+/** `accept`, which also moves the spans on. */
 export function acceptStep(frame: usize): void {
   accept(
     load<i32>(frame, SIZE),

@@ -10,6 +10,7 @@ const LOST_PIVOT: f64 = 1e-15;
 // A row mostly ends with the unknown found just before it. The sweep takes that one from a register, since waiting
 // for it to pass through memory would double its time.
 
+/** xᵢ = scalesᵢ·rightSideᵢ − rowᵢ·x, for rising i. Fastest when a row ends with the newest unknown. */
 export function sweepForward(n: i32, rows: usize, scales: usize, rightSide: usize, x: usize): void {
   const columns = Rows.columns(rows);
   let starts = Rows.starts(rows);
@@ -34,6 +35,10 @@ export function sweepForward(n: i32, rows: usize, scales: usize, rightSide: usiz
   }
 }
 
+/**
+ * Fills `rows` with the entries off the diagonal over that on it, and sets scales = rowScales/diagonal.
+ * `positions` lists, row by row, where `matrix` holds the diagonal and then each entry of `rows`.
+ */
 export function divideRows(
   n: i32,
   rows: usize,
@@ -175,6 +180,13 @@ function factorWithoutFill(
   return -1;
 }
 
+/**
+ * matrix ≈ D·(I + lower)·(I + upper), and scales = rowScales/D. `rows` is the pattern, in rising order and with
+ * the diagonal; `positions` says where `matrix` holds each of its entries. The size of an entry is its
+ * magnitude over its column's weight, and the sizes in a row should sum to about 1. Each row of each factor
+ * keeps the pattern, and the `maxFill` largest other entries above `dropTolerance`. A pivot that vanishes is
+ * replaced by one of size 1. `cells` is scratch for 2n + 2 doubles.
+ */
 export function incompleteFactor(
   n: i32,
   rows: usize,

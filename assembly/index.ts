@@ -1,4 +1,4 @@
-// The kernels. Each is documented where it is typed, in src/wasm/kernels/.
+// The main module: the loops over the unknowns that solveDae needs. bench/twin/ has each in plain JavaScript.
 export * from "./vector";
 export * from "./state";
 export * from "./multistep";

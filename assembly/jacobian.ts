@@ -1,3 +1,4 @@
+// Difference quotients and the assembly of ∂F/∂y + α·∂F/∂y′, for dense, band and sparse storage alike.
 import {
   columnBytes,
   columnIndicesOf,
@@ -12,6 +13,10 @@ import { bytes } from "./pair";
 
 const ROOT_EPSILON: f64 = 1.4901161193847656e-8;
 
+/**
+ * |increments| = max(√ε·|y|, √ε·|stepSize·y′|, floor, min(1/weights, ceiling)).
+ * They point away from zero, where domains such as that of √y end.
+ */
 export function chooseIncrements(
   n: i32,
   stepSize: f64,
@@ -30,6 +35,10 @@ export function chooseIncrements(
   }
 }
 
+/**
+ * x += factor·increments in the listed columns; `taken` gets the changes as rounding left them.
+ * Returns the largest change relative to |x| + |reach·slopes|, where x is not zero.
+ */
 export function perturbColumns(
   count: i32,
   columns: usize,
@@ -53,6 +62,10 @@ export function perturbColumns(
   return coarsest;
 }
 
+/**
+ * Stores q = (perturbed − base)/taken in the listed columns, or if `extrapolate` is 1, twice their present
+ * entries less q. Returns the sum of what it stored, which shows whether all is finite.
+ */
 export function storeDifferences(
   layout: usize,
   count: i32,
@@ -91,6 +104,7 @@ export function storeDifferences(
   return Sum.total(sum) + rest;
 }
 
+/** out = A·x, or |A|·|x| if `absolute` is 1. */
 export function multiplyMatrix(layout: usize, values: usize, absolute: i32, x: usize, out: usize): void {
   const n = sizeOf(layout);
   const rowIndices = rowIndicesOf(layout);
@@ -121,6 +135,7 @@ export function multiplyMatrix(layout: usize, values: usize, absolute: i32, x: u
   }
 }
 
+/** scales ≈ 1/(stateSums + |alpha|·massSums), as powers of two so that they add no rounding. All are padded. */
 export function chooseRowScales(n: i32, stateSums: usize, alpha: f64, massSums: usize, scales: usize): void {
   const alphas = f64x2.splat(abs(alpha));
   const exponent = i64x2.splat(0x7ff0000000000000);
@@ -141,6 +156,10 @@ export function chooseRowScales(n: i32, stateSums: usize, alpha: f64, massSums: 
   if (n & 1) store<f64>(scales + bytes(n), 0);
 }
 
+/**
+ * target = diag(scales)·(state + alpha·mass + alpha·diag(massDiagonal)); either mass may be 0 for none.
+ * The two layouts hold the same entries.
+ */
 export function assemble(
   layout: usize,
   state: usize,

@@ -1,3 +1,5 @@
+// The passes of the Krylov methods. Vectors are padded, and a result may be one of the inputs. The vectors of a
+// `basis` and the `columns` of a matrix are `stride` bytes apart.
 import { paddedBytes, Sum } from "./padded";
 import { bytes } from "./pair";
 import { dot } from "./vector";
@@ -5,6 +7,7 @@ import { dot } from "./vector";
 /** The doubles of one vector that stay in the first-level cache while a whole basis passes by. */
 const CHUNK = 1024;
 
+/** Like `stage`, for the point y + d, y′ + alpha·d, where d = step·v/weights. */
 export function perturb(
   n: i32,
   step: f64,
@@ -55,6 +58,7 @@ class Pass {
   }
 }
 
+/** z = factor·(x − offset)·scales, where `offset` may be 0 for none. `sums` gets Σ z·other and Σ z². */
 export function weighWithDots(
   n: i32,
   factor: f64,
@@ -85,6 +89,7 @@ export function weighWithDots(
   store<f64>(sums, Sum.total(squares), 8);
 }
 
+/** z = a·x + b·y. `sums` gets Σ z·other and Σ z². */
 export function sumWithDots(
   n: i32,
   a: f64,
@@ -116,6 +121,7 @@ export function sumWithDots(
   store<f64>(sums, Sum.total(squares), 8);
 }
 
+/** sums[k] = Σ basis[k]·x, for n ≥ 1 */
 export function basisDots(n: i32, count: i32, basis: usize, stride: usize, x: usize, sums: usize): void {
   for (let start = 0; start < n; start += CHUNK) {
     for (let k = 0; k < count; k++) {
@@ -125,6 +131,7 @@ export function basisDots(n: i32, count: i32, basis: usize, stride: usize, x: us
   }
 }
 
+/** z = x + Σ factors[k]·basis[k], where `x` may be 0 for none. Returns Σ z². */
 export function addBasis(
   n: i32,
   count: i32,
@@ -173,6 +180,11 @@ export function addBasis(
   return Sum.total(squares);
 }
 
+/**
+ * Applies the first `index` Givens rotations, stored as cosine and sine in turn, to that column of a Hessenberg
+ * matrix. Then adds and applies the one that clears the entry below the diagonal, which is left unwritten.
+ * Returns its sine.
+ */
 export function rotateColumn(index: i32, column: usize, rotations: usize): f64 {
   let upper = load<f64>(column);
   let sine: f64 = 0;
@@ -191,6 +203,7 @@ export function rotateColumn(index: i32, column: usize, rotations: usize): f64 {
   return sine;
 }
 
+/** x = R⁻¹·x, for an upper triangular R. */
 export function solveTriangle(count: i32, columns: usize, stride: usize, x: usize): void {
   while (count--) {
     const column = columns + <usize>count * stride;

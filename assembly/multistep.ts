@@ -1,9 +1,12 @@
+// The fused passes of a multistep method. `history` holds the modified divided differences φ₀ = y, φ₁, … at intervals
+// of `stride` bytes. Only `accept` changes them, so a failed step has nothing to undo. All vectors are padded.
 import { paddedBytes, Sum } from "./padded";
 import { bytes, Pair } from "./pair";
 
 /** Where the slopes start in the table of coefficients. */
 const SLOPES: usize = 128;
 
+/** y = Σ βⱼφⱼ up to `order`, y′ likewise with the slopes, and correction = 0. */
 export function predict(
   n: i32,
   order: i32,
@@ -31,6 +34,7 @@ export function predict(
   }
 }
 
+/** With d = scale·update: y −= d, y′ −= alpha·d, correction −= d. Returns Σ (d·weights)². */
 export function correct(
   n: i32,
   scale: f64,
@@ -54,6 +58,7 @@ export function correct(
   return Sum.total(sum);
 }
 
+/** `sums` gets the weighted squares of the new differences φ of numbers order − 1 to order + 2. */
 export function errorSquares(
   n: i32,
   order: i32,
@@ -96,6 +101,7 @@ export function errorSquares(
   store<f64>(sums, Sum.total(oneAbove), 24);
 }
 
+/** Moves the differences on to the new point `y`; the correction becomes number order + 1. */
 export function accept(
   n: i32,
   order: i32,
@@ -117,6 +123,7 @@ export function accept(
   }
 }
 
+/** out = Σ factors[j]·vectors[j] */
 export function combine(n: i32, count: i32, vectors: usize, stride: usize, factors: usize, out: usize): void {
   for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
     let sum = f64x2.splat(0);

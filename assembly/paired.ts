@@ -10,6 +10,7 @@ const HEAD: usize = 48;
 const OFFSETS: usize = 16;
 const TERM: usize = 24;
 
+/** Writes a strictly lower or `upper` triangle as the records of `PAIR_BYTES`. */
 export function packPairs(n: i32, rows: usize, upper: bool, packed: usize): void {
   const starts = Rows.starts(rows);
   const columns = Rows.columns(rows);
@@ -73,6 +74,7 @@ class Record {
   }
 }
 
+/** Solves (I + lower)·(I + upper)·x = scales·rightSide, for packed triangles. */
 export function solvePairs(
   n: i32,
   lower: usize,

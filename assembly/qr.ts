@@ -1,4 +1,7 @@
-// Householder QR. A block of reflections V reaches the later columns as two matrix products, Vᵀ·A and A −= V·Y.
+// Householder QR of a matrix with m ≥ n, whose entry (row, column) is double `row + column * stride`. It is padded
+// to `wholeBlocks(m)` rows and `wholeBlocks(n)` columns, which may hold anything and are overwritten.
+// Q is the product, from k = 0, of I − factors[k]·v·vᵀ, where v is 0 above row k, 1 in it, and column k below it.
+// A block of reflections V reaches the later columns as two matrix products, Vᵀ·A and A −= V·Y.
 import { STRIP_BYTES, subtractColumn, transpose } from "./columns";
 import { wholeBlocks } from "./elimination";
 import { bytes } from "./pair";
@@ -10,6 +13,7 @@ const LARGEST_UNBLOCKED = 8;
 /** The work of forming Vᵀ·V grows with the width of a block. */
 const WIDEST_BLOCK = 32;
 
+/** Leaves R on and above the diagonal, and the reflections below it and in the n `factors`. */
 export function qrFactor(m: i32, n: i32, stride: i32, matrix: usize, factors: usize, scratch: usize): void {
   factorBlock(m, n, bytes(stride), matrix, factors, scratch);
 }
@@ -96,6 +100,7 @@ function findMultiples(width: i32, overlaps: usize, factors: usize, y: usize): v
   }
 }
 
+/** Replaces the m doubles at `x` with Q·x, or with Qᵀ·x if `transposed` is 1. */
 export function qrReflect(
   m: i32,
   n: i32,
@@ -111,6 +116,7 @@ export function qrReflect(
   }
 }
 
+/** Replaces the n doubles at `x` with R⁻¹·x. */
 export function upperSolve(n: i32, stride: i32, matrix: usize, x: usize): void {
   for (let k = n - 1; k >= 0; k--) {
     const column = matrix + <usize>k * bytes(stride);

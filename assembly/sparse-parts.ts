@@ -1,4 +1,5 @@
 // The steps of `sparseFactor`, with a working column for each of several columns that are updated at once.
+// The first seven arguments of `sparseFactor` are the 32-bit integers at `call`.
 import { bytes } from "./pair";
 import { closeColumn, scatterColumn, STEP, updateColumn } from "./sparse";
 
@@ -40,6 +41,7 @@ function prepareColumn(call: Call, j: i32, done: i32, address: usize): void {
   window.nextUpdate = last;
 }
 
+/** Starts each column from `first` up to `end` in a window of its own, with the updates of the panels before `done`. */
 export function prepareSparseColumns(
   call: usize,
   first: i32,
@@ -52,6 +54,10 @@ export function prepareSparseColumns(
     prepareColumn(changetype<Call>(call), j, done, windows);
 }
 
+/**
+ * Completes those columns, and returns as `sparseFactor`. If `windowBytes` is 0, they have not been prepared, and
+ * take turns in one window.
+ */
 export function finishSparseColumns(
   address: usize,
   first: i32,

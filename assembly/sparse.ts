@@ -1,4 +1,8 @@
-// Sparse L·D·U with known pivots. The storage is described in src/wasm/kernels/sparse.ts.
+// Sparse L·D·U with known pivots. The sizes of its records are in src/wasm/kernels/sparse.ts.
+// P·A·Q = L·D·U, where L and the transpose of U have unit diagonals and are stored alike, each as one stream.
+// A pivot is either alone, with a list of single entries, or in a panel of two to four that share their lines
+// (rows of L, columns of U). A panel's first four lines are its own triangle. Values that a panel does not use
+// are zero, and lines that it does not use point to `work[n]`. `work` holds n + 2 doubles.
 import { Elimination, slot } from "./elimination";
 import { bytes, Pair } from "./pair";
 import { fill, multiply } from "./vector";
@@ -96,6 +100,12 @@ function backward(first: usize, segment: usize, side: usize): void {
   }
 }
 
+/**
+ * Solves with the factors, or with their transposes if `transposed` is 1. Step k takes the double `sources[k]`
+ * bytes into `x`, and gives the one `targets[k]` bytes in.
+ * Each of the `count` segments, and one more that ends them, is three addresses: a panel's
+ * unknowns in `work`, or 0 for a run of single entries; its start in L; its start in U.
+ */
 export function sparseSolve(
   n: i32,
   count: i32,
@@ -239,6 +249,15 @@ export function closeColumn(
   return Elimination.usable(reciprocal) && growth < limit && valueOf(multiplier) < limit;
 }
 
+/**
+ * Computes the factors, a column at a time. Entry k of `values` belongs at the address `places[k]` in `work`.
+ * A record of `steps` holds the start and end of: the panel's unknowns in `work`; its part of L; the column's
+ * entry numbers. Then comes the end of the column's `updates`, each of which is the address of the record of an
+ * earlier panel and the address in U of what that panel gives.
+ *
+ * Returns −1, or the first step that has no usable pivot, a nonzero entry placed at `work[n]`, a multiplier
+ * not below `limit`, or an entry of D·U not below `limit` times the largest in its column of A.
+ */
 export function sparseFactor(
   n: i32,
   steps: usize,
@@ -264,6 +283,7 @@ export function sparseFactor(
   return -1;
 }
 
+/** Multiplies each row by its entry of `scales`, set here to 1/Σ|values|, or to 1 if that is 0 or not finite. */
 export function sparseScaleRows(n: i32, count: i32, rows: usize, values: usize, scales: usize): void {
   fill(n, 0, scales);
   for (let k = 0; k < count; k++) {

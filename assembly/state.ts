@@ -1,6 +1,8 @@
+// Work on a state (y, y′). All vectors are padded.
 import { paddedBytes, Sum } from "./padded";
 import { bytes, Pair } from "./pair";
 
+/** Copies y and y′ to where a callback sees them, and fills `out` with NaN so that an unwritten entry shows. */
 export function stage(n: i32, y: usize, yp: usize, stagedY: usize, stagedYp: usize, out: usize): void {
   const unwritten = f64x2.splat(NaN);
   for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
@@ -11,6 +13,7 @@ export function stage(n: i32, y: usize, yp: usize, stagedY: usize, stagedYp: usi
   if (n & 1) store<f64>(out + bytes(n), 0);
 }
 
+/** 1 if x and y hold the same bits, else 0. */
 export function identical(n: i32, x: usize, y: usize): i32 {
   let different = f64x2.splat(0);
   for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
@@ -19,6 +22,7 @@ export function identical(n: i32, x: usize, y: usize): i32 {
   return v128.any_true(different) ? 0 : 1;
 }
 
+/** weights = 1/(rtol·|y| + atol), where the padding of `atol` is 1. Returns Σ (y·weights)². */
 export function errorWeights(n: i32, rtol: f64, atol: usize, y: usize, weights: usize): f64 {
   const relative = f64x2.splat(rtol);
   const one = f64x2.splat(1);
@@ -33,6 +37,10 @@ export function errorWeights(n: i32, rtol: f64, atol: usize, y: usize, weights: 
   return Sum.total(sum);
 }
 
+/**
+ * Moves each entry of y that breaks its constraint (coded as for `constraintMask`) to zero, or for a strict
+ * one to a tenth of `previous`. `shift` gets the old y less the new. Returns how many moved.
+ */
 export function project(n: i32, constraints: usize, previous: usize, y: usize, shift: usize): i32 {
   let moved = 0;
   for (let at: usize = 0, end = bytes(n); at < end; at += 8) {
@@ -62,6 +70,7 @@ function straddle(n: i32, x: usize, step: f64, change: usize, out: usize): usize
   return out + 2 * end;
 }
 
+/** Writes six padded vectors end to end: y ± step·dy, y′ ± step·dy′, and p ± step·dp, which has `count` entries. */
 export function displace(
   n: i32,
   count: i32,
@@ -77,6 +86,7 @@ export function displace(
   straddle(count, p, step, dp, straddle(n, yp, step, dyp, straddle(n, y, step, dy, out)));
 }
 
+/** to = (to − from)/span. Returns 1 if that is finite, else 0. */
 export function quotient(n: i32, span: f64, from: usize, to: usize): i32 {
   const factor = f64x2.splat(1 / span);
   let flaws = f64x2.splat(0);

@@ -1,5 +1,6 @@
 // Solves with the transpose of a factored matrix. P·A = L·U gives Aᵀ = Uᵀ·Lᵀ·P, and a column of a factor is a row
 // of its transpose, so each unknown takes an inner product.
+// Each kernel replaces the n doubles at `x` with A⁻ᵀ·x, and takes the arguments of the solve with A.
 import { Block, COLUMN_STEP, multipliersOf, PAIR_STEP, runBytesOf } from "./band-wide";
 import { LARGEST_UNBLOCKED_SOLVE } from "./dense";
 import { Elimination, slot, wholeBlocks } from "./elimination";

@@ -1,7 +1,5 @@
 import { allKernels } from "../src/wasm/extra.js";
-import { choleskyScratch } from "../src/wasm/kernels/cholesky.js";
-import { columnStride, wholeBlocks } from "../src/wasm/kernels/dense.js";
-import { qrScratch } from "../src/wasm/kernels/qr.js";
+import { choleskyScratch, columnStride, qrScratch, wholeBlocks } from "../src/wasm/kernels/dense.js";
 import { runtime } from "../src/wasm/runtime.js";
 import type { Workspace } from "../src/wasm/workspace.js";
 import { filledVector, scattered, scatteredVector } from "./data.js";

@@ -2,8 +2,7 @@ import { BandLu } from "../src/linear/lu/band-lu.js";
 import { DenseLu } from "../src/linear/lu/dense-lu.js";
 import type { StridedFactorization } from "../src/linear/lu/factorization.js";
 import { allKernels } from "../src/wasm/extra.js";
-import type { Address, AllKernels } from "../src/wasm/kernels/index.js";
-import type { ExtraVectorKernels, VectorKernels } from "../src/wasm/kernels/vector.js";
+import type { Address, AllKernels, VectorExtraKernels, VectorKernels } from "../src/wasm/kernels/index.js";
 import { runtime } from "../src/wasm/runtime.js";
 import type { Workspace } from "../src/wasm/workspace.js";
 import { scattered, scatteredVector } from "./data.js";
@@ -11,7 +10,7 @@ import type { Case, Section } from "./section.js";
 
 type VectorCall = (kernels: AllKernels, n: number, x: Address, y: Address, z: Address) => () => unknown;
 
-const VECTOR_CALLS: Record<keyof (VectorKernels & ExtraVectorKernels), VectorCall> = {
+const VECTOR_CALLS: Record<keyof (VectorKernels & VectorExtraKernels), VectorCall> = {
   linearSum: (kernels, n, x, y, z) => () => kernels.linearSum(n, 0.5, x, 1.5, y, z),
   fill: (kernels, n, _x, _y, z) => () => kernels.fill(n, 0.5, z),
   copy: (kernels, n, x, _y, z) => () => kernels.copy(n, x, z),

@@ -1,7 +1,10 @@
-import type { Kernels } from "../src/wasm/kernels/index.js";
-import { SLOPES, type MultistepKernels } from "../src/wasm/kernels/multistep.js";
-import type { ConvergenceKernels } from "../src/wasm/kernels/convergence.js";
-import type { StateKernels } from "../src/wasm/kernels/state.js";
+import { SLOPES } from "../src/wasm/kernels/frame.js";
+import type {
+  ConvergenceKernels,
+  Kernels,
+  MultistepKernels,
+  StateKernels,
+} from "../src/wasm/kernels/index.js";
 import { padded, type Workspace } from "../src/wasm/workspace.js";
 import { filledVector, scatteredVector } from "./data.js";
 import type { Section } from "./section.js";

@@ -1,6 +1,5 @@
-import { AdamsSlot, type AdamsKernels } from "../../src/wasm/kernels/adams.js";
-import { Field, Slot } from "../../src/wasm/kernels/frame.js";
-import { SLOPES } from "../../src/wasm/kernels/multistep.js";
+import { AdamsSlot, Field, SLOPES, Slot } from "../../src/wasm/kernels/frame.js";
+import type { AdamsKernels } from "../../src/wasm/kernels/index.js";
 import { extrapolate, field, frameTwin, SPAN_COUNT, trySpans } from "./frame.js";
 import { doubles } from "./memory.js";
 import { vectorTwin } from "./vector.js";

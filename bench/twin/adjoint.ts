@@ -1,5 +1,4 @@
-import type { AdjointKernels } from "../../src/wasm/kernels/adjoint.js";
-import type { Address } from "../../src/wasm/kernels/index.js";
+import type { Address, AdjointKernels } from "../../src/wasm/kernels/index.js";
 import { LAYOUT_FIELDS } from "../../src/wasm/kernels/jacobian.js";
 import { padded } from "../../src/wasm/workspace.js";
 import { doubles, integers } from "./memory.js";

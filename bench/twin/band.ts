@@ -1,4 +1,4 @@
-import type { BandKernels } from "../../src/wasm/kernels/band.js";
+import type { BandKernels } from "../../src/wasm/kernels/index.js";
 import { divideByPivot, largestOf, subtractMultiple, swap } from "./elimination.js";
 import { doubles, integers } from "./memory.js";
 

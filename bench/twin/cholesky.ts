@@ -1,4 +1,4 @@
-import type { CholeskyKernels } from "../../src/wasm/kernels/cholesky.js";
+import type { CholeskyKernels } from "../../src/wasm/kernels/index.js";
 import { subtractMultiple } from "./elimination.js";
 import { doubles } from "./memory.js";
 

@@ -1,4 +1,4 @@
-import type { ConvergenceKernels } from "../../src/wasm/kernels/convergence.js";
+import type { ConvergenceKernels } from "../../src/wasm/kernels/index.js";
 import { doubles } from "./memory.js";
 import { stateTwin } from "./state.js";
 

@@ -1,4 +1,4 @@
-import type { DenseKernels } from "../../src/wasm/kernels/dense.js";
+import type { DenseKernels } from "../../src/wasm/kernels/index.js";
 import { divideByPivot, largestOf, subtractMultiple, swap } from "./elimination.js";
 import { doubles, integers } from "./memory.js";
 

@@ -1,5 +1,5 @@
-import { Field, type FrameKernels, Slot } from "../../src/wasm/kernels/frame.js";
-import { SLOPES } from "../../src/wasm/kernels/multistep.js";
+import { Field, SLOPES, Slot } from "../../src/wasm/kernels/frame.js";
+import type { FrameKernels } from "../../src/wasm/kernels/index.js";
 import { padded } from "../../src/wasm/workspace.js";
 import { doubles, integers } from "./memory.js";
 import { multistepTwin } from "./multistep.js";

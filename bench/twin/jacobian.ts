@@ -1,5 +1,5 @@
-import type { Address } from "../../src/wasm/kernels/index.js";
-import { LAYOUT_FIELDS, type JacobianKernels } from "../../src/wasm/kernels/jacobian.js";
+import type { Address, JacobianKernels } from "../../src/wasm/kernels/index.js";
+import { LAYOUT_FIELDS } from "../../src/wasm/kernels/jacobian.js";
 import { doubles, integers } from "./memory.js";
 
 /** The column last located: its entries are numbers start to end, in rows from `row` or as `indices` lists. */

@@ -1,4 +1,4 @@
-import type { KrylovKernels } from "../../src/wasm/kernels/krylov.js";
+import type { KrylovKernels } from "../../src/wasm/kernels/index.js";
 import { doubles } from "./memory.js";
 
 export const krylovTwin: KrylovKernels = {

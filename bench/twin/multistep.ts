@@ -1,4 +1,5 @@
-import { SLOPES, type MultistepKernels } from "../../src/wasm/kernels/multistep.js";
+import { SLOPES } from "../../src/wasm/kernels/frame.js";
+import type { MultistepKernels } from "../../src/wasm/kernels/index.js";
 import { doubles } from "./memory.js";
 
 export const multistepTwin: MultistepKernels = {

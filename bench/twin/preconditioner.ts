@@ -1,9 +1,5 @@
-import type { Address } from "../../src/wasm/kernels/index.js";
-import {
-  PAIR_BYTES,
-  type PreconditionerKernels,
-  ROWS_FIELDS,
-} from "../../src/wasm/kernels/preconditioner.js";
+import type { Address, PreconditionerKernels } from "../../src/wasm/kernels/index.js";
+import { PAIR_BYTES, ROWS_FIELDS } from "../../src/wasm/kernels/preconditioner.js";
 import { largestOf, subtractMultiple, swap } from "./elimination.js";
 import { doubles, integers } from "./memory.js";
 

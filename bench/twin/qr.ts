@@ -1,4 +1,4 @@
-import type { QrKernels } from "../../src/wasm/kernels/qr.js";
+import type { QrKernels } from "../../src/wasm/kernels/index.js";
 import { largestOf, subtractMultiple } from "./elimination.js";
 import { doubles } from "./memory.js";
 

@@ -1,10 +1,5 @@
-import {
-  LINE_PAIR_BYTES,
-  PANEL_WIDTH,
-  SINGLE_BYTES,
-  type SparseKernels,
-  STEP_LENGTH,
-} from "../../src/wasm/kernels/sparse.js";
+import type { SparseKernels } from "../../src/wasm/kernels/index.js";
+import { LINE_PAIR_BYTES, PANEL_WIDTH, SINGLE_BYTES, STEP_LENGTH } from "../../src/wasm/kernels/sparse.js";
 import { doubles, integers } from "./memory.js";
 
 // Addresses are turned into indices of doubles, and lengths are counted in doubles.

@@ -1,4 +1,4 @@
-import type { StateKernels } from "../../src/wasm/kernels/state.js";
+import type { StateKernels } from "../../src/wasm/kernels/index.js";
 import { doubles, integers } from "./memory.js";
 
 function straddle(n: number, x: number, step: number, change: number, out: number): number {

@@ -1,4 +1,4 @@
-import type { TransposedKernels } from "../../src/wasm/kernels/transposed.js";
+import type { TransposedKernels } from "../../src/wasm/kernels/index.js";
 import { swap } from "./elimination.js";
 import { doubles, integers } from "./memory.js";
 

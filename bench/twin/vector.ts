@@ -1,8 +1,8 @@
-import type { ExtraVectorKernels, VectorKernels } from "../../src/wasm/kernels/vector.js";
+import type { VectorExtraKernels, VectorKernels } from "../../src/wasm/kernels/index.js";
 import { doubles } from "./memory.js";
 
 // Each loop is written out, since one shared loop with a callback would handicap the baseline.
-export const vectorTwin: VectorKernels & ExtraVectorKernels = {
+export const vectorTwin: VectorKernels & VectorExtraKernels = {
   linearSum(n, a, x, b, y, z) {
     const memory = doubles();
     x >>>= 3;

@@ -1,7 +1,6 @@
 import { refuse } from "../core/input.js";
 import { allKernels } from "../wasm/extra.js";
-import { choleskyScratch } from "../wasm/kernels/cholesky.js";
-import { columnStride, wholeBlocks } from "../wasm/kernels/dense.js";
+import { choleskyScratch, columnStride, wholeBlocks } from "../wasm/kernels/dense.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
 import { checkCondition, readMaxCondition } from "./condition.js";
 import { LinalgError } from "./error.js";

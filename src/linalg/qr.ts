@@ -1,8 +1,7 @@
 import { refuse } from "../core/input.js";
 import { allKernels } from "../wasm/extra.js";
-import { columnStride, wholeBlocks } from "../wasm/kernels/dense.js";
+import { columnStride, qrScratch, wholeBlocks } from "../wasm/kernels/dense.js";
 import type { Address } from "../wasm/kernels/index.js";
-import { qrScratch } from "../wasm/kernels/qr.js";
 import { copyOut } from "../wasm/transfer.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
 import { checkCondition, checkPivots, readMaxCondition } from "./condition.js";

@@ -1,6 +1,5 @@
 import { EXTRA_TEXT } from "./extra.generated.js";
-import type { ExtraKernels } from "./kernels/extra.js";
-import type { AllKernels, Kernels } from "./kernels/index.js";
+import type { AllKernels, ExtraKernels, Kernels } from "./kernels/index.js";
 import { compile, instantiate, runtime } from "./runtime.js";
 
 let extra: ExtraKernels | undefined;

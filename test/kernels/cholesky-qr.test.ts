@@ -1,9 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { choleskyScratch } from "../../src/wasm/kernels/cholesky.js";
-import { columnStride, wholeBlocks } from "../../src/wasm/kernels/dense.js";
+import { choleskyScratch, columnStride, qrScratch, wholeBlocks } from "../../src/wasm/kernels/dense.js";
 import type { AllKernels } from "../../src/wasm/kernels/index.js";
-import { qrScratch } from "../../src/wasm/kernels/qr.js";
 import { range, runOn, sum } from "./contract.js";
 import { aboveTwoGibibytes, IMPLEMENTATIONS, largest, randomNumbers, SEEDED, type Entry } from "./support.js";
 

@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { AdamsSlot } from "../../src/wasm/kernels/adams.js";
-import { Field, Slot } from "../../src/wasm/kernels/frame.js";
+import { AdamsSlot, Field, Slot } from "../../src/wasm/kernels/frame.js";
 import type { AllKernels } from "../../src/wasm/kernels/index.js";
 import { padded } from "../../src/wasm/workspace.js";
 import { holds, range, sizes } from "./contract.js";

@@ -1,13 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import type { Address, AllKernels } from "../../src/wasm/kernels/index.js";
-import type { ExtraVectorKernels, VectorKernels } from "../../src/wasm/kernels/vector.js";
+import type { Address, AllKernels, VectorExtraKernels, VectorKernels } from "../../src/wasm/kernels/index.js";
 import { aboveTwoGibibytes, guarded, IMPLEMENTATIONS, SEEDED, withWorkspace } from "./support.js";
 
 type Call = (kernels: AllKernels, n: number, x: Address, y: Address, z: Address) => number | void;
 
 /** Each kernel, and what it returns or else leaves in z for the vectors of `EXAMPLE`. */
-const CASES: Record<keyof (VectorKernels & ExtraVectorKernels), [call: Call, expected: number | number[]]> = {
+const CASES: Record<keyof (VectorKernels & VectorExtraKernels), [call: Call, expected: number | number[]]> = {
   linearSum: [(kernels, n, x, y, z) => kernels.linearSum(n, 2, x, -3, y, z), [-2, -11, 6]],
   fill: [(kernels, n, _x, _y, z) => kernels.fill(n, 7, z), [7, 7, 7]],
   copy: [(kernels, n, x, _y, z) => kernels.copy(n, x, z), [2, -4, 0]],

@@ -1,8 +1,8 @@
 import type { Linearization } from "../../derivatives/linearization.js";
 import type { StepFailure } from "../../nonlinear/context.js";
 import { toleranceFactor } from "../../nonlinear/convergence.js";
-import type { Address } from "../../wasm/kernels/address.js";
 import { Slot } from "../../wasm/kernels/frame.js";
+import type { Address } from "../../wasm/kernels/index.js";
 import type { Stage, AugmentedSystem } from "../augmented.js";
 import type { Block } from "../stack.js";
 import type { History } from "./history.js";

@@ -1,6 +1,5 @@
-import type { BandKernels } from "../../wasm/kernels/band.js";
 import { wholeBlocks } from "../../wasm/kernels/dense.js";
-import type { Address } from "../../wasm/kernels/index.js";
+import type { Address, BandKernels } from "../../wasm/kernels/index.js";
 import { runtime } from "../../wasm/runtime.js";
 import { modules } from "./modules.js";
 import type { Thresholds } from "./thresholds.js";

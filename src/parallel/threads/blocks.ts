@@ -1,5 +1,5 @@
 import { allKernels } from "../../wasm/extra.js";
-import type { PreconditionerKernels } from "../../wasm/kernels/preconditioner.js";
+import type { PreconditionerKernels } from "../../wasm/kernels/index.js";
 import { chunkLength } from "./chunks.js";
 import { modules } from "./modules.js";
 import { MOST_TASKS } from "./protocol.js";

@@ -1,5 +1,5 @@
-import { wholeBlocks, type DenseKernels } from "../../wasm/kernels/dense.js";
-import type { Address } from "../../wasm/kernels/index.js";
+import { wholeBlocks } from "../../wasm/kernels/dense.js";
+import type { Address, DenseKernels } from "../../wasm/kernels/index.js";
 import { runtime } from "../../wasm/runtime.js";
 import { modules } from "./modules.js";
 import { MOST_TASKS } from "./protocol.js";

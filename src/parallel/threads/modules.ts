@@ -1,7 +1,6 @@
 import { KERNELS_TEXT } from "../../wasm/binary.generated.js";
 import { EXTRA_TEXT } from "../../wasm/extra.generated.js";
-import type { AllKernels } from "../../wasm/kernels/index.js";
-import type { PartKernels } from "../../wasm/kernels/parts.js";
+import type { AllKernels, PartKernels } from "../../wasm/kernels/index.js";
 import { PARTS_TEXT } from "../../wasm/parts.generated.js";
 import { compile, runtime } from "../../wasm/runtime.js";
 

@@ -1,6 +1,5 @@
-import type { Address } from "../../wasm/kernels/index.js";
-import { SPARSE_WINDOW_HEAD } from "../../wasm/kernels/parts.js";
-import { LINE_PAIR_BYTES, PANEL_WIDTH, STEP_LENGTH, type SparseKernels } from "../../wasm/kernels/sparse.js";
+import type { Address, SparseKernels } from "../../wasm/kernels/index.js";
+import { LINE_PAIR_BYTES, PANEL_WIDTH, SPARSE_WINDOW_HEAD, STEP_LENGTH } from "../../wasm/kernels/sparse.js";
 import { runtime } from "../../wasm/runtime.js";
 import { modules } from "./modules.js";
 import type { Thresholds } from "./thresholds.js";

@@ -1,7 +1,6 @@
 import { allKernels } from "../../wasm/extra.js";
-import { AdamsSlot, type AdamsKernels } from "../../wasm/kernels/adams.js";
-import { Field, Slot, type FrameKernels } from "../../wasm/kernels/frame.js";
-import type { Address } from "../../wasm/kernels/index.js";
+import { AdamsSlot, Field, Slot } from "../../wasm/kernels/frame.js";
+import type { AdamsKernels, Address, FrameKernels } from "../../wasm/kernels/index.js";
 import { chunkLength } from "./chunks.js";
 import { modules, type Kernel } from "./modules.js";
 import { MOST_TASKS } from "./protocol.js";

@@ -1,5 +1,3 @@
-import type { Address } from "./address.js";
-
 /** Blocked kernels work on whole blocks of four rows and columns. */
 export function wholeBlocks(count: number): number {
   return 4 * Math.ceil(count / 4);
@@ -12,18 +10,13 @@ export function columnStride(rows: number): number {
   return height % 64 === 0 ? height + 8 : height;
 }
 
-/**
- * LU with partial pivoting of an n × n matrix whose entry (row, column) is double `row + column * stride`.
- * The matrix is aligned to 16 bytes, has an even stride, and is padded to `wholeBlocks(n)` rows and columns
- * of any content. `scratch` holds `max(4 * min(n, 128), wholeBlocks(n))` doubles.
- */
-export interface DenseKernels {
-  /**
-   * Overwrites the matrix with P·A = L·U: L below the diagonal, U above it and the reciprocals of the pivots on it.
-   * Step k swaps rows k and `pivots[k]`, of n 32-bit integers.
-   * Returns −1, or the first column whose pivot has no finite, nonzero reciprocal.
-   */
-  denseFactor(n: number, stride: number, matrix: Address, pivots: Address, scratch: Address): number;
-  /** Replaces the n doubles at `x` with A⁻¹·x, from what `denseFactor` left. */
-  denseSolve(n: number, stride: number, matrix: Address, pivots: Address, scratch: Address, x: Address): void;
+/** The doubles of scratch that `choleskyFactor` needs: a strip for the product, and 32 packed rows. */
+export function choleskyScratch(n: number): number {
+  return 512 + 32 * n;
+}
+
+/** The doubles of scratch that `qrFactor` needs: a strip for the product, and for a block V: V, Vᵀ, Vᵀ·V and Vᵀ·A. */
+export function qrScratch(rows: number, columns: number): number {
+  const width = columns <= 8 ? 0 : Math.min(32, wholeBlocks(columns >> 1));
+  return 512 + width * (2 * wholeBlocks(rows) + wholeBlocks(columns));
 }

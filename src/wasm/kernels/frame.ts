@@ -1,5 +1,3 @@
-import type { Address } from "./address.js";
-
 /**
  * A frame describes a step to the kernels, because on a small system passing the arguments would cost more than
  * the work. It starts with these 32-bit integers: sizes, and the addresses of padded vectors.
@@ -49,17 +47,16 @@ export const enum Slot {
   Length = 146,
 }
 
-/** A step, one call for each of its phases. Only the first is particular to fixed-leading-coefficient BDF. */
-export interface FrameKernels {
-  /**
-   * Computes the coefficients of a step, predicts y and y′ and stages them. Given `Atol`, it also renews the
-   * weights and returns the sum that `errorWeights` does.
-   */
-  beginStep(frame: Address, order: number, stepSize: number): number;
-  /** `correct`, by the frame's update. */
-  correctStep(frame: Address, scale: number): number;
-  /** Writes this process's share of `Squares` and `TestedSquare`. */
-  measureStep(frame: Address): void;
-  /** `accept`, which also moves the spans on. */
-  acceptStep(frame: Address): void;
+/** What an Adams step adds to the doubles of a frame, by index. */
+export const enum AdamsSlot {
+  /** The α of the last accepted step, right before `Slot.Spans`. The differences of y′ are kept divided by it. */
+  Unit = 81,
+  /** The table of `predict`. */
+  Predictor = 146,
+  /** Number k is the error constant of order k on even steps. */
+  Constants = 178,
+  Length = 192,
 }
+
+/** `coefficients[j]` is the scale βⱼ of difference j, and `coefficients[SLOPES + j]` its share of y′. */
+export const SLOPES = 16;

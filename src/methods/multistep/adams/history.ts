@@ -1,7 +1,6 @@
 import type { Weights } from "../../../model/weights.js";
 import { allKernels } from "../../../wasm/extra.js";
-import { AdamsSlot } from "../../../wasm/kernels/adams.js";
-import { Slot } from "../../../wasm/kernels/frame.js";
+import { AdamsSlot, Slot } from "../../../wasm/kernels/frame.js";
 import type { AllKernels } from "../../../wasm/kernels/index.js";
 import type { Vector } from "../../../wasm/workspace.js";
 import { History, type HistoryShape, type Point } from "../history.js";
