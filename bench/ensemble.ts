@@ -1,13 +1,11 @@
 // Times ensembles on one worker and on two, start-up included. With --docs, it writes the figures into the manual.
-import { availableParallelism } from "node:os";
 import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
 import { solveEnsemble } from "../src/parallel.js";
 import run, { type Item } from "./ensemble-model.js";
 import { markdown } from "./native/tables.js";
-import { PAGE, rewriteBlocks } from "./page.js";
-import { processorName } from "./processor.js";
+import { describeMachine, PAGE, rewriteBlocks } from "./page.js";
 import { formatSeconds } from "./table.js";
 
 const ROUNDS = 2;
@@ -67,7 +65,6 @@ for (const [name, problem, count] of SWEEPS) {
 }
 
 if (docs) {
-  const machine = `Best of ${ROUNDS}, in Node ${process.versions.node} on ${availableParallelism()} cores of ${processorName()}.`;
-  await rewriteBlocks({ ensemble: `${markdown(table)}\n\n${machine}` });
+  await rewriteBlocks({ ensemble: `${markdown(table)}\n\n${describeMachine()}` });
   console.log(`Rewrote ${PAGE}`);
 }

@@ -4,12 +4,10 @@ import { parseArgs } from "node:util";
 import { drivenRod, fisherFront, phaseField } from "../problems/cell-coefficients.js";
 import { daeGradient, odeGradient, solveDae, solveOde, type Gradient, type Objective } from "../src/index.js";
 import { markdown } from "./native/tables.js";
-import { PAGE, rewriteBlocks } from "./page.js";
+import { describeMachine, PAGE, rewriteBlocks } from "./page.js";
 import { formatSeconds } from "./table.js";
 import { repeating, timeInTurns } from "./timing.js";
 
-/** The most plain solves that a gradient should cost. */
-const TARGET = 6;
 const BUDGET = 8 * 2 ** 20;
 
 const { docs } = parseArgs({ options: { docs: { type: "boolean" } } }).values;
@@ -43,10 +41,8 @@ function plainSolve(model: Model): () => unknown {
   return () => ("rhs" in options ? solveOde(options) : solveDae(options));
 }
 
-/** Shows a row at once, and keeps it in its table. */
-function print(table: string[][], name: string, cells: readonly (string | number)[]): void {
+function print(name: string, cells: readonly (string | number)[]): void {
   console.log(name.padEnd(28) + cells.map((cell) => String(cell).padStart(12)).join(""));
-  table.push([name, ...cells.map(String)]);
 }
 
 function race(model: Model, gradient: () => Gradient): { solve: number; gradient: number } {
@@ -55,49 +51,41 @@ function race(model: Model, gradient: () => Gradient): { solve: number; gradient
   return { solve: first.best, gradient: second.best };
 }
 
-const costs: string[][] = [];
-print(costs, "Cost, at rtol 1e-6", ["steps", "backward", "solve", "gradient", "solves", `≤ ${TARGET}`]);
+const costs = [["Problem", "Plain solve", "Terminal objective", "Integral objective"]];
+print("Cost, at rtol 1e-6", ["steps", "backward", "solve", "gradient", "solves"]);
 const models = { "Fisher front": fisherFront(), "driven rod": drivenRod(), "phase field": phaseField() };
 for (const [name, model] of Object.entries(models)) {
-  for (const [kind, objective] of Object.entries(OBJECTIVES)) {
+  const runs = Object.entries(OBJECTIVES).map(([kind, objective]) => {
     const { stats } = differentiate(model, objective);
     const { solve, gradient } = race(model, () => differentiate(model, objective));
-    const ratio = gradient / solve;
-    const times = [formatSeconds(solve), formatSeconds(gradient), ratio.toFixed(1)];
-    print(costs, `${name}, ${kind}`, [
-      stats.steps,
-      stats.backwardSteps,
-      ...times,
-      ratio <= TARGET ? "met" : "MISSED",
-    ]);
-  }
+    const ratio = (gradient / solve).toFixed(1);
+    const times = [solve, gradient].map(formatSeconds);
+    print(`${name}, ${kind}`, [stats.steps, stats.backwardSteps, ...times, ratio]);
+    return { solve, cost: `${ratio} solves` };
+  });
+  costs.push([name, formatSeconds(runs[0].solve), ...runs.map(({ cost }) => cost)]);
 }
 
 const mebibytes = (bytes: number): string => `${(bytes / 2 ** 20).toFixed(2)} MiB`;
 console.log();
-const memories: string[][] = [];
-print(memories, `Memory, within ${mebibytes(BUDGET)}`, [
-  "steps",
-  "recomputed",
-  "trajectory",
-  "workspace",
-  "solves",
-]);
+print(`Memory, within ${mebibytes(BUDGET)}`, ["steps", "recomputed", "trajectory", "workspace", "solves"]);
 for (const end of [10, 100]) {
   const model = { ...drivenRod(), tSpan: [0, end] as const };
   const run = (): Gradient => differentiate(model, OBJECTIVES.integral, BUDGET);
   const { steps, recomputedSteps, trajectoryBytes, workspaceBytes } = run().stats;
   const { solve, gradient } = race(model, run);
   const memory = [mebibytes(trajectoryBytes), mebibytes(workspaceBytes)];
-  print(memories, `driven rod to t = ${end}`, [
-    steps - recomputedSteps,
-    recomputedSteps,
-    ...memory,
-    (gradient / solve).toFixed(1),
+  const ratio = (gradient / solve).toFixed(1);
+  print(`driven rod to t = ${end}`, [steps - recomputedSteps, recomputedSteps, ...memory, ratio]);
+  costs.push([
+    `driven rod to t = ${end}, within ${mebibytes(BUDGET)}`,
+    formatSeconds(solve),
+    "",
+    `${ratio} solves`,
   ]);
 }
 
 if (docs) {
-  await rewriteBlocks({ "gradient-cost": markdown(costs), "gradient-memory": markdown(memories) });
+  await rewriteBlocks({ gradient: `${markdown(costs)}\n\n${describeMachine()}` });
   console.log(`Rewrote ${PAGE}`);
 }

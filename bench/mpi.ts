@@ -7,7 +7,6 @@ import { rewriteBlocks } from "./page.js";
 import { processorName } from "./processor.js";
 import { formatSeconds } from "./table.js";
 
-const TARGET = 1.6;
 const ROUNDS = 2;
 
 const program = bundle("bench/mpi/rank.ts");
@@ -74,11 +73,5 @@ const text = [
     `${processorName()}, with Node ${process.versions.node}.`,
 ].join("\n\n");
 
-console.log(`${text}\n`);
-for (const { name, one, two } of heats) {
-  const speedUp = one.seconds / two.seconds;
-  console.log(
-    `Preconditioner: ${name}. Speed-up: ${speedUp.toFixed(2)}, ≥ ${TARGET} ${speedUp >= TARGET ? "met" : "MISSED"}`,
-  );
-}
+console.log(text);
 if (process.argv.includes("--docs")) await rewriteBlocks({ mpi: text }, "docs/mpi.md");

@@ -1,7 +1,13 @@
 import { readFileSync, writeFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { format, resolveConfig } from "prettier";
+import { processorName } from "./processor.js";
 
 export const PAGE = "docs/performance.md";
+
+export function describeMachine(): string {
+  return `Best times, in Node ${process.versions.node} on ${availableParallelism()} cores of ${processorName()}.`;
+}
 
 /** Rewrites figures of the manual, each between `<!-- name -->` and `<!-- /name -->`. An empty block leaves its own. */
 export async function rewriteBlocks(blocks: Record<string, string | undefined>, file = PAGE): Promise<void> {

@@ -1,6 +1,5 @@
 // Times whole solves without a pool and with two threads; a word picks the problems that have it in their name.
 // --docs writes the figures into the manual, and --thresholds times the kernels instead.
-import { availableParallelism } from "node:os";
 import { parseArgs } from "node:util";
 import { foodWeb } from "../problems/food-web.js";
 import { heat } from "../problems/heat.js";
@@ -20,14 +19,10 @@ import {
 } from "../src/index.js";
 import { createThreadPool } from "../src/parallel.js";
 import { markdown } from "./native/tables.js";
-import { PAGE, rewriteBlocks } from "./page.js";
+import { describeMachine, PAGE, rewriteBlocks } from "./page.js";
 import { formatSeconds } from "./table.js";
 import { timeKernels } from "./threads-kernels.js";
-import { processorName } from "./processor.js";
 import { repeating, timeInTurns } from "./timing.js";
-
-/** No problem may be more than 5% slower with a pool. */
-const LEAST_SPEED_UP = 1 / 1.05;
 
 /** Each side of a problem is timed for about this long, and at least three times. */
 const SECONDS = 1;
@@ -50,10 +45,10 @@ function optionsOf(
   };
 }
 
-const CASES: [name: string, create: () => DaeOptions, target?: number][] = [
+const CASES: [name: string, create: () => DaeOptions][] = [
   ["Robertson, dense", () => optionsOf(robertson, 4e5, dense())],
   ["Mean field, dense", () => optionsOf(meanField(300), 10, dense())],
-  ["Mean field, dense", () => optionsOf(meanField(1200), 10, dense()), 1.4],
+  ["Mean field, dense", () => optionsOf(meanField(1200), 10, dense())],
   ["Heat, band", () => optionsOf(heat(42), 0.1, band({ lower: 42, upper: 42 }))],
   ["Heat, band", () => optionsOf(heat(160), 0.1, band({ lower: 160, upper: 160 }))],
   ["Heat, sparse", () => optionsOf(heat(60), 0.1, sparse())],
@@ -81,35 +76,29 @@ const CASES: [name: string, create: () => DaeOptions, target?: number][] = [
   ],
 ];
 
-async function timeSolves(word = ""): Promise<string[][]> {
+/** Returns the speed-ups of each problem, by size. */
+async function timeSolves(word = ""): Promise<Map<string, string[]>> {
   const pool = createThreadPool({ threads: 2 });
   await pool.ready;
-  const table: string[][] = [];
+  const speedUps = new Map<string, string[]>();
   function print(name: string, ...cells: string[]): void {
     console.log(name.padEnd(32) + cells.map((cell) => cell.padStart(14)).join(""));
-    table.push([name, ...cells]);
   }
-  print("Problem", "unknowns", "no pool", "2 threads", "speed-up", "target");
-  for (const [name, create, target = LEAST_SPEED_UP] of CASES.filter(([name]) => name.includes(word))) {
+  print("Problem", "unknowns", "no pool", "2 threads", "speed-up");
+  for (const [name, create] of CASES.filter(([name]) => name.includes(word))) {
     const options = create();
     const sides = [undefined, pool].map((pool) => repeating(() => solveDae({ ...options, pool })));
     const start = performance.now();
     sides[1](1);
     const rounds = Math.max(3, Math.min(100, Math.round((1000 * SECONDS) / (performance.now() - start))));
     const [plain, pooled] = timeInTurns(sides, { rounds }).map(({ best }) => best);
-    const speedUp = plain / pooled;
-    const verdict = `≥ ${target.toFixed(2)} ${speedUp >= target ? "met" : "MISSED"}`;
-    print(
-      name,
-      options.y0.length.toLocaleString("en"),
-      formatSeconds(plain),
-      formatSeconds(pooled),
-      speedUp.toFixed(2),
-      verdict,
-    );
+    const speedUp = (plain / pooled).toFixed(2);
+    const size = options.y0.length.toLocaleString("en");
+    print(name, size, formatSeconds(plain), formatSeconds(pooled), speedUp);
+    speedUps.set(name, [...(speedUps.get(name) ?? []), `${speedUp} at ${size}`]);
   }
   pool.dispose();
-  return table;
+  return speedUps;
 }
 
 const { values, positionals } = parseArgs({
@@ -119,10 +108,11 @@ const { values, positionals } = parseArgs({
 
 if (values.thresholds) await timeKernels();
 else {
-  const table = await timeSolves(positionals[0]);
+  const speedUps = await timeSolves(positionals[0]);
   if (values.docs) {
-    const machine = `Best times, in Node ${process.versions.node} on ${availableParallelism()} cores of ${processorName()}.`;
-    await rewriteBlocks({ threads: `${markdown(table)}\n\n${machine}` });
+    const rows = [...speedUps].map(([name, sizes]) => [name, sizes.join("; ")]);
+    const table = markdown([["Problem", "Speed-up, at so many unknowns"], ...rows]);
+    await rewriteBlocks({ threads: `${table}\n\n${describeMachine()}` });
     console.log(`Rewrote ${PAGE}`);
   }
 }

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
 import { achievedError, compare, compareInJumps } from "../bench/native/curves.js";
 import { idaCases } from "../bench/native/ida-cases.js";
-import { byPeer, ratioTable } from "../bench/native/tables.js";
+import { pageBlocks } from "../bench/native/page.js";
 import { Peer, PEER_SOLVERS, Refusal } from "../bench/native/peer.js";
 import { bratu, BRATU_LIMITS } from "../problems/bratu.js";
 import { chandrasekhar } from "../problems/chandrasekhar.js";
@@ -101,20 +101,43 @@ describe("the comparison of errors that fall in jumps", () => {
   });
 });
 
-test("each peer has its own table, and only IDA's a target for the mean", () => {
-  const comparison = { ratio: 0.9, loose: 0.9, tight: 0.9, ourSeconds: 0.9, peerSeconds: 1 };
-  const groups = byPeer(["kinsol", "ida"].map((solver) => ({ name: solver, solver, size: 1, comparison })));
-  expect(groups.map((group) => ratioTable(group).map((row) => row.at(-1)))).toEqual([
-    ["Target", "≤ 1.0 met", "≤ 0.7 MISSED"],
-    ["Target", "≤ 1.0 met", ""],
-  ]);
-});
+describe("the manual's figures", () => {
+  const race = (solver: string, name: string, ratio: number, failures: string[] = []) => {
+    const comparison = { ratio, loose: ratio, tight: ratio, ourSeconds: ratio, peerSeconds: 1 };
+    return { name, solver, size: 1, linearSolver: "dense", comparison, failures };
+  };
+  const results = {
+    machine: {},
+    peer: {},
+    races: [
+      ...PEER_SOLVERS.flatMap((solver) => [race(solver, "quick", 0.5), race(solver, "slow", 8)]),
+      { ...race("ida", "simd", 0.25, ["gave up"]), compiled: true },
+    ],
+    lu: [{ size: 300, ours: 3, sundials: 4, openBlas: 1 }],
+    start: { empty: 2, solving: 5 },
+  };
 
-test.each(PEER_SOLVERS)("the manual has a place for the figures against %s", (solver) => {
-  const page = readFileSync("docs/performance.md", "utf8");
-  for (const name of [solver, `${solver}-counters`]) {
-    expect(page).toMatch(new RegExp(`<!-- ${name} -->[^]*<!-- /${name} -->`));
-  }
+  test("keep every ratio and failure, with a geometric mean for each peer", () => {
+    const { ida, others } = pageBlocks(results);
+    expect(ida).toMatch(/slow .* 8\.00 \|\n\| Geometric mean [ |]*2\.00 /);
+    expect(others.match(/\| 2\.00 \| quick 0\.50, slow 8\.00 \|/g)).toHaveLength(PEER_SOLVERS.length - 1);
+    for (const figure of ["simd 0.25", "simd: gave up", "300: 0.75", "300: 3.00", "robertson 2.50"])
+      expect(others).toContain(figure);
+  });
+
+  test("are left as they are where a run does not cover them", () => {
+    const races = results.races.filter(({ solver }) => solver !== "kinsol");
+    expect(pageBlocks({ ...results, races }).others).toBeUndefined();
+  });
+
+  test.each([...Object.keys(pageBlocks(results)), "gradient", "threads", "ensemble"])(
+    "have a place: %s",
+    (name) => {
+      expect(readFileSync("docs/performance.md", "utf8")).toMatch(
+        new RegExp(`<!-- ${name} -->[^]*<!-- /${name} -->`),
+      );
+    },
+  );
 });
 
 test("without a peer the benchmark says so", () => {

@@ -5,17 +5,12 @@ import { filledVector, scattered } from "../data.js";
 import { timed } from "./clock.js";
 import type { Peer } from "./peer.js";
 
-/** By size, how many times as fast as SUNDIALS' our factorisation is meant to be. */
-const TARGETS = [
-  { size: 300, target: 1.2 },
-  { size: 1000, target: 1.6 },
-];
+const SIZES = [300, 1000];
 const SAMPLE_SECONDS = 0.01;
 
 /** Seconds for one factorisation, with the copy that restores the matrix. */
 export interface LuResult {
   readonly size: number;
-  readonly target: number;
   readonly ours: number;
   readonly sundials: number;
   readonly openBlas?: number;
@@ -25,7 +20,7 @@ export interface LuResult {
 
 export async function raceLu(peer: Peer, hasOpenBlas: boolean, rounds: number): Promise<LuResult[]> {
   const results: LuResult[] = [];
-  for (const { size, target } of TARGETS) {
+  for (const size of SIZES) {
     const workspace = new Workspace(runtime().kernels);
     const lu = new DenseLu(workspace, size);
     const length = lu.stride * size;
@@ -47,7 +42,7 @@ export async function raceLu(peer: Peer, hasOpenBlas: boolean, rounds: number): 
       peakFlops = Math.max(peakFlops, (await peer.ask({ do: "peak", seconds: SAMPLE_SECONDS })).flops);
     }
     workspace.release();
-    results.push({ size, target, ours, sundials, openBlas: hasOpenBlas ? openBlas : undefined, peakFlops });
+    results.push({ size, ours, sundials, openBlas: hasOpenBlas ? openBlas : undefined, peakFlops });
   }
   return results;
 }

@@ -31,8 +31,9 @@ function readArguments() {
     });
     const pairs = values.peer?.map((setting) => setting.split("=")) ?? [];
     if (pairs.some((pair) => pair.length !== 2)) throw new Error("--peer takes key=value.");
-    const partial = values.quick || values.alone || positionals.length > 0 || pairs.length > 0;
-    if (values.docs && partial) throw new Error("--docs needs a full run.");
+    const partial =
+      values.quick || values.alone || positionals.some((word) => word !== "ida") || pairs.length > 0;
+    if (values.docs && partial) throw new Error("--docs needs a full run, or a full run of ida.");
     return { ...values, words: positionals, overrides: Object.fromEntries(pairs) as Settings };
   } catch (error) {
     throw new Refusal(`${(error as Error).message}\n${USAGE}`);

@@ -1,81 +1,70 @@
 // Writes the race's figures and plots into the manual.
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { missesTarget, type Row } from "../measure.js";
+import { writeFileSync } from "node:fs";
 import { PAGE, rewriteBlocks } from "../page.js";
-import { SECTIONS } from "../suite.js";
-import { formatSeconds } from "../table.js";
+import { PEER_SOLVERS } from "./peer.js";
 import { plot } from "./plot.js";
+import type { Race } from "./race.js";
 import * as tables from "./tables.js";
 
 export const RESULTS = "bench/results";
 
-interface KernelResults {
-  readonly machine: Readonly<Record<string, string>>;
-  readonly sections: Readonly<Record<string, readonly Row[] | undefined>>;
-}
-
-/** The latest run of `npm run bench` that left nothing out. */
-function latestKernelResults(): KernelResults | undefined {
-  const complete = ({ sections }: KernelResults) =>
-    SECTIONS.every(
-      ({ name, cases }) => sections[name]?.length === cases.flatMap(({ sizes }) => sizes).length,
-    );
-  return readdirSync(RESULTS)
-    .filter((name) => /^\d.*\.json$/.test(name))
-    .sort()
-    .map((name) => JSON.parse(readFileSync(`${RESULTS}/${name}`, "utf8")) as KernelResults)
-    .findLast(complete);
-}
-
-/** A row for each case, with its speed-up at each size. */
-function kernelTables({ machine, sections }: KernelResults): string {
-  const speedUp = (row: Row) =>
-    `${row.size}: ${row.speedUp.toFixed(1)}×${missesTarget(row) ? ` (MISSED ${row.target}×)` : ""}`;
-  const parts = SECTIONS.map(({ name, title, cases }) => {
-    const rows = cases.map((entry) => {
-      const sizes = sections[name]?.filter((row) => row.name === entry.name) ?? [];
-      const { wasm, javascript } = sizes[sizes.length - 1];
-      const times = [wasm, javascript].map(({ seconds }) => formatSeconds(seconds));
-      return [entry.name, sizes.map(speedUp).join(", "), ...times];
-    });
-    return `### ${title}\n\n${tables.markdown([["Case", "n: speed-up", "WASM", "JavaScript"], ...rows])}`;
-  });
-  return [`Measured on ${Object.values(machine).join(", ")}.`, ...parts].join("\n\n");
-}
-
 const plotName = ({ solver }: tables.Group): string => `work-precision-${solver}.svg`;
 
-/** The blocks `ida` and `ida-counters`, or those of another peer. */
-function peerBlocks(results: tables.Results, group: tables.Group): [string, string][] {
-  const failures = tables.failuresOf(group.races).map((failure) => `- ${failure}`);
-  const ratios = [
-    `Measured on ${tables.describeRun(results)}.`,
-    tables.markdown(tables.ratioTable(group)),
-    failures.length > 0 ? failures.join("\n") : "Both sides finish every solve.",
-    `![Time against achieved error for each problem, for analemma and for ${group.title}](${plotName(group)})`,
+function describe(results: tables.Results, races: readonly Race[]): string {
+  const failures = tables.failuresOf(races);
+  const outcome =
+    failures.length > 0 ? `Unfinished: ${failures.join("; ")}` : "Both sides finish every solve.";
+  return `Measured on ${tables.describeRun(results)}. ${outcome}`;
+}
+
+function idaBlock(results: tables.Results, group: tables.Group): string {
+  const curves = `[The curves](${plotName(group)}) show time against achieved error.`;
+  return `${tables.markdown(tables.ratioTable(group))}\n\n${describe(results, group.races)} ${curves}`;
+}
+
+/** A row for each other race, with the ratio of each of its problems. Nothing unless the run has them all. */
+function othersBlock(results: tables.Results, groups: readonly tables.Group[]): string | undefined {
+  const { races, lu, start } = results;
+  if (!lu || !start || groups.length < PEER_SOLVERS.length - 1) return undefined;
+  const row = (title: string, some: readonly Race[]) => [
+    title,
+    tables.meanRatio(some),
+    some
+      .map(({ name, solver, comparison }) => {
+        return `${name.replace(`${solver}-`, "")} ${comparison?.ratio.toFixed(2) ?? "no common error"}`;
+      })
+      .join(", "),
   ];
-  return [
-    [group.solver, ratios.join("\n\n")],
-    [`${group.solver}-counters`, tables.markdown(tables.counterTable(group))],
+  const luRow = (title: string, key: "sundials" | "openBlas") => [
+    `Dense LU of ${title}`,
+    "",
+    lu.map((run) => `n = ${run.size}: ${run[key] ? (run.ours / run[key]).toFixed(2) : "absent"}`).join(", "),
   ];
+  const compiled = races.filter((race) => race.compiled);
+  const table = [
+    ["Against", "Geometric mean", "Our time over theirs"],
+    ...groups.map((group) => row(`[${group.title}](${plotName(group)})`, group.races)),
+    row("IDA, with our residual compiled", compiled),
+    luRow("SUNDIALS", "sundials"),
+    luRow("OpenBLAS", "openBlas"),
+    ["An empty Node process", "", `import and solve robertson ${(start.solving / start.empty).toFixed(2)}`],
+  ];
+  const shown = [...groups.flatMap((group) => group.races), ...compiled];
+  return `${tables.markdown(table)}\n\n${describe(results, shown)}`;
+}
+
+/** The blocks of the page, by name. One that the run does not cover is undefined. */
+export function pageBlocks(results: tables.Results): Record<"ida" | "others", string | undefined> {
+  const groups = tables.byPeer(results.races);
+  const ida = groups.find(({ solver }) => solver === "ida");
+  const others = groups.filter((group) => group !== ida);
+  return { ida: ida && idaBlock(results, ida), others: othersBlock(results, others) };
 }
 
 export async function rewritePage(results: tables.Results): Promise<void> {
-  const { races, lu, start, peer } = results;
-  const kernels = latestKernelResults();
-  if (!kernels) console.log("There is no full run of `npm run bench`, so its tables stay as they are.");
-  const groups = tables.byPeer(races);
-  const compiled = tables.compiledTable(races);
-  const blocks = {
-    ...Object.fromEntries(groups.flatMap((group) => peerBlocks(results, group))),
-    lu:
-      lu &&
-      `${tables.markdown(tables.luTable(lu))}\n\n${peer.openBlas && `The library is \`${peer.openBlas}\`.`}`,
-    compiled: compiled && tables.markdown(compiled),
-    start: start && tables.markdown(tables.startTable(start)),
-    kernels: kernels && kernelTables(kernels),
-  };
+  const blocks = pageBlocks(results);
   await rewriteBlocks(blocks);
-  for (const group of groups) writeFileSync(`docs/${plotName(group)}`, plot(group));
-  console.log(`Rewrote ${PAGE} and its plots`);
+  for (const group of tables.byPeer(results.races))
+    if (group.solver === "ida" || blocks.others) writeFileSync(`docs/${plotName(group)}`, plot(group));
+  console.log(`Rewrote ${blocks.others ? "the races" : "only the race against IDA"} in ${PAGE}`);
 }

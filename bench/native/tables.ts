@@ -19,10 +19,6 @@ export interface Results {
 /** The first row is the heading. */
 export type Table = readonly (readonly string[])[];
 
-/** The most that our time may be, over the other's. */
-const TARGETS = { each: 1, start: 2 };
-const MEAN_TARGETS: Partial<Record<PeerSolver, number>> = { ida: 0.7 };
-
 /** The races against one solver. */
 export interface Group {
   readonly solver: PeerSolver;
@@ -38,32 +34,26 @@ export function byPeer(races: readonly Race[]): Group[] {
   })).filter((group) => group.races.length > 0);
 }
 
-const verdict = (target: string, met: boolean): string => `${target} ${met ? "met" : "MISSED"}`;
-const atMost = (ratio: number, target: number): string => verdict(`≤ ${target.toFixed(1)}`, ratio <= target);
-
 export function describeRun({ machine, peer }: Pick<Results, "machine" | "peer">): string {
   return `${Object.values(machine).join(", ")}; SUNDIALS ${peer.version}, built with ${peer.compiler}`;
 }
 
-export function ratioTable({ solver, title, races }: Group): Table {
+export function meanRatio(races: readonly Race[]): string {
+  return geometricMean(races.map(({ comparison }) => comparison?.ratio ?? NaN)).toFixed(2);
+}
+
+export function ratioTable({ title, races }: Group): Table {
   const rows = races.map(({ name, size, linearSolver, comparison }) => {
     const problem = [name, String(size), linearSolver];
-    if (!comparison) return [...problem, "", "", "no common error", "", "", "MISSED"];
+    if (!comparison) return [...problem, "", "", "no common error", "", ""];
     const { ratio, loose, tight, ourSeconds, peerSeconds } = comparison;
     const ratios = [ratio, loose, tight].map((value) => value.toFixed(2));
-    return [
-      ...problem,
-      ...[ourSeconds, peerSeconds].map(formatSeconds),
-      ...ratios,
-      atMost(ratio, TARGETS.each),
-    ];
+    return [...problem, ...[ourSeconds, peerSeconds].map(formatSeconds), ...ratios];
   });
-  const mean = geometricMean(races.map(({ comparison }) => comparison?.ratio ?? NaN));
-  const target = MEAN_TARGETS[solver];
   return [
-    ["Problem", "n", "Linear solver", "Ours", title, `Ours / ${title}`, "Loose", "Tight", "Target"],
+    ["Problem", "n", "Linear solver", "Ours", title, `Ours / ${title}`, "Loose", "Tight"],
     ...rows,
-    ["Geometric mean", "", "", "", "", mean.toFixed(2), "", "", target ? atMost(mean, target) : ""],
+    ["Geometric mean", "", "", "", "", meanRatio(races), "", ""],
   ];
 }
 
@@ -103,29 +93,25 @@ export function counterTable({ title, races }: Group, everyTolerance = false): T
 }
 
 export function luTable(results: readonly LuResult[]): Table {
-  const rows = results.map(({ size, target, ours, sundials, openBlas, peakFlops }) => {
+  const rows = results.map(({ size, ours, sundials, openBlas, peakFlops }) => {
     const flops = ((2 / 3) * size ** 3) / ours;
     return [
       String(size),
       formatSeconds(ours),
       formatSeconds(sundials),
       `${(sundials / ours).toFixed(2)}×`,
-      verdict(`≥ ${target}×`, sundials / ours >= target),
       ...(openBlas ? [formatSeconds(openBlas), `${(openBlas / ours).toFixed(2)}×`] : ["absent", ""]),
       `${(flops / 1e9).toFixed(1)} of ${(peakFlops / 1e9).toFixed(1)} (${Math.round((100 * flops) / peakFlops)}%)`,
     ];
   });
-  return [
-    ["n", "Ours", "SUNDIALS", "Speed-up", "Target", "OpenBLAS", "Speed-up", "GFLOP/s, of peak"],
-    ...rows,
-  ];
+  return [["n", "Ours", "SUNDIALS", "Speed-up", "OpenBLAS", "Speed-up", "GFLOP/s, of peak"], ...rows];
 }
 
 export function startTable({ empty, solving }: StartResult): Table {
   const ratio = solving / empty;
   return [
-    ["Empty process", "Import and solve", "Ratio", "Target"],
-    [formatSeconds(empty), formatSeconds(solving), ratio.toFixed(2), atMost(ratio, TARGETS.start)],
+    ["Empty process", "Import and solve", "Ratio"],
+    [formatSeconds(empty), formatSeconds(solving), ratio.toFixed(2)],
   ];
 }
 
