@@ -1,4 +1,5 @@
 // The samples import "analemma", which resolves to dist/: build first, as `npm test` does.
+import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { format } from "node:util";
@@ -62,6 +63,14 @@ describe("samples", () => {
   test("type-check against the published declarations", () => {
     const host = { getCurrentDirectory: () => ROOT, getCanonicalFileName: String, getNewLine: () => "\n" };
     expect(ts.formatDiagnostics(ts.getPreEmitDiagnostics(program), host)).toBe("");
+  });
+
+  // A sample that the manual changes or drops goes to test/docs/released.md as it was.
+  test("include every one in the manual of commit 09e14ab", () => {
+    const digests = SAMPLES.map(({ code }) => createHash("sha256").update(code).digest("hex").slice(0, 16));
+    const released = Object.entries(JSON.parse(read("test/docs/released.json")) as Record<string, string>);
+    expect(released).not.toHaveLength(0);
+    expect(released.filter(([, digest]) => !digests.includes(digest))).toEqual([]);
   });
 
   test("include every @example", () => {

@@ -39,8 +39,11 @@ export const commentSamples = (file: string) => codeBlocks(file, read(file).repl
 /** A block that starts with a comment such as `// model.js` is a file that other samples load. */
 export const moduleName = ({ code }: Sample) => /^\/\/ ([\w-]+\.js)\n/.exec(code)?.[1];
 
+/** The samples of the first release that the manual has since changed or dropped. */
+const RELEASED = "test/docs/released.md";
+
 export const SAMPLES: Sample[] = [
-  ...PAGES.flatMap((file) => codeBlocks(file, read(file))),
+  ...[...PAGES, RELEASED].flatMap((file) => codeBlocks(file, read(file))),
   ...SOURCES.flatMap(commentSamples),
   ...filesIn("examples", /^(?!assembly).*\.[jt]s$/).map((file) => ({ origin: file, code: read(file), file })),
 ];

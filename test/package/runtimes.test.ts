@@ -48,7 +48,7 @@ tour("/model.js").then((result) => (document.querySelector("output").textContent
   test.each(["development", "production"])("it solves in %s", async (mode) => {
     const root = installInto(join(inject("scratch"), `vite-${mode}`), inject("tarball"), "vite@8");
     copyFileSync(join(inject("consumer"), "tour.js"), join(root, "tour.js"));
-    // The command that docs/ensembles.md gives.
+    // The command that docs/parallel.md gives.
     const bundling = ["--bundle", "--minify", "--format=esm", `--outfile=${join(root, "public/model.js")}`];
     runTool(inject("consumer"), "esbuild", "tour-model.js", ...bundling);
     writeFileSync(join(root, "index.html"), page);

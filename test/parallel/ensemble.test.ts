@@ -220,6 +220,6 @@ test("the manual lists every option, and every key of a report", async () => {
   };
   await solveEnsemble(options);
   expect(
-    [...keys, ...Object.keys(options)].filter((key) => !read("docs/ensembles.md").includes(`\`${key}\``)),
+    [...keys, ...Object.keys(options)].filter((key) => !read("docs/parallel.md").includes(`\`${key}\``)),
   ).toEqual([]);
 });
