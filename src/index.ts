@@ -4,18 +4,17 @@
  * @module analemma
  */
 /// <reference lib="esnext.disposable" preserve="true" />
-export type { Communicator } from "./core/communicator.js";
+export type { Communicator } from "./api/communicator.js";
 export { InputError, type SolverErrorCode } from "./core/errors.js";
 export type { Stats } from "./core/stats.js";
 export type { Constraint, Vec, Warning } from "./core/types.js";
 export { checkJacobian, type JacobianMismatch } from "./api/check-jacobian.js";
 export { consistentInitialConditions, type InitialConditions } from "./api/dae/initial-conditions.js";
 export type { DaeOptions } from "./api/dae/options.js";
-export { solveDae, solveDaeAsync } from "./api/dae/solve.js";
-export { DaeSolver } from "./api/dae/solver.js";
-export type { DaeTuning } from "./initial/tuning.js";
-export type { AsyncOptions, Progress } from "./driver/async.js";
-export type { Reinitialization, StepResult } from "./driver/integrator.js";
+export { DaeSolver, solveDae, solveDaeAsync } from "./api/dae/solve.js";
+export type { DaeTuning } from "./initial/context.js";
+export type { AsyncOptions, Progress } from "./api/async.js";
+export type { Reinitialization, StepResult } from "./api/integrator.js";
 export { SolverError } from "./driver/solver-error.js";
 export type { DaeEvent, DaeSolution, EventRecord } from "./driver/types.js";
 export { sparse, type SparseOptions } from "./linear/direct/sparse.js";
@@ -52,34 +51,24 @@ export {
   nonlinearGradient,
   type NonlinearGradient,
   type NonlinearGradientOptions,
-} from "./sensitivity/nonlinear/gradient.js";
+} from "./api/nonlinear/gradient.js";
 export { solveNonlinear } from "./api/nonlinear/solve.js";
-export type {
-  NonlinearOptions,
-  NonlinearSensitivityOptions,
-  NonlinearSolution,
-  NonlinearStats,
-  NonlinearTuning,
-} from "./nonlinear/roots/types.js";
+export type { NonlinearOptions } from "./api/nonlinear/options.js";
+export type { NonlinearSolution, NonlinearStats } from "./api/nonlinear/root.js";
+export type { NonlinearSensitivityOptions, NonlinearTuning } from "./nonlinear/roots/types.js";
 export type {
   AccuracyOptions,
   DaeSensitivityOptions,
   OdeSensitivityOptions,
   QuadratureOptions,
   SensitivityOptions,
-} from "./sensitivity/forward/options.js";
-export type { StepTuning } from "./nonlinear/tuning.js";
+} from "./api/sensitivity-options.js";
+export type { StepTuning } from "./nonlinear/settings.js";
 export type { OdeOptions } from "./api/ode/options.js";
-export { solveOde, solveOdeAsync, type OdeSolution } from "./api/ode/solve.js";
-export { OdeSolver } from "./api/ode/solver.js";
-export { daeGradient, odeGradient } from "./api/gradient.js";
-export type {
-  DaeGradientOptions,
-  Gradient,
-  GradientOptions,
-  GradientStats,
-  OdeGradientOptions,
-} from "./sensitivity/adjoint/options.js";
-export type { Objective, ObjectiveSamples } from "./sensitivity/objective.js";
+export { OdeSolver, solveOde, solveOdeAsync, type OdeSolution } from "./api/ode/solve.js";
+export { daeGradient, odeGradient } from "./api/gradient/solve.js";
+export type { DaeGradientOptions, GradientOptions, OdeGradientOptions } from "./api/gradient/options.js";
+export type { Gradient, GradientStats } from "./sensitivity/adjoint/types.js";
+export type { Objective, ObjectiveSamples } from "./api/gradient/objective.js";
 export { loadCompiled } from "./wasm/compiled/load.js";
 export type { CompiledModule, CompiledOptions } from "./wasm/compiled/types.js";

@@ -7,4 +7,4 @@
 export { solveEnsemble } from "./parallel/ensemble/solve.js";
 export type { EnsembleOptions, EnsembleProgress } from "./parallel/ensemble/types.js";
 export { createThreadPool, type ThreadPoolOptions } from "./parallel/threads/pool.js";
-export type { ThreadPool } from "./model/pool.js";
+export type { ThreadPool } from "./api/pool.js";

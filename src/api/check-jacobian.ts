@@ -17,8 +17,7 @@ import { Model } from "../model/model.js";
 import { Weights } from "../model/weights.js";
 import { copyIn } from "../wasm/transfer.js";
 import { Workspace } from "../wasm/workspace.js";
-import { readDaeOptions, type DaeOptions } from "./dae/options.js";
-import { planDae } from "./dae/plan.js";
+import { type DaeOptions, planDae } from "./dae/options.js";
 
 /** An entry of the Jacobian that differences do not bear out. */
 export interface JacobianMismatch {
@@ -64,12 +63,12 @@ const MAX_ENTRIES = 1e7;
  * ```
  */
 export function checkJacobian(options: DaeOptions): JacobianMismatch[] {
-  const settings = readDaeOptions(options, true);
-  if (options.communicator !== undefined)
+  if (options?.communicator !== undefined)
     refuse("communicator", "cannot be used to check a Jacobian. Check it on one process.");
+  const settings = planDae(options, true);
   const { jacobian, jacobianTimes } = settings.derivatives;
   if (!jacobian && !jacobianTimes) refuse("jacobian", "is missing, so there is nothing to check.");
-  const run = new Run(planDae(options, true));
+  const run = new Run(settings);
   const workspace = new Workspace();
   try {
     return compareAll(new Model(workspace, emptyStats(), settings.model), settings);

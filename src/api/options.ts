@@ -1,49 +1,34 @@
-import type { Communicator } from "../core/communicator.js";
 import {
-  FINITE,
   LIMIT,
   NON_NEGATIVE,
   readNumber,
-  readOptionalFunction,
-  readVector,
   refuse,
   wholeBetween,
   type NumberRule,
+  checkKeys,
+  COUNT,
+  POSITIVE,
+  readBoolean,
 } from "../core/input.js";
-import type { Constraint, Warning } from "../core/types.js";
-import { DRIVER_KEYS, readDriverOptions, type DriverOptions } from "../driver/options.js";
-import { automatic } from "../linear/direct/automatic.js";
-import { readLinearSolver } from "../linear/solver.js";
-import type { LinearSolver } from "../linear/types.js";
 import type { MethodFactory } from "../methods/method.js";
 import type { Corrector } from "../methods/multistep/corrector.js";
 import { type Formula, MultistepMethod } from "../methods/multistep/method.js";
 import type { Residual } from "../model/model.js";
+import type { CommonSettings } from "../nonlinear/settings.js";
+import { readDriverOptions, type DriverOptions } from "./driver-options.js";
 import {
-  checkWithinConstraints,
-  readConstraints,
-  readNames,
-  readParams,
   readTolerances,
   type ToleranceOptions,
-} from "../model/options.js";
-import { readPool, type ThreadPool } from "../model/pool.js";
-import type { CommonSettings } from "../nonlinear/settings.js";
+  type ModelOptions,
+  MODEL_KEYS,
+  readModel,
+} from "./model-options.js";
+import type { QuadratureOptions } from "./sensitivity-options.js";
 
 /** The options that DAEs and ODEs share. */
-export interface MultistepOptions extends DriverOptions, ToleranceOptions {
+export interface IntegrationOptions extends ModelOptions, DriverOptions, ToleranceOptions {
   /** The starting state. */
   y0: ArrayLike<number>;
-  /** Copied, and passed to callbacks as `p`. */
-  params?: ArrayLike<number>;
-  /** One for each variable, used by messages and `series`. */
-  names?: readonly string[];
-  /** A bound on the sign of all variables, or of each. */
-  constraints?: Constraint | readonly (Constraint | null)[];
-  /** Default: chosen from the size and the detected structure. */
-  linearSolver?: LinearSolver;
-  /** Spreads the solve over the ranks of `mpiWorld()`. Each gives and gets its own slice of the variables. */
-  communicator?: Communicator;
   /** The size of the first step tried. Default: estimated. */
   firstStep?: number;
   /** The solve fails rather than take a shorter step, except to land on a breakpoint or the end. Default 0. */
@@ -52,26 +37,14 @@ export interface MultistepOptions extends DriverOptions, ToleranceOptions {
   maxStep?: number;
   /** The highest order of the method. */
   maxOrder?: number;
-  /** Threads that share the linear algebra of a large system, from `createThreadPool`. */
-  pool?: ThreadPool;
-  /** The library itself never prints. */
-  onWarning?(this: void, warning: Warning): void;
+  /** Integrals along the solution, which the result has as `integrals`. */
+  quadrature?: QuadratureOptions;
 }
 
-/** With the keys that both have, but in different forms. */
-export const MULTISTEP_KEYS = [
-  ...["y0", "params", "names", "rtol", "atol", "errorWeights", "excludeFromError", "constraints"],
-  ...["linearSolver", "jacobian", "firstStep", "minStep", "maxStep", "maxOrder"],
-  ...[
-    "jacobianTimes",
-    "tuning",
-    "onWarning",
-    "pool",
-    "communicator",
-    "quadrature",
-    "sensitivity",
-    ...DRIVER_KEYS,
-  ],
+export const INTEGRATION_KEYS = [
+  ...["y0", "errorWeights", "excludeFromError", "firstStep", "minStep", "maxOrder"],
+  ...["tSpan", "tEval", "events", "breakpoints", "denseOutput", "maxSteps", "maxOutputBytes", "onStep"],
+  ...["quadrature", "sensitivity", ...MODEL_KEYS],
 ];
 
 const STEP: NumberRule = {
@@ -81,20 +54,14 @@ const STEP: NumberRule = {
 
 /** Only a solver that is stepped by hand may be `endless`. */
 export function readCommonOptions(
-  options: MultistepOptions,
+  options: IntegrationOptions,
   endless: boolean,
   residual: Residual,
   formula: Formula,
   Iteration?: typeof Corrector,
 ): CommonSettings & { readonly createMethod: MethodFactory } {
-  const y0 = readVector("y0", options.y0, FINITE);
-  const size = y0.length;
-  if (size === 0) refuse("y0", "is empty; there must be at least one variable.");
+  const { model, start: y0, constraints, linearSolver } = readModel(options, residual, "y0", options.y0);
   const driver = readDriverOptions(options, endless);
-  const names = readNames(options.names, size);
-  const constraints = readConstraints(options.constraints, size);
-  checkWithinConstraints("y0", y0, constraints);
-
   const minStep = readNumber("minStep", options.minStep, NON_NEGATIVE, 0);
   const maxStep = readNumber("maxStep", options.maxStep, LIMIT, Infinity);
   if (minStep > maxStep) refuse("minStep", `is ${minStep}, more than maxStep (${maxStep}).`);
@@ -109,22 +76,33 @@ export function readCommonOptions(
   );
 
   return {
-    model: {
-      size,
-      residual,
-      params: readParams(options.params),
-      names,
-      onWarning: readOptionalFunction("onWarning", options.onWarning),
-      createWorkspace: readPool(options.pool, size),
-    },
+    model,
     driver,
     y0,
-    tolerances: readTolerances(options, y0, names),
+    tolerances: readTolerances(options, y0, model.names),
     constraints,
-    linearSolver: readLinearSolver(options.linearSolver) ?? automatic(),
+    linearSolver,
     firstStep: Math.abs(firstStep),
     minStep,
     maxStep,
     createMethod: (context) => new MultistepMethod(context, formula, maxOrder, Iteration),
   };
+}
+
+/** A number is positive, and whole if its name has "max", unless it has one of the `rules`. */
+export function readTuning<Tuning extends object>(
+  given: Partial<Tuning> | undefined,
+  defaults: Tuning,
+  rules?: Readonly<Record<string, NumberRule>>,
+): Tuning {
+  if (given === undefined) return defaults;
+  checkKeys("tuning", given, Object.keys(defaults));
+  const entries = Object.entries(defaults as Record<string, number | boolean>).map(([key, fallback]) => {
+    const value = given[key as keyof Tuning];
+    const rule = rules?.[key] ?? (/max/i.test(key) ? COUNT : POSITIVE);
+    return typeof fallback === "boolean"
+      ? [key, readBoolean(`tuning.${key}`, value, fallback)]
+      : [key, readNumber(`tuning.${key}`, value, rule, fallback)];
+  });
+  return Object.fromEntries(entries) as Tuning;
 }

@@ -4,10 +4,9 @@ import { copyIn, copyOut } from "../wasm/transfer.js";
 import { Breakpoints } from "./breakpoints.js";
 import { EventLocator } from "./events/locator.js";
 import { InputScan } from "./input-scan.js";
-import type { DriverSettings } from "./options.js";
 import type { AugmentedValues, Stepper } from "./stepper.js";
 import { timeTolerance } from "./time.js";
-import type { EventRecord } from "./types.js";
+import type { DriverSettings, EventRecord } from "./types.js";
 
 /** A span with no end stops here. A solution at rest gets this far in a few hundred steps, and t would overflow. */
 const HORIZON = 1e300;

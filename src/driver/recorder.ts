@@ -3,7 +3,6 @@ import { formatBytes } from "../core/format.js";
 import type { State } from "../model/model.js";
 import { copyOut } from "../wasm/transfer.js";
 import type { Driver } from "./driver.js";
-import type { DriverSettings } from "./options.js";
 import { finiteState } from "./overflow.js";
 import { checkScriptHeap } from "./script-heap.js";
 import type { Segment } from "./segment.js";
@@ -11,7 +10,7 @@ import type { Session } from "./session.js";
 import { Solution, Trajectory } from "./solution.js";
 import type { Augmentation, AugmentedValues } from "./stepper.js";
 import { timeTolerance } from "./time.js";
-import type { DaeSolution } from "./types.js";
+import type { DriverSettings, DaeSolution } from "./types.js";
 
 /** What the runtime spends on each typed array, beside its entries. */
 const ARRAY_OVERHEAD_BYTES = 200;

@@ -5,15 +5,15 @@ import type { Kernels } from "../wasm/kernels/index.js";
 import { copyIn } from "../wasm/transfer.js";
 import { Workspace } from "../wasm/workspace.js";
 import { Driver } from "./driver.js";
-import type { DriverSettings } from "./options.js";
 import type { Stepper } from "./stepper.js";
+import type { DriverSettings } from "./types.js";
 
 /** A checked problem, and the method that is to solve it. */
 export interface Plan<Method extends Stepper = Stepper> {
   readonly model: ModelSettings;
   readonly driver: DriverSettings;
   readonly y0: Float64Array;
-  readonly yp0: Float64Array | undefined;
+  readonly yp0?: Float64Array;
   readonly constraints: Float64Array | undefined;
   /** Default: `Model` itself. */
   readonly Model?: typeof Model;
@@ -22,6 +22,18 @@ export interface Plan<Method extends Stepper = Stepper> {
 
 /** No method gets by with fewer than 16 vectors. */
 const LEAST_BYTES_PER_UNKNOWN = 128;
+
+/** Refuses a hopeless size at once, rather than after gigabytes have been filled. */
+export function openWorkspace(model: ModelSettings, kernels?: Kernels): Workspace {
+  const workspace = model.createWorkspace?.() ?? new Workspace(kernels);
+  try {
+    workspace.heap.checkRoom(LEAST_BYTES_PER_UNKNOWN * model.size);
+  } catch (error) {
+    workspace.release();
+    throw error;
+  }
+  return workspace;
+}
 
 /** Everything that one solve holds, from the first allocation to `close`. */
 export class Session<Method extends Stepper = Stepper> {
@@ -53,9 +65,7 @@ export class Session<Method extends Stepper = Stepper> {
   /** Allocates, and makes the start consistent. */
   open(): Driver<Method> {
     const { plan } = this;
-    this.workspace = plan.model.createWorkspace?.() ?? new Workspace(this.kernels);
-    // Refuses a hopeless size at once, rather than after gigabytes have been filled.
-    this.workspace.heap.checkRoom(LEAST_BYTES_PER_UNKNOWN * plan.model.size);
+    this.workspace = openWorkspace(plan.model, this.kernels);
     this.model = new (plan.Model ?? Model)(this.workspace, this.#counters, plan.model);
     this.stepper = plan.createStepper(this.model);
     const driver = (this.driver = new Driver(this.stepper, plan.driver, plan.constraints));

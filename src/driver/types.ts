@@ -58,3 +58,16 @@ export interface DaeSolution {
   /** The work done. */
   stats: Stats;
 }
+
+/** Where a solve goes, what stops it and what it keeps, checked and complete. */
+export interface DriverSettings {
+  readonly start: number;
+  readonly end: number;
+  readonly tEval: Float64Array | undefined;
+  readonly events: readonly DaeEvent[];
+  readonly breakpoints: Float64Array | undefined;
+  readonly denseOutput: boolean;
+  readonly maxSteps: number;
+  readonly maxOutputBytes: number;
+  readonly onStep: ((t: number, y: Vec, yp: Vec) => boolean | void) | undefined;
+}

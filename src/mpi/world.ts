@@ -1,5 +1,5 @@
 import { isMainThread } from "node:worker_threads";
-import type { Communicator, Joinable } from "../core/communicator.js";
+import type { Communicator, Joinable } from "../api/communicator.js";
 import { readChoice, refuseValue } from "../core/input.js";
 import type { Vec } from "../core/types.js";
 import { Channel, PURPOSES, type Operation } from "./channel.js";

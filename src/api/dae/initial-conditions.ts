@@ -1,11 +1,12 @@
 import type { Stats } from "../../core/stats.js";
 import type { Vec, Warning } from "../../core/types.js";
+import type { Driver } from "../../driver/driver.js";
+import type { Plan, Session } from "../../driver/session.js";
 import { Run } from "../../driver/solve.js";
 import type { DaeStepper } from "../../methods/dae.js";
 import type { Model } from "../../model/model.js";
 import { copyOut } from "../../wasm/transfer.js";
-import type { DaeOptions } from "./options.js";
-import { planDae } from "./plan.js";
+import { type DaeOptions, planDae } from "./options.js";
 
 /** A state at which F = 0. */
 export interface InitialConditions {
@@ -40,7 +41,18 @@ export interface InitialConditions {
  * ```
  */
 export function consistentInitialConditions(options: DaeOptions): InitialConditions {
-  const plan = planDae(options, true);
+  return readStart(planDae(options, true), (driver, { warnings, stats }) => {
+    const { y, yp } = driver.currentState();
+    const algebraic = [...driver.stepper.initializer.algebraic];
+    return { y: copyOut(y.view), yp: copyOut(yp.view), algebraic, warnings, stats };
+  });
+}
+
+/** Finds the start, and calls `read` while its memory is held. */
+export function readStart<T>(
+  plan: Plan<DaeStepper>,
+  read: (driver: Driver<DaeStepper>, session: Session) => T,
+): T {
   const createStepper = (model: Model): DaeStepper => {
     const stepper = plan.createStepper(model);
     stepper.initializer.reportsAlgebraic = true;
@@ -48,16 +60,7 @@ export function consistentInitialConditions(options: DaeOptions): InitialConditi
   };
   const run = new Run({ ...plan, createStepper });
   try {
-    const driver = run.session.open();
-    const { y, yp } = driver.currentState();
-    const algebraic = [...driver.stepper.initializer.algebraic];
-    const result = {
-      y: copyOut(y.view),
-      yp: copyOut(yp.view),
-      algebraic,
-      warnings: [...run.session.warnings],
-      stats: run.session.stats,
-    };
+    const result = read(run.session.open(), run.session);
     run.session.close();
     return result;
   } catch (error) {

@@ -1,9 +1,9 @@
-import { ASYNC_KEYS, solveAsync, type AsyncOptions } from "../../driver/async.js";
 import { solve } from "../../driver/solve.js";
 import type { DaeSolution } from "../../driver/types.js";
 import type { Kernels } from "../../wasm/kernels/index.js";
-import type { DaeOptions } from "./options.js";
-import { planDae } from "./plan.js";
+import { ASYNC_KEYS, solveAsync, type AsyncOptions } from "../async.js";
+import { Integrator } from "../integrator.js";
+import { type DaeOptions, planDae } from "./options.js";
 
 /**
  * Solves F(t, y, y′) = 0 over `tSpan`. It finds the algebraic variables, makes the start consistent and picks a
@@ -56,4 +56,27 @@ export async function solveDaeAsync(options: DaeOptions & AsyncOptions): Promise
 /** @internal The same solve on other kernels, for the benchmark and the tests. */
 export function solveDaeWith(options: DaeOptions, kernels: Kernels): DaeSolution {
   return solve(planDae(options, false), kernels);
+}
+
+/**
+ * Steps F(t, y, y′) = 0 by hand, for animation and co-simulation. `tSpan[1]` may be `Infinity`.
+ *
+ * @example
+ * ```ts
+ * import { DaeSolver } from "analemma";
+ *
+ * const solver = new DaeSolver({
+ *   residual: (t, y, yp, out) => (out[0] = yp[0] + y[0]),
+ *   y0: [1],
+ *   tSpan: [0, Infinity],
+ * });
+ * for (let frame = 1; frame <= 60; frame++) solver.advanceTo(frame / 60);
+ * console.log(solver.y[0]); // 1/e
+ * solver.dispose();
+ * ```
+ */
+export class DaeSolver extends Integrator {
+  constructor(options: DaeOptions) {
+    super(planDae(options, true), options.maxSteps === undefined);
+  }
 }

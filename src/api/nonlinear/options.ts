@@ -1,8 +1,6 @@
-import { joinSolve } from "../../core/communicator.js";
 import {
   checkKeys,
   COUNT,
-  FINITE,
   LIMIT,
   NON_NEGATIVE,
   POSITIVE,
@@ -12,67 +10,79 @@ import {
   readNumber,
   readOptionalFunction,
   readVector,
-  refuse,
   type NumberRule,
 } from "../../core/input.js";
-import { automatic } from "../../linear/direct/automatic.js";
-import type { Derivatives } from "../../derivatives/linearization.js";
-import { readLinearSolver } from "../../linear/solver.js";
-import type { LinearSolver } from "../../linear/types.js";
-import type { ModelSettings } from "../../model/model.js";
-import { checkWithinConstraints, readConstraints, readNames, readParams } from "../../model/options.js";
-import { readPool } from "../../model/pool.js";
-import type { NonlinearOptions, NonlinearTuning } from "../../nonlinear/roots/types.js";
+import type { Vec } from "../../core/types.js";
+import type { Matrix } from "../../derivatives/types.js";
+import type { Residual } from "../../model/model.js";
+import type {
+  NonlinearTuning,
+  NonlinearSensitivityOptions,
+  NonlinearSettings,
+  Each,
+} from "../../nonlinear/roots/types.js";
+import { joinSolve } from "../communicator.js";
+import { type ModelOptions, MODEL_KEYS, readModel } from "../model-options.js";
+import { readTuning } from "../options.js";
 
-const KEYS = [
-  ...["residual", "u0", "params", "names", "rtol", "atol", "residualTolerance", "uScale", "residualScale"],
-  ...["constraints", "maxStep", "maxIterations", "lineSearch", "fallback", "forcing", "linearSolver"],
-  ...["jacobian", "jacobianTimes", "tuning", "onIteration", "onWarning", "pool", "communicator"],
-];
-
-/** One value for all variables, or one for each. */
-export type Each = number | Float64Array;
-
-/** `NonlinearOptions`, checked and complete. */
-export interface NonlinearSettings {
-  readonly model: ModelSettings;
-  readonly u0: Float64Array;
-  readonly rtol: number;
-  readonly atol: Each | undefined;
-  /** NaN for the test by `rtol` and `atol`. */
-  readonly residualTolerance: number;
-  readonly uScale: Each;
-  readonly residualScale: Each | undefined;
-  readonly constraints: Float64Array | undefined;
-  readonly maxStep: number;
-  readonly maxIterations: number;
-  readonly lineSearch: boolean;
-  readonly fallback: boolean;
-  readonly forcing: NonNullable<NonlinearOptions["forcing"]>;
-  readonly linearSolver: LinearSolver;
-  readonly derivatives: Derivatives;
-  readonly tuning: Required<NonlinearTuning>;
-  readonly onIteration: NonlinearOptions["onIteration"];
+/** A system F(u) = 0, and how to solve it. */
+export interface NonlinearOptions extends ModelOptions {
+  /** Writes F into every entry of `out`. NaN or ±Infinity asks for a shorter step; throwing stops the solve. */
+  residual(this: void, u: Vec, out: Vec, p: Vec): void;
+  /** The first guess. */
+  u0: ArrayLike<number>;
+  /** The error allowed in each variable is rtol·|u| + atol. Default 1e-6; 0 is allowed. */
+  rtol?: number;
+  /** For all variables or for each. Default 1e-9/`uScale`. */
+  atol?: number | ArrayLike<number>;
+  /** Stops once no entry of `residualScale`·F is larger than this, in place of the test by `rtol` and `atol`. */
+  residualTolerance?: number;
+  /** The reciprocal of each variable's typical size. Default 1. */
+  uScale?: number | ArrayLike<number>;
+  /** The reciprocal of each equation's typical size. Default: measured for the search, and 1 for the norm reported. */
+  residualScale?: number | ArrayLike<number>;
+  /** The longest step, as the Euclidean norm of `uScale` times it. Default Infinity. */
+  maxStep?: number;
+  /** For the whole solve. Default 500. */
+  maxIterations?: number;
+  /** If false, a step is shortened only where F is not finite. Default true. */
+  lineSearch?: boolean;
+  /** Whether other methods are tried where Newton's stalls. Default true. */
+  fallback?: boolean;
+  /** The share of its residual that a Krylov solve may leave: a choice of Eisenstat and Walker, or a constant. */
+  forcing?: "choice1" | "choice2" | number;
+  /** Writes ∂F/∂u. Default: difference quotients. */
+  jacobian?(this: void, u: Vec, J: Matrix, p: Vec): void;
+  /** Writes ∂F/∂u·v, for a Krylov solver. Default: a difference quotient. */
+  jacobianTimes?(this: void, u: Vec, v: Vec, out: Vec, p: Vec): void;
+  /** Asks for the derivatives of the root with respect to `params`. */
+  sensitivity?: boolean | NonlinearSensitivityOptions;
+  /** The method's inner limits, which few problems need. */
+  tuning?: NonlinearTuning;
+  /** Called with each new iterate, and its `residualNorm`. */
+  onIteration?(this: void, u: Vec, residualNorm: number): void;
 }
+
+const KEYS = /* @__PURE__ */ MODEL_KEYS.concat(
+  ["residual", "u0", "residualTolerance", "uScale", "residualScale"],
+  ["maxIterations", "lineSearch", "fallback", "forcing", "onIteration"],
+);
 
 const SHARE: NumberRule = { expected: "a number between 0 and 1", accepts: (x) => x > 0 && x < 1 };
 const GAMMA: NumberRule = { expected: "a number above 0, up to 1", accepts: (x) => x > 0 && x <= 1 };
 const ALPHA: NumberRule = { expected: "a number above 1, up to 2", accepts: (x) => x > 1 && x <= 2 };
 
-/** The SUNDIALS paper's Table I. */
-// Made by a call, which a bundle without solveNonlinear can drop.
-const DEFAULT_TUNING = /* @__PURE__ */ defaultTuning();
+const TUNING_RULES = { stepTolerance: SHARE, forcingGamma: GAMMA, forcingAlpha: ALPHA, residualError: SHARE };
 
-function defaultTuning(): Required<NonlinearTuning> {
-  return {
-    maxJacobianAge: 10,
-    stepTolerance: Number.EPSILON ** (2 / 3),
-    forcingGamma: 0.9,
-    forcingAlpha: 2,
-    forcingFloor: true,
-    residualError: Number.EPSILON,
-  };
-}
+/** Hindmarsh et al. 2005, Table I. */
+const DEFAULT_TUNING: Required<NonlinearTuning> = {
+  maxJacobianAge: 10,
+  stepTolerance: 3.666852862501036e-11, // ε^(2/3)
+  forcingGamma: 0.9,
+  forcingAlpha: 2,
+  forcingFloor: true,
+  residualError: 2.220446049250313e-16, // ε
+};
 
 /** The caller reads any `moreKeys`. */
 export function readNonlinearOptions(
@@ -83,23 +93,14 @@ export function readNonlinearOptions(
     return joinSolve(options, (local) => readNonlinearOptions(local, moreKeys));
   checkKeys("", options, moreKeys ? [...KEYS, ...moreKeys] : KEYS);
   const residual = readFunction("residual", options.residual);
-  const u0 = readVector("u0", options.u0, FINITE);
-  const size = u0.length;
-  if (size === 0) refuse("u0", "is empty; there must be at least one variable.");
-  const constraints = readConstraints(options.constraints, size);
-  checkWithinConstraints("u0", u0, constraints);
+  const adapted: Residual = (_t, u, _yp, out, p) => residual(u, out, p);
+  const { model, start: u0, constraints, linearSolver } = readModel(options, adapted, "u0", options.u0);
+  const { size } = model;
   const jacobian = readOptionalFunction("jacobian", options.jacobian);
   const jacobianTimes = readOptionalFunction("jacobianTimes", options.jacobianTimes);
   const { forcing } = options;
   return {
-    model: {
-      size,
-      residual: (_t, u, _yp, out, p) => residual(u, out, p),
-      params: readParams(options.params),
-      names: readNames(options.names, size),
-      onWarning: readOptionalFunction("onWarning", options.onWarning),
-      createWorkspace: readPool(options.pool, size),
-    },
+    model,
     u0,
     rtol: readNumber("rtol", options.rtol, NON_NEGATIVE, 1e-6),
     atol: readEach("atol", options.atol, size),
@@ -115,12 +116,12 @@ export function readNonlinearOptions(
       typeof forcing === "number"
         ? readNumber("forcing", forcing, SHARE)
         : readChoice("forcing", forcing, ["choice1", "choice2"]),
-    linearSolver: readLinearSolver(options.linearSolver) ?? automatic(),
+    linearSolver,
     derivatives: {
       jacobian: jacobian && ((_t, u, _yp, _alpha, J, p) => jacobian(u, J, p)),
       jacobianTimes: jacobianTimes && ((_t, u, _yp, _alpha, v, out, p) => jacobianTimes(u, v, out, p)),
     },
-    tuning: options.tuning === undefined ? DEFAULT_TUNING : readTuning(options.tuning),
+    tuning: readTuning(options.tuning, DEFAULT_TUNING, TUNING_RULES),
     onIteration: readOptionalFunction("onIteration", options.onIteration),
   };
 }
@@ -130,18 +131,4 @@ function readEach(path: string, value: unknown, size: number): Each | undefined 
   return typeof value === "object"
     ? readVector(path, value, POSITIVE, size)
     : readNumber(path, value, POSITIVE);
-}
-
-function readTuning(given: NonlinearTuning): Required<NonlinearTuning> {
-  checkKeys("tuning", given, Object.keys(DEFAULT_TUNING));
-  const read = (key: Exclude<keyof NonlinearTuning, "forcingFloor">, rule: NumberRule): number =>
-    readNumber(`tuning.${key}`, given[key], rule, DEFAULT_TUNING[key]);
-  return {
-    maxJacobianAge: read("maxJacobianAge", COUNT),
-    stepTolerance: read("stepTolerance", SHARE),
-    forcingGamma: read("forcingGamma", GAMMA),
-    forcingAlpha: read("forcingAlpha", ALPHA),
-    forcingFloor: readBoolean("tuning.forcingFloor", given.forcingFloor, true),
-    residualError: read("residualError", SHARE),
-  };
 }

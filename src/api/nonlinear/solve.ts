@@ -1,9 +1,8 @@
 import { checkKeys, readOptionalFunction, readVector, refuse, wholeBetween } from "../../core/input.js";
-import { readNonlinearOptions } from "./options.js";
-import { describeRoot, statsOf, withRoot } from "../../nonlinear/roots/solve.js";
-import type { NonlinearOptions, NonlinearSolution } from "../../nonlinear/roots/types.js";
 import { RootSensitivities } from "../../sensitivity/nonlinear/forward.js";
 import { polishRoot } from "../../sensitivity/nonlinear/polish.js";
+import { readNonlinearOptions, type NonlinearOptions } from "./options.js";
+import { describeRoot, statsOf, withRoot, type NonlinearSolution } from "./root.js";
 
 /**
  * Finds a root of F(u) = 0 by Newton's method with a line search. Where there is none to be found it throws a

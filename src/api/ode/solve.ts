@@ -1,8 +1,8 @@
-import { ASYNC_KEYS, solveAsync, type AsyncOptions } from "../../driver/async.js";
 import { solve } from "../../driver/solve.js";
 import type { DaeSolution } from "../../driver/types.js";
-import type { OdeOptions } from "./options.js";
-import { planOde } from "./plan.js";
+import { ASYNC_KEYS, solveAsync, type AsyncOptions } from "../async.js";
+import { Integrator } from "../integrator.js";
+import { type OdeOptions, planOde } from "./options.js";
 
 /** The result of an ODE solve, which has the same form as a DAE's. */
 export type OdeSolution = DaeSolution;
@@ -51,4 +51,27 @@ export function solveOde(options: OdeOptions): OdeSolution {
  */
 export async function solveOdeAsync(options: OdeOptions & AsyncOptions): Promise<OdeSolution> {
   return solveAsync(planOde(options, false, ASYNC_KEYS), options);
+}
+
+/**
+ * Steps y′ = f(t, y) by hand, for animation and co-simulation. `tSpan[1]` may be `Infinity`.
+ *
+ * @example
+ * ```ts
+ * import { OdeSolver } from "analemma";
+ *
+ * const solver = new OdeSolver({
+ *   rhs: (t, y, out) => (out[0] = -y[0]),
+ *   y0: [1],
+ *   tSpan: [0, Infinity],
+ * });
+ * for (let frame = 1; frame <= 60; frame++) solver.advanceTo(frame / 60);
+ * console.log(solver.y[0]); // 1/e
+ * solver.dispose();
+ * ```
+ */
+export class OdeSolver extends Integrator {
+  constructor(options: OdeOptions) {
+    super(planOde(options, true), options.maxSteps === undefined);
+  }
 }

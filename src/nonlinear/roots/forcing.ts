@@ -1,4 +1,4 @@
-import type { NonlinearSettings } from "../../api/nonlinear/options.js";
+import type { NonlinearSettings } from "./types.js";
 
 const FIRST = 0.1;
 const LARGEST = 0.9;

@@ -1,12 +1,12 @@
 import { callbackFailure, Failure } from "../../core/failure.js";
 import { Linearization, type RootSearch } from "../../derivatives/linearization.js";
 import { Constraints, satisfies } from "../../model/constraints.js";
-import { checkSynchronous } from "../../model/returned.js";
 import type { Model } from "../../model/model.js";
+import { checkSynchronous } from "../../model/returned.js";
 import { copyIn } from "../../wasm/transfer.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { NonlinearSettings } from "../../api/nonlinear/options.js";
 import { UNIT, VariableScales, vectorOf } from "./scales.js";
+import type { NonlinearSettings } from "./types.js";
 
 /** The increment of a difference, as a share of its variable, is at least a few roundings. */
 const LEAST_INCREMENT = 2 ** -50;

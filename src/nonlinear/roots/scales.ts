@@ -2,7 +2,7 @@ import type { Model } from "../../model/model.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import { copyIn } from "../../wasm/transfer.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { Each, NonlinearSettings } from "../../api/nonlinear/options.js";
+import type { Each, NonlinearSettings } from "./types.js";
 
 /** The linear solvers take their weights for reciprocal tolerances, and are given this share of each size. */
 export const UNIT = 1e-6;

@@ -3,7 +3,7 @@ import { checkKeys, COUNT, readNumber, refuse } from "../../core/input.js";
 import { emptyStats } from "../../core/stats.js";
 import { Solution } from "../../driver/solution.js";
 import { publicError } from "../../driver/solver-error.js";
-import type { ThreadPool } from "../../model/pool.js";
+import type { ThreadPool } from "../../api/pool.js";
 import { Workspace } from "../../wasm/workspace.js";
 import { coresIfKnown, spawn, type SpawnedWorker } from "../spawn.js";
 import { Board } from "./board.js";

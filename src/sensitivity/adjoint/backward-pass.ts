@@ -3,7 +3,7 @@ import { copyIn, copyOut } from "../../wasm/transfer.js";
 import type { Sample } from "../objective.js";
 import type { ForwardPass, Piece } from "./forward-pass.js";
 import { Impulse } from "./impulse.js";
-import type { Gradient } from "./options.js";
+import type { Gradient } from "./types.js";
 import { Projection } from "./projection.js";
 import { BackwardStepper } from "./stepper.js";
 import { AdjointSystem } from "./system.js";

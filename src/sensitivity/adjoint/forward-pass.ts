@@ -4,7 +4,7 @@ import { timeTolerance } from "../../driver/time.js";
 import type { AdaptiveStepper } from "../../methods/adaptive.js";
 import { Terms, type Sample } from "../objective.js";
 import { Integral } from "./integral.js";
-import type { GradientSettings } from "./options.js";
+import type { GradientSettings } from "./types.js";
 import { Scales } from "./scales.js";
 import { Trajectory } from "./trajectory.js";
 

@@ -5,7 +5,7 @@ import { checkWritten } from "../../model/returned.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { Jacobians } from "./jacobians.js";
-import type { GradientSettings } from "./options.js";
+import type { GradientSettings } from "./types.js";
 import { ScalarQuotients, type Response } from "./scalar-quotients.js";
 
 /** λᵀ·∂F/∂p at the point of the Jacobians, from the user or by differences. */

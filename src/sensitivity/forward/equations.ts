@@ -8,7 +8,7 @@ import type { Address } from "../../wasm/kernels/index.js";
 import { copyIn } from "../../wasm/transfer.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { CENTRAL, ONE_SIDED, type Differences, type Direction, type Mapping } from "./differences.js";
-import type { SensitivitySettings } from "./options.js";
+import type { SensitivitySettings } from "./settings.js";
 
 /**
  * No tolerance is below this many samples of the rounding in the quotients: the error estimates multiply it by ten,

@@ -7,7 +7,7 @@ import type { SolverContext } from "../../nonlinear/context.js";
 import type { Vector } from "../../wasm/workspace.js";
 import { CENTRAL, type Differences, type Mapping } from "./differences.js";
 import { narrowing, type Column } from "./equations.js";
-import type { QuadratureSettings } from "./options.js";
+import type { QuadratureSettings } from "./settings.js";
 
 /** Where the state has no single `atol` to inherit. */
 const DEFAULT_ATOL = 1e-9;

@@ -19,7 +19,7 @@ import { correctGroups, sweep } from "./corrector.js";
 import { Differences } from "./differences.js";
 import { Equations, type Column } from "./equations.js";
 import { crossEvents } from "./events.js";
-import type { QuadratureSettings, SensitivitySettings } from "./options.js";
+import type { QuadratureSettings, SensitivitySettings } from "./settings.js";
 import { Quadrature } from "./quadrature.js";
 import { startColumns } from "./start.js";
 

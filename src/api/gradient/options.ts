@@ -1,11 +1,14 @@
-import { readNumber, readOptionalFunction, refuse, LIMIT } from "../../core/input.js";
-import type { Stats } from "../../core/stats.js";
-import type { Vec, Warning } from "../../core/types.js";
-import type { DaeOptions } from "../../api/dae/options.js";
+import { refuse, readNumber, LIMIT, readOptionalFunction } from "../../core/input.js";
+import type { Vec } from "../../core/types.js";
+import { LONGEST_GAP } from "../../driver/input-scan.js";
 import type { Plan } from "../../driver/session.js";
-import type { OdeOptions } from "../../api/ode/options.js";
-import { readObjective, type Objective, type ObjectiveSettings } from "../objective.js";
-import { leastTrajectoryBytes } from "./trajectory.js";
+import { SHORTEST_STEP, timeTolerance } from "../../driver/time.js";
+import type { CommonSettings } from "../../nonlinear/settings.js";
+import { leastTrajectoryBytes } from "../../sensitivity/adjoint/trajectory.js";
+import type { GradientSettings } from "../../sensitivity/adjoint/types.js";
+import type { DaeOptions } from "../dae/options.js";
+import type { OdeOptions } from "../ode/options.js";
+import { type Objective, readObjective } from "./objective.js";
 
 /** What a gradient needs beside the options of a solve. */
 export interface GradientOptions {
@@ -20,76 +23,23 @@ export interface GradientOptions {
   maxTrajectoryBytes?: number;
 }
 
+type NotForGradients = keyof typeof REFUSED | "communicator";
+
 /** The options of {@link daeGradient}. */
 export type DaeGradientOptions = GradientOptions &
-  Omit<
-    DaeOptions,
-    | "tEval"
-    | "denseOutput"
-    | "maxOutputBytes"
-    | "events"
-    | "onStep"
-    | "quadrature"
-    | "sensitivity"
-    | "communicator"
-  > & {
+  Omit<DaeOptions, NotForGradients> & {
     /** Writes λᵀ·∂F/∂p into `out`, which starts as zeros. Default: two calls of `residual` for each parameter. */
     parameterGradient?(this: void, t: number, y: Vec, yp: Vec, lambda: Vec, out: Vec, p: Vec): void;
   };
 
 /** The options of {@link odeGradient}. */
 export type OdeGradientOptions = GradientOptions &
-  Omit<
-    OdeOptions,
-    | "tEval"
-    | "denseOutput"
-    | "maxOutputBytes"
-    | "events"
-    | "onStep"
-    | "quadrature"
-    | "sensitivity"
-    | "communicator"
-  > & {
+  Omit<OdeOptions, NotForGradients> & {
     /** Writes λᵀ·∂f/∂p into `out`, which starts as zeros. Default: two calls of `rhs` for each parameter. */
     parameterGradient?(this: void, t: number, y: Vec, lambda: Vec, out: Vec, p: Vec): void;
   };
 
-/** The work of a gradient. `residualEvaluations` and `workspaceBytes` cover both passes; the rest of `Stats`, the forward one. */
-export interface GradientStats extends Stats {
-  /** Accepted steps of the adjoint system. */
-  backwardSteps: number;
-  /** Its steps that were tried again. */
-  backwardFailures: number;
-  /** Factorisations of its matrix. */
-  backwardFactorizations: number;
-  /** The share of `steps` that was taken again from checkpoints. */
-  recomputedSteps: number;
-  /** The most memory that the stored solution and its checkpoints took. */
-  trajectoryBytes: number;
-}
-
-/** An objective and its derivatives. */
-export interface Gradient {
-  /** The objective. */
-  value: number;
-  /** `gradient[j]` is its derivative with respect to `params[j]`. */
-  gradient: Vec;
-  /** `gradientY0[i]` is its derivative with respect to `y0[i]`: zero where that is only a guess. */
-  gradientY0: Vec;
-  /** What `onWarning` was given, or would have been: the first ten of each code. */
-  warnings: Warning[];
-  /** The work done. */
-  stats: GradientStats;
-}
-
 export const GRADIENT_KEYS = ["objective", "maxTrajectoryBytes", "parameterGradient"];
-
-export interface GradientSettings {
-  readonly objective: ObjectiveSettings;
-  readonly maxTrajectoryBytes: number;
-  /** For an ODE it gives λᵀ·∂f/∂p, which has the opposite sign. */
-  readonly parameterGradient: DaeGradientOptions["parameterGradient"];
-}
 
 const NO_ROWS = "is of no use to a gradient, which returns no rows. Use objective.samples.";
 const USE_FORWARD = "is not supported by the adjoint method. Use breakpoints, or forward sensitivities.";
@@ -105,15 +55,18 @@ const REFUSED = {
 
 const DEFAULT_BYTES = 2 ** 26;
 
+/** Also gives the plan its default `maxStep`. */
 export function readGradientOptions(
   options: GradientOptions,
   parameterGradient: GradientSettings["parameterGradient"],
-  { driver, model }: Plan,
+  plan: Plan & CommonSettings,
 ): GradientSettings {
+  const { driver, model } = plan;
   for (const [key, value] of Object.entries(options)) {
     const unused = value === undefined || (key === "events" && driver.events.length === 0);
     if (Object.hasOwn(REFUSED, key) && !unused) refuse(key, REFUSED[key as keyof typeof REFUSED]);
   }
+  if (options.maxStep === undefined) Object.assign(plan, { maxStep: defaultMaxStep(plan) });
   const least = leastTrajectoryBytes(model.size);
   const bytes = readNumber(
     "maxTrajectoryBytes",
@@ -128,4 +81,12 @@ export function readGradientOptions(
     maxTrajectoryBytes: bytes,
     parameterGradient: readOptionalFunction("parameterGradient", parameterGradient),
   };
+}
+
+/**
+ * Bounds the steps of both passes. A pulse in ∂F/∂p or in the integrand need leave no trace in y, as when a control
+ * is zero, so the error tests alone would let either pass step over it.
+ */
+function defaultMaxStep({ driver: { start, end }, minStep }: CommonSettings): number {
+  return Math.max(LONGEST_GAP * Math.abs(end - start), minStep, SHORTEST_STEP, timeTolerance(start, end));
 }

@@ -1,20 +1,64 @@
 import { emptyStats, type Stats } from "../../core/stats.js";
-import type { Warning } from "../../core/types.js";
+import type { Warning, Vec } from "../../core/types.js";
+import { openWorkspace } from "../../driver/session.js";
 import { Solution } from "../../driver/solution.js";
 import { publicError, SolverError } from "../../driver/solver-error.js";
 import type { LinearEngine } from "../../linear/engine.js";
 import { bindSolver } from "../../linear/solver.js";
+import { Model } from "../../model/model.js";
+import { Iterate } from "../../nonlinear/roots/iterate.js";
+import { Newton } from "../../nonlinear/roots/newton.js";
+import { findRoot } from "../../nonlinear/roots/strategy.js";
+import type { NonlinearSettings } from "../../nonlinear/roots/types.js";
 import { copyOut } from "../../wasm/transfer.js";
-import { Workspace } from "../../wasm/workspace.js";
-import { Iterate } from "./iterate.js";
-import { NonlinearModel } from "./model.js";
-import { Newton } from "./newton.js";
-import type { NonlinearSettings } from "../../api/nonlinear/options.js";
-import { findRoot } from "./strategy.js";
-import type { NonlinearSolution, NonlinearStats } from "./types.js";
+import type { Workspace } from "../../wasm/workspace.js";
 
-/** No solve gets by with fewer than 16 vectors. */
-const LEAST_BYTES_PER_UNKNOWN = 128;
+/** The work that `solveNonlinear` has done. */
+export interface NonlinearStats extends Pick<
+  Stats,
+  | "residualEvaluations"
+  | "differenceEvaluations"
+  | "jacobianEvaluations"
+  | "factorizations"
+  | "linearIterations"
+  | "linearFailures"
+  | "jacobianProducts"
+  | "preconditionerSetups"
+  | "preconditionerSolves"
+  | "preconditionerEvaluations"
+  | "workspaceBytes"
+  | "linearSolver"
+> {
+  /** Steps taken, those of fallbacks too. */
+  newtonIterations: number;
+  /** Times that a step was shortened. */
+  backtracks: number;
+  /** Line searches that had to keep a step too short for Goldstein's second condition. */
+  betaConditionFailures: number;
+  /** Times that another method took over from Newton's. */
+  fallbacks: number;
+  /** The length of the last step, in the norm of `maxStep`. */
+  lastStep: number;
+}
+
+/** A root of F. Every array is yours to keep. */
+export interface NonlinearSolution {
+  /** The root. */
+  u: Vec;
+  /** The largest entry of |`residualScale`·F| there. */
+  residualNorm: number;
+  /** `sensitivities[j]` is ∂u/∂p for the j-th parameter asked for. Empty without `sensitivity`. */
+  sensitivities: Vec[];
+  /** What `onWarning` was given, or would have been. */
+  warnings: Warning[];
+  /** The work done. */
+  stats: NonlinearStats;
+}
+
+/** Equations F(u) = 0, which the other layers see as a DAE in which neither t nor y′ appears. */
+class NonlinearModel extends Model {
+  override readonly symbol = "u";
+}
 
 /** Finds a root, and calls `use` while its memory is held. `newton.setup()` linearises at the root itself. */
 export function withRoot<T>(settings: NonlinearSettings, use: (iterate: Iterate, newton: Newton) => T): T {
@@ -23,8 +67,7 @@ export function withRoot<T>(settings: NonlinearSettings, use: (iterate: Iterate,
   let iterate: Iterate | undefined;
   let engine: LinearEngine | undefined;
   try {
-    workspace = settings.model.createWorkspace?.() ?? new Workspace();
-    workspace.heap.checkRoom(LEAST_BYTES_PER_UNKNOWN * settings.model.size);
+    workspace = openWorkspace(settings.model);
     iterate = new Iterate(new NonlinearModel(workspace, stats, settings.model), settings);
     const newton = new Newton(iterate, (engine = bindSolver(settings.linearSolver, iterate.system)));
     findRoot(iterate, newton);

@@ -1,5 +1,5 @@
-import { refuseValue } from "./input.js";
-import type { Vec } from "./types.js";
+import { refuseValue } from "../core/input.js";
+import type { Vec } from "../core/types.js";
 
 /** The processes that share a solve, each with a slice of the variables. `mpiWorld()` of `analemma/mpi` gives one. */
 export interface Communicator {

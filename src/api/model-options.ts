@@ -9,9 +9,39 @@ import {
   refuse,
   refuseValue,
 } from "../core/input.js";
-import type { Constraint, Vec } from "../core/types.js";
-import { CONSTRAINT_CODES, satisfies } from "./constraints.js";
-import type { WeightSettings } from "./weights.js";
+import type { Constraint, Vec, Warning } from "../core/types.js";
+import { automatic } from "../linear/direct/automatic.js";
+import { readLinearSolver } from "../linear/solver.js";
+import type { LinearSolver } from "../linear/types.js";
+import { CONSTRAINT_CODES, satisfies } from "../model/constraints.js";
+import type { Residual, ModelSettings } from "../model/model.js";
+import type { WeightSettings } from "../model/weights.js";
+import type { Communicator } from "./communicator.js";
+import { type ThreadPool, readPool } from "./pool.js";
+
+/** The options that integrations and nonlinear systems share. */
+export interface ModelOptions {
+  /** Copied, and passed to callbacks as `p`. */
+  params?: ArrayLike<number>;
+  /** One for each variable, used by messages and `series`. */
+  names?: readonly string[];
+  /** A bound on the sign of all variables, or of each. */
+  constraints?: Constraint | readonly (Constraint | null)[];
+  /** Default: chosen from the size and the detected structure. */
+  linearSolver?: LinearSolver;
+  /** Spreads the solve over the ranks of `mpiWorld()`. Each gives and gets its own slice of the variables. */
+  communicator?: Communicator;
+  /** Threads that share the linear algebra of a large system, from `createThreadPool`. */
+  pool?: ThreadPool;
+  /** The library itself never prints. */
+  onWarning?(this: void, warning: Warning): void;
+}
+
+/** With the keys that all have, but in different forms. */
+export const MODEL_KEYS = [
+  ...["params", "names", "constraints", "linearSolver", "communicator", "pool", "onWarning"],
+  ...["rtol", "atol", "maxStep", "jacobian", "jacobianTimes", "tuning"],
+];
 
 /** How closely each variable is followed. */
 export interface ToleranceOptions {
@@ -25,11 +55,25 @@ export interface ToleranceOptions {
 
 const NO_PARAMS = new Float64Array(0);
 
-export function readParams(value: unknown): Float64Array {
-  return value === undefined ? NO_PARAMS : readVector("params", value, FINITE);
+/** Reads the starting values, which the option `key` holds, and with their number the rest. */
+export function readModel(options: ModelOptions, residual: Residual, key: "y0" | "u0", values: unknown) {
+  const start = readVector(key, values, FINITE);
+  const size = start.length;
+  if (size === 0) refuse(key, "is empty; there must be at least one variable.");
+  const constraints = readConstraints(options.constraints, size);
+  checkWithinConstraints(key, start, constraints);
+  const model: ModelSettings = {
+    size,
+    residual,
+    params: options.params === undefined ? NO_PARAMS : readVector("params", options.params, FINITE),
+    names: readNames(options.names, size),
+    onWarning: readOptionalFunction("onWarning", options.onWarning),
+    createWorkspace: readPool(options.pool, size),
+  };
+  return { model, start, constraints, linearSolver: readLinearSolver(options.linearSolver) ?? automatic() };
 }
 
-export function readNames(value: unknown, size: number): string[] | undefined {
+function readNames(value: unknown, size: number): string[] | undefined {
   if (value === undefined) return undefined;
   const seen = new Set<string>();
   return Array.from(readList("names", value, size), (name, i) => {
@@ -68,7 +112,7 @@ export function readTolerances(
   return { rtol, atol, errorWeights };
 }
 
-export function readConstraints(value: unknown, size: number): Float64Array | undefined {
+function readConstraints(value: unknown, size: number): Float64Array | undefined {
   if (value === undefined) return undefined;
   const codeOf = (path: string, constraint: unknown): number =>
     typeof constraint === "string" && Object.hasOwn(CONSTRAINT_CODES, constraint)

@@ -1,18 +1,19 @@
 import { Failure } from "../core/failure.js";
-import { checkKeys, FINITE, readNumber, readVector, refuse, WHOLE, type NumberRule } from "../core/input.js";
+import { checkKeys, FINITE, readNumber, readVector, refuse, WHOLE } from "../core/input.js";
 import type { Stats } from "../core/stats.js";
 import type { Vec, Warning } from "../core/types.js";
-import { checkWithinConstraints } from "../model/options.js";
+import type { Driver } from "../driver/driver.js";
+import { finite, finiteCopy } from "../driver/overflow.js";
+import { Recorder } from "../driver/recorder.js";
+import { Session, type Plan } from "../driver/session.js";
+import { demand } from "../driver/solution.js";
+import { publicError } from "../driver/solver-error.js";
+import { timeTolerance } from "../driver/time.js";
+import type { DaeSolution, EventRecord } from "../driver/types.js";
 import { copyIn, copyOut } from "../wasm/transfer.js";
 import type { Workspace } from "../wasm/workspace.js";
-import type { Driver } from "./driver.js";
-import { finite, finiteCopy } from "./overflow.js";
-import { Recorder } from "./recorder.js";
-import { Session, type Plan } from "./session.js";
-import { demand } from "./solution.js";
-import { publicError } from "./solver-error.js";
-import { timeTolerance } from "./time.js";
-import type { DaeSolution, EventRecord } from "./types.js";
+import { NOT_NAN } from "./driver-options.js";
+import { checkWithinConstraints } from "./model-options.js";
 
 /** "event": it stopped early at an event. "end": it is at the end of `tSpan`, or was stopped for good. */
 export type StepResult = "ok" | "event" | "end";
@@ -28,8 +29,6 @@ export interface Reinitialization {
   /** New values for all the parameters. */
   params?: ArrayLike<number>;
 }
-
-const TARGET: NumberRule = { expected: "a number", accepts: (x) => !Number.isNaN(x) };
 
 /** Frees the memory of solvers that were dropped without `dispose`. */
 let abandoned: FinalizationRegistry<Workspace> | undefined;
@@ -144,7 +143,7 @@ export abstract class Integrator {
   /** Goes to time t, or to the first event or the end of `tSpan` if that comes sooner. */
   advanceTo(t: number): StepResult {
     this.#use(({ direction, t: now, stepper, settings }) => {
-      readNumber("t", t, Number.isFinite(settings.end) ? TARGET : FINITE);
+      readNumber("t", t, Number.isFinite(settings.end) ? NOT_NAN : FINITE);
       if (direction * (now - t) <= timeTolerance(now, stepper.model.stats.lastStep)) return;
       refuse(
         "t",

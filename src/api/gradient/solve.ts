@@ -1,25 +1,22 @@
-import { readOptionalFunction } from "../core/input.js";
-import { LONGEST_GAP } from "../driver/input-scan.js";
-import { finite } from "../driver/overflow.js";
-import type { Plan } from "../driver/session.js";
-import { Run } from "../driver/solve.js";
-import { SHORTEST_STEP, timeTolerance } from "../driver/time.js";
-import type { AdaptiveStepper } from "../methods/adaptive.js";
-import type { DaeStepper } from "../methods/dae.js";
-import type { Model } from "../model/model.js";
-import { BackwardPass, type SteadyStart } from "../sensitivity/adjoint/backward-pass.js";
-import { ForwardPass } from "../sensitivity/adjoint/forward-pass.js";
+import { readOptionalFunction } from "../../core/input.js";
+import { finite } from "../../driver/overflow.js";
+import type { Plan } from "../../driver/session.js";
+import { Run } from "../../driver/solve.js";
+import type { AdaptiveStepper } from "../../methods/adaptive.js";
+import type { DaeStepper } from "../../methods/dae.js";
+import { BackwardPass, type SteadyStart } from "../../sensitivity/adjoint/backward-pass.js";
+import { ForwardPass } from "../../sensitivity/adjoint/forward-pass.js";
+import type { Gradient, GradientSettings } from "../../sensitivity/adjoint/types.js";
+import { copyOut } from "../../wasm/transfer.js";
+import { readStart } from "../dae/initial-conditions.js";
+import { planDae } from "../dae/options.js";
+import { planOde } from "../ode/options.js";
 import {
   GRADIENT_KEYS,
   readGradientOptions,
   type DaeGradientOptions,
-  type Gradient,
-  type GradientSettings,
   type OdeGradientOptions,
-} from "../sensitivity/adjoint/options.js";
-import { copyOut } from "../wasm/transfer.js";
-import { planDae } from "./dae/plan.js";
-import { planOde } from "./ode/plan.js";
+} from "./options.js";
 
 /**
  * An objective of the solution of F(t, y, y′) = 0, and its gradient with respect to `params` and `y0`, by the adjoint
@@ -46,7 +43,7 @@ import { planOde } from "./ode/plan.js";
  * ```
  */
 export function daeGradient(options: DaeGradientOptions): Gradient {
-  const plan = planGradient(planDae, options);
+  const plan = planDae(options, false, GRADIENT_KEYS);
   const settings = readGradientOptions(options, options.parameterGradient, plan);
   return differentiate(plan, settings, options.initial === "steady" ? findSteadyStart(plan) : undefined);
 }
@@ -69,27 +66,11 @@ export function daeGradient(options: DaeGradientOptions): Gradient {
  * ```
  */
 export function odeGradient(options: OdeGradientOptions): Gradient {
-  const plan = planGradient(planOde, options);
+  const plan = planOde(options, false, GRADIENT_KEYS);
   const given = readOptionalFunction("parameterGradient", options.parameterGradient);
   const adapted: GradientSettings["parameterGradient"] =
     given && ((t, y, _yp, lambda, out, p) => given(t, y, lambda, out, p));
   return differentiate(plan, readGradientOptions(options, adapted, plan), undefined);
-}
-
-/**
- * Bounds the steps of both passes. A pulse in ∂F/∂p or in the integrand need leave no trace in y, as when a control
- * is zero, so the error tests alone would let either pass step over it.
- */
-function planGradient<Options extends DaeGradientOptions | OdeGradientOptions, Result extends Plan>(
-  makePlan: (options: Options, endless: boolean, keys: string[]) => Result,
-  options: Options,
-): Result {
-  const plan = makePlan(options, false, GRADIENT_KEYS);
-  if (options.maxStep !== undefined) return plan;
-  const { start, end } = plan.driver;
-  const least = Math.max(options.minStep ?? 0, SHORTEST_STEP, timeTolerance(start, end));
-  const maxStep = Math.max(LONGEST_GAP * Math.abs(end - start), least);
-  return makePlan(Object.create(options, { maxStep: { value: maxStep } }) as Options, false, GRADIENT_KEYS);
 }
 
 function differentiate(
@@ -127,27 +108,9 @@ function differentiate(
 
 /** The steady state itself, which a solve leaves at once if an input steps at the start. */
 function findSteadyStart(plan: Plan<DaeStepper>): SteadyStart {
-  const createStepper = (model: Model): DaeStepper => {
-    const stepper = plan.createStepper(model);
-    stepper.initializer.reportsAlgebraic = true;
-    return stepper;
-  };
-  const run = new Run({ ...plan, model: { ...plan.model, onWarning: undefined }, createStepper });
-  try {
-    const driver = run.session.open();
+  return readStart({ ...plan, model: { ...plan.model, onWarning: undefined } }, (driver) => {
     const { y, yp } = driver.currentState();
     const { earliest, latest } = driver.stepper.model;
-    const start = {
-      start: driver.t,
-      earliest,
-      latest,
-      samples: [],
-      y: copyOut(y.view),
-      yp: copyOut(yp.view),
-    };
-    run.session.close();
-    return start;
-  } catch (error) {
-    throw run.abandon(error);
-  }
+    return { start: driver.t, earliest, latest, samples: [], y: copyOut(y.view), yp: copyOut(yp.view) };
+  });
 }

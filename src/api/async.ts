@@ -1,9 +1,9 @@
 import { callbackFailure, Failure } from "../core/failure.js";
 import { readOptionalFunction, refuseValue } from "../core/input.js";
-import type { Driver } from "./driver.js";
-import type { Plan } from "./session.js";
-import { Run } from "./solve.js";
-import type { DaeSolution } from "./types.js";
+import type { Driver } from "../driver/driver.js";
+import type { Plan } from "../driver/session.js";
+import { Run } from "../driver/solve.js";
+import type { DaeSolution } from "../driver/types.js";
 
 /** How far a solve has come. */
 export interface Progress {

@@ -13,7 +13,7 @@ import {
   type NumberRule,
 } from "../core/input.js";
 import type { Vec } from "../core/types.js";
-import type { DaeEvent } from "./types.js";
+import type { DaeEvent, DriverSettings } from "../driver/types.js";
 
 /** Where a solve goes, what stops it, and what it keeps. */
 export interface DriverOptions {
@@ -35,34 +35,11 @@ export interface DriverOptions {
   onStep?(this: void, t: number, y: Vec, yp: Vec): boolean | void;
 }
 
-export const DRIVER_KEYS = [
-  "tSpan",
-  "tEval",
-  "events",
-  "breakpoints",
-  "denseOutput",
-  "maxSteps",
-  "maxOutputBytes",
-  "onStep",
-];
-
-export interface DriverSettings {
-  readonly start: number;
-  readonly end: number;
-  readonly tEval: Float64Array | undefined;
-  readonly events: readonly DaeEvent[];
-  readonly breakpoints: Float64Array | undefined;
-  readonly denseOutput: boolean;
-  readonly maxSteps: number;
-  readonly maxOutputBytes: number;
-  readonly onStep: DriverOptions["onStep"];
-}
-
 const STEP_LIMIT: NumberRule = {
   expected: "a whole number ≥ 1, or Infinity",
   accepts: (x) => x >= 1 && Math.floor(x) === x,
 };
-const NOT_NAN: NumberRule = { expected: "a number", accepts: (x) => !Number.isNaN(x) };
+export const NOT_NAN: NumberRule = { expected: "a number", accepts: (x) => !Number.isNaN(x) };
 
 /** Only a solver that is stepped by hand may be `endless`. */
 export function readDriverOptions(options: DriverOptions, endless: boolean): DriverSettings {

@@ -1,19 +1,19 @@
 import {
-  checkKeys,
-  NON_NEGATIVE,
-  POSITIVE,
   readBoolean,
-  readChoice,
-  readFunction,
   readNumber,
-  readOptionalFunction,
+  NON_NEGATIVE,
   readVector,
-  refuse,
+  POSITIVE,
+  checkKeys,
   wholeBetween,
-} from "../../core/input.js";
-import type { Vec } from "../../core/types.js";
-import type { Residual } from "../../model/model.js";
-import type { CommonSettings } from "../../nonlinear/settings.js";
+  readFunction,
+  refuse,
+  readChoice,
+  readOptionalFunction,
+} from "../core/input.js";
+import type { Vec } from "../core/types.js";
+import type { CommonSettings } from "../nonlinear/settings.js";
+import type { Accuracy, QuadratureSettings, SensitivitySettings } from "../sensitivity/forward/settings.js";
 
 /** Whether and how closely the steps follow something that is carried beside the state. */
 export interface AccuracyOptions {
@@ -57,33 +57,6 @@ export interface DaeSensitivityOptions extends SensitivityOptions {
 export interface OdeSensitivityOptions extends SensitivityOptions {
   /** Writes ∂f/∂y·s + ∂f/∂p·dp. Default: a difference quotient. */
   rhs?(this: void, t: number, y: Vec, s: Vec, dp: Vec, out: Vec, p: Vec): void;
-}
-
-export interface Accuracy {
-  readonly errorControl: boolean;
-  readonly rtol: number;
-  readonly atol: Float64Array | undefined;
-}
-
-export interface QuadratureSettings extends Accuracy {
-  readonly size: number;
-  readonly integrand: Residual;
-}
-
-export interface SensitivitySettings extends Accuracy {
-  readonly params: readonly number[];
-  readonly y0: readonly number[];
-  readonly scales: Float64Array;
-  /** By how much each increment may be widened, where its scale is in doubt; else 0. */
-  readonly leeways: readonly number[];
-  /** For each, the least share of its absolute tolerance that it is held to while it is small beside y. */
-  readonly finest: readonly number[];
-  readonly method: SensitivityOptions["method"];
-  readonly central: boolean;
-  /** The user's `residual` or `rhs`. */
-  readonly equations: ((t: number, ...vectors: Vec[]) => void) | undefined;
-  /** Whether the first start is a steady state. */
-  readonly steady: boolean;
 }
 
 const ACCURACY_KEYS = ["errorControl", "rtol", "atol"];
