@@ -5,8 +5,11 @@ import { stage } from "./state";
 
 const GOLDEN_RATIO: f64 = 0.6180339887498949;
 
-/** A row has stalled if an update achieves less than one part in this many of its aim. */
-const STALL: f64 = 20;
+/** A row is unmoved if an update achieves less than one part in this many of its aim. Chance gives that in few rows. */
+const STALL: f64 = 200;
+
+/** A defect persists if a further iteration changes it by less than one part in this many. */
+const PERSISTENCE: f64 = 20;
 
 /** A step may double, and the residual grows as a power of it. A rise beyond that, over a fading record, is news. */
 const RISE: f64 = 8;
@@ -31,13 +34,34 @@ export function restage(
   stage(n, y, yp, stagedY, stagedYp, residual);
 }
 
+class Row {
+  /** b, from |r|, |r − r₀| + TINY, |r₀|, alpha·|mass| + TINY, the weight and the level of rounding. */
+  @inline static bound(
+    size: v128,
+    change: v128,
+    before: v128,
+    inertia: v128,
+    weight: v128,
+    noise: v128,
+  ): v128 {
+    const massive = v128.and(f64x2.splat(1), f64x2.gt(inertia, f64x2.splat(TINY)));
+    const factor = v128.bitselect(
+      massive,
+      f64x2.div(f64x2.pmax(change, before), change),
+      f64x2.le(size, noise),
+    );
+    return f64x2.div(f64x2.mul(f64x2.mul(size, factor), weight), inertia);
+  }
+}
+
 /**
  * Compares each row's residual r with the `previous` one, r₀. The update achieved the share q = min(1, |r − r₀|/|r₀|)
  * of its aim, and the error left is at most b = |r·weights/(alpha·mass)|/q. Where |r| ≤ noise·rowSums, q counts as 1,
  * and b as 0 if the row has no mass. The defect d = |r − kept·r₀| is what a true matrix would not have left.
- * `levels` holds the largest d of late, negated where the row is suspect. Where b > 1, a row is suspect if q < 1/20 or
- * d is 8 times its level; and it has stalled if it was suspect, and q < 1/20 or d is within a 20th of its level.
- * `findings` gets Σ b², and a positive number each if a row is suspect, has stalled, or has b = 0 though r is not.
+ * `levels` holds the largest d of late, negated where the row is suspect. Where b > 1, a row is suspect if q < 1/200 or
+ * d is 8 times its level; and it has stalled if it was suspect, and q < 1/200 or d is within a 20th of its level.
+ * `findings` gets Σ b², or Infinity if a b is above 1; and a positive number each if a row is suspect, has stalled,
+ * or has b = 0 though r is not.
  */
 export function examineRows(
   n: i32,
@@ -58,33 +82,45 @@ export function examineRows(
   let suspects = sum;
   let stalls = sum;
   let excused = sum;
+  // Once one b is above 1 the sum is of no use, and b is needed only for the few rows that stand out.
+  let summing = true;
   for (let at: usize = 0, end = paddedBytes(n); at < end; at += 16) {
     const value = Pair.gather(residual + at);
-    const before = v128.load(previous + at);
-    const size = f64x2.abs(value);
-    const change = f64x2.add(tiny, f64x2.abs(f64x2.sub(value, before)));
-    const inertia = Sum.plusProduct(tiny, f64x2.splat(alpha), f64x2.abs(v128.load(mass + at)));
-    const shortfall = f64x2.div(f64x2.pmax(change, f64x2.abs(before)), change);
-    const quiet = f64x2.le(size, f64x2.mul(f64x2.splat(noise), v128.load(rowSums + at)));
-    const factor = v128.bitselect(v128.and(one, f64x2.gt(inertia, tiny)), shortfall, quiet);
-    const bound = f64x2.div(f64x2.mul(f64x2.mul(size, factor), v128.load(weights + at)), inertia);
-    excused = v128.or(excused, v128.andnot(f64x2.gt(size, tiny), f64x2.gt(factor, tiny)));
-    const harmful = f64x2.gt(bound, one);
-    sum = Sum.plusProduct(sum, bound, bound);
-
-    const defect = f64x2.abs(Sum.plusProduct(value, f64x2.splat(-kept), before));
+    const signedBefore = v128.load(previous + at);
+    const before = f64x2.abs(signedBefore);
+    const change = f64x2.abs(f64x2.sub(value, signedBefore));
+    const defect = f64x2.abs(Pair.minusProduct(value, f64x2.splat(kept), signedBefore));
     const signedLevel = v128.load(levels + at);
     const level = f64x2.abs(signedLevel);
-    const risen = f64x2.gt(defect, f64x2.mul(f64x2.splat(RISE), level));
-    const unmoved = f64x2.gt(shortfall, f64x2.splat(STALL));
-    const suspect = v128.and(harmful, v128.or(risen, unmoved));
-    suspects = v128.or(suspects, suspect);
-    const persists = f64x2.gt(level, f64x2.mul(f64x2.splat(STALL), f64x2.abs(f64x2.sub(defect, level))));
-    stalls = v128.or(stalls, v128.and(signedLevel, v128.and(harmful, v128.or(unmoved, persists))));
-    const next = f64x2.pmax(f64x2.mul(f64x2.splat(DECAY), level), defect);
-    v128.store(levels + at, v128.or(next, v128.and(suspect, f64x2.splat(-0.0))));
+    const unmoved = f64x2.gt(before, f64x2.mul(f64x2.splat(STALL), change));
+    const odd = v128.or(unmoved, f64x2.gt(defect, f64x2.mul(f64x2.splat(RISE), level)));
+    let next = f64x2.pmax(f64x2.mul(f64x2.splat(DECAY), level), defect);
+    if (summing || i64x2.bitmask(v128.or(odd, signedLevel))) {
+      const size = f64x2.abs(value);
+      const bound = Row.bound(
+        size,
+        f64x2.add(tiny, change),
+        before,
+        Sum.plusProduct(tiny, f64x2.splat(alpha), f64x2.abs(v128.load(mass + at))),
+        v128.load(weights + at),
+        f64x2.mul(f64x2.splat(noise), v128.load(rowSums + at)),
+      );
+      const harmful = f64x2.gt(bound, one);
+      const suspect = v128.and(harmful, odd);
+      const persists = f64x2.gt(
+        level,
+        f64x2.mul(f64x2.splat(PERSISTENCE), f64x2.abs(f64x2.sub(defect, level))),
+      );
+      sum = Sum.plusProduct(sum, bound, bound);
+      excused = v128.or(excused, v128.andnot(f64x2.gt(size, tiny), f64x2.gt(bound, f64x2.splat(0))));
+      suspects = v128.or(suspects, suspect);
+      stalls = v128.or(stalls, v128.and(signedLevel, v128.and(harmful, v128.or(unmoved, persists))));
+      next = v128.or(next, v128.and(suspect, f64x2.splat(-0.0)));
+      summing = summing && !v128.any_true(harmful);
+    }
+    v128.store(levels + at, next);
   }
-  store<f64>(findings, Sum.total(sum));
+  store<f64>(findings, summing ? Sum.total(sum) : Infinity);
   store<f64>(findings, <f64>i64x2.bitmask(suspects), 8);
   store<f64>(findings, <f64>i64x2.bitmask(stalls), 16);
   store<f64>(findings, <f64>i64x2.bitmask(excused), 24);

@@ -21,11 +21,11 @@ export const convergenceTwin: ConvergenceKernels = {
       const bound = (size * factor * heap[(weights >>> 3) + i]) / inertia;
       const level = heap[(levels >>> 3) + i];
       const defect = Math.abs(heap[(residual >>> 3) + i] - kept * before);
-      const suspect = bound > 1 && (shortfall > 20 || defect > 8 * Math.abs(level));
-      sum += bound * bound;
+      const suspect = bound > 1 && (shortfall > 200 || defect > 8 * Math.abs(level));
+      sum += bound > 1 ? Infinity : bound * bound;
       if (factor === 0 && size > 1e-300) excused = 1;
       if (suspect) suspects = 1;
-      if (bound > 1 && level < 0 && (shortfall > 20 || -level > 20 * Math.abs(defect + level))) stalls = 1;
+      if (bound > 1 && level < 0 && (shortfall > 200 || -level > 20 * Math.abs(defect + level))) stalls = 1;
       const decayed = 0.9 * Math.abs(level);
       heap[(levels >>> 3) + i] = (suspect ? -1 : 1) * (defect > decayed ? defect : decayed);
     }

@@ -84,13 +84,14 @@ test.each(IMPLEMENTATIONS)(
       return [Math.sqrt(square), suspect > 0, stalled > 0, arrays.levels[0]];
     };
     expect(examine(0.25, -8, 0)).toEqual([0.5, false, false, 0.25]);
-    expect(examine(2, 4, 10)).toEqual([8, false, false, 9]);
-    expect(examine(2, 4, 0.125)).toEqual([8, true, false, -2]);
-    expect(examine(31, 32, 31)).toEqual([1984, true, false, -31]);
-    expect(examine(31, 32, -31)).toEqual([1984, true, true, -31]);
+    expect(examine(0.125, 0.25, 1)).toEqual([0.5, false, false, 0.9]);
+    expect(examine(2, 4, 10)).toEqual([Infinity, false, false, 9]);
+    expect(examine(2, 4, 0.125)).toEqual([Infinity, true, false, -2]);
+    expect(examine(255, 256, 255)).toEqual([Infinity, true, false, -255]);
+    expect(examine(255, 256, -300)).toEqual([Infinity, true, true, -270]);
     expect(examine(0.25, 0.25, 0.25, 1)).toEqual([0.5, false, false, 0.25]);
-    expect(examine(2, 4, 0.125, 0, 0.5)).toEqual([8, false, false, 0.1125]);
-    expect(examine(2, 4, -1, 0, 0.25)).toEqual([8, false, true, 1]);
+    expect(examine(2, 4, 0.125, 0, 0.5)).toEqual([Infinity, false, false, 0.1125]);
+    expect(examine(2, 4, -1, 0, 0.25)).toEqual([Infinity, false, true, 1]);
     expect(examine(NaN, 1, 1)[0]).toBeNaN();
   },
 );
