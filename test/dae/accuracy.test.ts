@@ -91,7 +91,8 @@ describe("error weights", () => {
   test("atol 0 follows a decay through twenty decades", () => {
     const residual: DaeOptions["residual"] = (_t, y, yp, out) => (out[0] = yp[0] + y[0]);
     const solution = solveDae({ residual, y0: [1], tSpan: [0, 46], atol: 0 });
-    expect(worstError(solution, (t) => [Math.exp(-t)], { atol: 0 })).toBeLessThan(solution.stats.steps);
+    // Relative errors do not decay with y, so they add up: two tolerances are allowed for each time constant.
+    expect(worstError(solution, (t) => [Math.exp(-t)], { atol: 0 })).toBeLessThan(2 * 46);
     expect(solution.stats.residualEvaluations).toBeLessThan(1500);
   });
 

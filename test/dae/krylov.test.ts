@@ -185,7 +185,10 @@ describe.each(METHODS)("%s", (name, method) => {
   ])("fails rather than answer if the preconditioner %s", (_kind, preconditioner) => {
     for (const initial of ["consistent", "given"] as const) {
       const options = { ...oscillator, yp0: [1, 0, 1], initial, maxSteps: 2000 };
-      failureOf(() => solveDae({ ...options, linearSolver: method({ preconditioner }) }));
+      const failure = failureOf(() => solveDae({ ...options, linearSolver: method({ preconditioner }) }));
+      const codes = initial === "given" ? ["newton-failed"] : ["no-consistent-start", "newton-failed"];
+      expect(codes).toContain(failure.code);
+      expect(failure.message).toContain("at t = 0: the preconditioner's solve left z[0]");
     }
   });
 

@@ -30,5 +30,7 @@ describe.each(testSet)("$name", (problem) => {
 test("an amplifier of high gain does not trap the solver at a low order", () => {
   const { residual, y0, tSpan } = amplifier({ amplitude: 0.002, frequency: 20, supply: 12, load: 30000 });
   const { stats } = solveDae({ residual, y0, tSpan, tEval: [], rtol: 1e-6, atol: 1e-6 });
+  // Changing the tolerances by up to 10% gives anything from 5,600 to 7,200 steps, so a bound within that range would
+  // test chance. Held at order 2, the solver takes 18,000.
   expect(stats.steps).toBeLessThan(8000);
 });

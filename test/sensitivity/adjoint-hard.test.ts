@@ -226,12 +226,12 @@ describe("closed forms", () => {
     });
   });
 
-  test("a perfect fit has no gradient", () => {
+  test("a perfect fit has no gradient, and costs little", () => {
     const { gradient, stats } = solve((_t, y, p) => -p[0] * y, 1, [1], 3, {
       integrand: (t, y) => (y[0] - Math.exp(-t)) ** 2,
     });
     expect(Math.abs(gradient[0])).toBeLessThan(1e-7);
-    expect(stats.backwardSteps).toBeLessThan(50 * stats.steps);
+    expect(stats.backwardSteps).toBeLessThan(20 * stats.steps);
   });
 
   test("no parameters, no time, or no dependence", () => {

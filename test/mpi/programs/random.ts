@@ -7,7 +7,7 @@ import { Dice, randomSystem } from "./random-system.js";
 import { assertAlike, compareCallers, distance, Part, runCases, world } from "./support.js";
 
 const FIRST_SEED = Number(process.env.FUZZ_SEED ?? 1);
-const COUNT = Number(process.env.FUZZ_COUNT ?? 20);
+const COUNT = Number(process.env.FUZZ_COUNT ?? 40);
 const TOLERANCE = 1e-5;
 const ACCURATE = { rtol: 1e-9, atol: 1e-9 };
 
