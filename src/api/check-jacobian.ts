@@ -6,9 +6,7 @@ import { readJacobian, readProducts, type GivenEntries } from "../derivatives/ch
 import { differentiate, type Grid } from "../derivatives/check/quotients.js";
 import { Linearization } from "../derivatives/linearization.js";
 import { colourColumns, groupByColour } from "../derivatives/sparsity/colouring.js";
-import { detectEntries } from "../derivatives/sparsity/detect.js";
 import { compress, type Entries } from "../derivatives/sparsity/pattern.js";
-import { Probe } from "../derivatives/sparsity/probe.js";
 import { Run } from "../driver/solve.js";
 import type { DaeSettings } from "../initial/context.js";
 import { explainNotFinite } from "../linear/diagnosis/observed.js";
@@ -115,7 +113,7 @@ function compareAll(model: Model, settings: DaeSettings): JacobianMismatch[] {
 /** Adds the entries that disagree at the system's point, unless they are there already. */
 function compare(system: Linearization, settings: DaeSettings, found: Map<number, JacobianMismatch>): void {
   const { size } = system.model;
-  const { jacobian, jacobianTimes } = system.derivatives;
+  const { jacobian, jacobianTimes } = system.callbacks;
   const stored = jacobian ? ALPHAS.map((alpha) => readJacobian(system, alpha, settings.linearSolver)) : [];
   const grid = findGrid(system, stored);
   const all = [...stored, ...(jacobianTimes ? ALPHAS.map((alpha) => readProducts(system, alpha, grid)) : [])];
@@ -152,13 +150,13 @@ function compare(system: Linearization, settings: DaeSettings, found: Map<number
 }
 
 function findGrid(system: Linearization, given: readonly GivenEntries[]): Grid {
-  const { size, workspace } = system.model;
+  const { size } = system.model;
   const byKey = (keys: readonly number[]): Entries => ({
     rows: keys.map((key) => key % size),
     columns: keys.map((key) => Math.floor(key / size)),
   });
   const detected =
-    size > EVERY_ENTRY ? detectEntries(new Probe(system, workspace, true, false), MAX_ENTRIES) : undefined;
+    size > EVERY_ENTRY ? system.derivatives.pattern(system, true, MAX_ENTRIES) : undefined;
   if (!detected && size * size > MAX_ENTRIES) {
     throw new Failure(
       "out-of-memory",

@@ -34,7 +34,7 @@ export function createJacobian(
   workspace: Workspace,
   approximate: boolean,
 ): Jacobian {
-  return system.derivatives.jacobian
+  return system.callbacks.jacobian
     ? new GivenJacobian(system, layout, workspace, approximate)
     : new SplitJacobian(system, layout, workspace, approximate);
 }
@@ -42,7 +42,7 @@ export function createJacobian(
 /** Calls the user's `jacobian` at the system's point. */
 export function callJacobian(system: Linearization, matrix: Matrix): void {
   const { model } = system;
-  const { jacobian } = system.derivatives;
+  const { jacobian } = system.callbacks;
   const { y, yp } = model.staged;
   model.stage(system);
   let returned: unknown;

@@ -1,10 +1,11 @@
 import type { Vec } from "../core/types.js";
 import type { Model, State } from "../model/model.js";
 import type { Vector } from "../wasm/workspace.js";
+import { DIFFERENCE_QUOTIENTS, type Derivatives } from "./derivatives.js";
 import type { Matrix } from "./types.js";
 
 /** The derivatives that a user may supply in place of difference quotients. */
-export interface Derivatives {
+export interface JacobianCallbacks {
   readonly jacobian: ((t: number, y: Vec, yp: Vec, alpha: number, J: Matrix, p: Vec) => void) | undefined;
   readonly jacobianTimes?:
     ((t: number, y: Vec, yp: Vec, alpha: number, v: Vec, out: Vec, p: Vec) => unknown) | undefined;
@@ -44,9 +45,10 @@ export class Linearization implements State {
   constructor(
     readonly model: Model,
     readonly weights: Vector,
-    readonly derivatives: Derivatives,
+    readonly callbacks: JacobianCallbacks,
     /** The absolute tolerances, below which no tolerance can fall. */
     readonly atol?: Vector,
+    readonly derivatives: Derivatives = DIFFERENCE_QUOTIENTS,
   ) {
     this.y = model.workspace.vector(model.size);
     this.yp = model.workspace.vector(model.size);

@@ -26,7 +26,7 @@ function measureIndices(context: DaeContext): Float64Array | undefined {
   return investigate(model, (workspace) => {
     let { engine } = context;
     if (size <= OWN_FACTORS) {
-      const plain = Object.create(system, { derivatives: { value: {} } }) as Linearization;
+      const plain = Object.create(system, { callbacks: { value: {} } }) as Linearization;
       engine = denseEngine(plain, workspace);
     } else policy.invalidate();
     const { y: solution, yp: rightSide } = model.createState(workspace);

@@ -28,7 +28,7 @@ export class MatrixProbe extends ContractionProbe implements StationaryIteration
 
   constructor(private readonly context: IterationContext) {
     super(context.system.model);
-    this.matrixFree = context.engine.inexact !== undefined && !context.system.derivatives.jacobianTimes;
+    this.matrixFree = context.engine.inexact !== undefined && !context.system.callbacks.jacobianTimes;
   }
 
   /**

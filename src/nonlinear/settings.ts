@@ -1,4 +1,4 @@
-import type { Derivatives } from "../derivatives/linearization.js";
+import type { JacobianCallbacks } from "../derivatives/linearization.js";
 import type { DriverSettings } from "../driver/types.js";
 import type { LinearSolver } from "../linear/types.js";
 import type { ModelSettings } from "../model/model.js";
@@ -43,6 +43,6 @@ export interface CommonSettings {
 /** All that a stepper needs. */
 export interface StepSettings extends CommonSettings {
   readonly excludeFromError: "algebraic" | readonly number[] | undefined;
-  readonly derivatives: Derivatives;
+  readonly derivatives: JacobianCallbacks;
   readonly tuning: Readonly<Required<StepTuning>>;
 }

@@ -19,7 +19,7 @@ import {
   type Vec,
 } from "../../src/index.js";
 import type { BuiltInPreconditioner } from "../../src/linear/krylov/preconditioner.js";
-import { Linearization, type Derivatives } from "../../src/derivatives/linearization.js";
+import { Linearization, type JacobianCallbacks } from "../../src/derivatives/linearization.js";
 import { Model } from "../../src/model/model.js";
 import { runtime } from "../../src/wasm/runtime.js";
 import { errorInTolerances, failureOf, lastState, optionsOf, worstError } from "../dae/support.js";
@@ -58,7 +58,7 @@ describe("the matrix that is inverted", () => {
   };
 
   /** ‖P·z − r‖ for the z that the preconditioner returns, where P is the product of `factors`. */
-  function mismatch(preconditioner: Preconditioner, factors: Entry[], jacobian?: Derivatives["jacobian"]) {
+  function mismatch(preconditioner: Preconditioner, factors: Entry[], jacobian?: JacobianCallbacks["jacobian"]) {
     return withWorkspace(runtime().kernels, (workspace) => {
       const residual = residualOf((i, j) => R(i, j) + S(i, j));
       const params = new Float64Array(0);
@@ -70,7 +70,7 @@ describe("the matrix that is inverted", () => {
         onWarning: undefined,
       });
       const [weights, r, z] = [0, 1, 2].map(() => workspace.vector(size));
-      const system = new Linearization(model, weights, { jacobian } as Derivatives);
+      const system = new Linearization(model, weights, { jacobian } as JacobianCallbacks);
       weights.view.fill(1e6);
       system.y.view.fill(1);
       r.view.set(indices.map(Math.cos));

@@ -8,7 +8,7 @@ import {
   refuse,
 } from "../../core/input.js";
 import type { Vec } from "../../core/types.js";
-import type { Derivatives } from "../../derivatives/linearization.js";
+import type { JacobianCallbacks } from "../../derivatives/linearization.js";
 import type { Matrix } from "../../derivatives/types.js";
 import type { Plan } from "../../driver/session.js";
 import { ADAMS } from "../../methods/multistep/adams/formula.js";
@@ -104,7 +104,7 @@ export function isFunctional(options: OdeOptions, adams: boolean): boolean {
 }
 
 /** The derivatives of f, as the linear solvers call them. They turn a stored ∂f/∂y into α·I − ∂f/∂y themselves. */
-function adaptDerivatives(jacobian: OdeOptions["jacobian"], times: OdeOptions["jacobianTimes"]): Derivatives {
+function adaptDerivatives(jacobian: OdeOptions["jacobian"], times: OdeOptions["jacobianTimes"]): JacobianCallbacks {
   return {
     jacobian: jacobian && ((t, y, _yp, _alpha, J, p) => jacobian(t, y, J, p)),
     jacobianTimes:

@@ -15,7 +15,7 @@ type Storage = Pick<Matrix, "data" | "layout">;
 
 /** Calls `jacobian` with a matrix that has room for any entry, and the raw storage that `solver` would offer. */
 export function readJacobian(system: Linearization, alpha: number, solver: LinearSolver): GivenEntries {
-  const { model, derivatives } = system;
+  const { model, callbacks } = system;
   const { size } = model;
   const entries: GivenEntries = new Map();
   let storage: Storage | undefined;
@@ -40,7 +40,7 @@ export function readJacobian(system: Linearization, alpha: number, solver: Linea
   let returned: unknown;
   try {
     const { t, y, yp } = system;
-    returned = derivatives.jacobian?.(t, y.view.slice(), yp.view.slice(), alpha, matrix, model.params.view);
+    returned = callbacks.jacobian?.(t, y.view.slice(), yp.view.slice(), alpha, matrix, model.params.view);
   } catch (cause) {
     throw callbackFailure("jacobian", cause);
   }
@@ -71,7 +71,7 @@ function findStorage(system: Linearization, solver: LinearSolver): Storage {
         : layout;
     found = { data: new Float64Array(data.length), layout: copy };
   };
-  const spy = Object.create(system, { derivatives: { value: { jacobian } } }) as Linearization;
+  const spy = Object.create(system, { callbacks: { value: { jacobian } } }) as Linearization;
   const engine = bindSolver(solver, spy);
   try {
     engine.setup(true);
@@ -88,7 +88,7 @@ function findStorage(system: Linearization, solver: LinearSolver): Storage {
 
 /** Recovers the entries behind `jacobianTimes`, from one product for each group of columns. */
 export function readProducts(system: Linearization, alpha: number, { pattern, groups }: Grid): GivenEntries {
-  const { model, derivatives, t, y, yp } = system;
+  const { model, callbacks, t, y, yp } = system;
   const { size, columnStarts, rowIndices } = pattern;
   const entries: GivenEntries = new Map();
   const multiply = (columns: Int32Array, weight = (_: number): number => 1): Float64Array => {
@@ -97,7 +97,7 @@ export function readProducts(system: Linearization, alpha: number, { pattern, gr
     for (const j of columns) v[j] = weight(j);
     let returned: unknown;
     try {
-      returned = derivatives.jacobianTimes?.(
+      returned = callbacks.jacobianTimes?.(
         t,
         y.view.slice(),
         yp.view.slice(),

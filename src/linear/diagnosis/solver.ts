@@ -26,7 +26,7 @@ export function explainSolver(
   code: SolverErrorCode,
 ): Failure | undefined {
   const { system, engine, settings } = context;
-  const { model, derivatives } = system;
+  const { model, callbacks } = system;
   const solver = settings.linearSolver;
   const remedy = !(solver instanceof BuiltInSolver)
     ? "Check that its solve writes the z with J·z = r."
@@ -34,7 +34,7 @@ export function explainSolver(
       ? KRYLOV_REMEDY
       : /band|diagonal/.test(solver.name) &&
         "It leaves out entries that matter: use a wider band, or the default.";
-  if (!remedy && !derivatives.jacobian) return undefined;
+  if (!remedy && !callbacks.jacobian) return undefined;
   return experiment(context, stepSize, (workspace) => {
     const trial = tryNewton(system, engine, workspace);
     if (trial.largest <= CLEARLY * REMOVED) return undefined;
@@ -47,7 +47,7 @@ export function explainSolver(
           "Newton's method fails with it, and converges with difference quotients.\n" +
           `Correct it or leave it out. It must give ${model.callback === "rhs" ? "∂f/∂y" : "∂F/∂y + alpha·∂F/∂y′; see checkJacobian"}.`,
       );
-    const rest = { ...derivatives };
+    const rest = { ...callbacks };
     for (const name of ["jacobianTimes", "jacobian"] as const) {
       if (!rest[name]) continue;
       rest[name] = undefined;
@@ -55,7 +55,7 @@ export function explainSolver(
     }
     if (!remedy || !succeeded(tryInstead(system))) return undefined;
     // A Krylov solver may be too weak as well as misled.
-    const product = engine.inexact && derivatives.jacobianTimes;
+    const product = engine.inexact && callbacks.jacobianTimes;
     const misled = product && tryInstead(system, undefined, {}, product);
     if (misled && !(misled.largest <= CLEARLY * REMOVED)) return blame("jacobianTimes", misled);
     return new Failure(

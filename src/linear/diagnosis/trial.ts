@@ -1,5 +1,5 @@
 import { weyl } from "../../core/weyl.js";
-import type { Derivatives, Linearization } from "../../derivatives/linearization.js";
+import type { JacobianCallbacks, Linearization } from "../../derivatives/linearization.js";
 import type { Model } from "../../model/model.js";
 import type { Weights } from "../../model/weights.js";
 import type { Workspace } from "../../wasm/workspace.js";
@@ -68,7 +68,7 @@ export function tryNewton(
   system: Linearization,
   engine: LinearEngine,
   workspace: Workspace,
-  product?: Derivatives["jacobianTimes"],
+  product?: JacobianCallbacks["jacobianTimes"],
 ): Trial {
   const { model, alpha } = system;
   const { y: miss, yp: update } = model.createState(workspace);
@@ -118,8 +118,8 @@ export function tryNewton(
 export function tryInstead(
   system: Linearization,
   solver = system.model.size > LARGEST_REFERENCE ? undefined : automatic(),
-  derivatives: Partial<Derivatives> = {},
-  product?: Derivatives["jacobianTimes"],
+  callbacks: Partial<JacobianCallbacks> = {},
+  product?: JacobianCallbacks["jacobianTimes"],
 ): Trial | undefined {
   const { stats } = system.model;
   const { linearSolver } = stats;
@@ -127,7 +127,7 @@ export function tryInstead(
     solver &&
     investigate(system.model, (workspace) => {
       const model = Object.create(system.model, { workspace: { value: workspace } }) as Model;
-      const other = Object.assign(Object.create(system) as Linearization, { model, derivatives });
+      const other = Object.assign(Object.create(system) as Linearization, { model, callbacks });
       const engine = bindSolver(solver, other);
       try {
         return tryNewton(other, engine, workspace, product);

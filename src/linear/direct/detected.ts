@@ -5,9 +5,7 @@ import { callJacobian } from "../../derivatives/jacobian.js";
 import type { LinearEngine, RowSizes } from "../engine.js";
 import type { Linearization } from "../../derivatives/linearization.js";
 import { OutsideLayout, RecordingMatrix } from "../../derivatives/matrix.js";
-import { detectEntries } from "../../derivatives/sparsity/detect.js";
 import { compress, entriesOf, fitPattern, type Entries, type GivenPattern, type Pattern } from "../../derivatives/sparsity/pattern.js";
-import { Probe } from "../../derivatives/sparsity/probe.js";
 
 type Build = (pattern: Pattern, workspace: Workspace) => DirectEngine;
 
@@ -47,7 +45,7 @@ class PatternEngine implements LinearEngine {
     private readonly exact: boolean,
     private readonly buildFull: ((workspace: Workspace) => DirectEngine) | undefined,
   ) {
-    this.keepsJacobian = !system.derivatives.jacobian || system.model.callback === "rhs";
+    this.keepsJacobian = !system.callbacks.jacobian || system.model.callback === "rhs";
   }
 
   get factorCost(): number {
@@ -64,7 +62,7 @@ class PatternEngine implements LinearEngine {
 
   setup(evaluate: boolean): boolean {
     const inner = this.inner ?? this.#adopt(this.given ?? this.#search(true));
-    if (this.system.derivatives.jacobian) return this.#setupGiven(inner, evaluate);
+    if (this.system.callbacks.jacobian) return this.#setupGiven(inner, evaluate);
     const ready = inner.setup(evaluate);
     const { pattern } = this;
     if (!this.exact || !pattern || (ready && (!evaluate || inner.matchesResidual()))) return ready;
@@ -123,7 +121,7 @@ class PatternEngine implements LinearEngine {
     const { system, pattern } = this;
     const { size } = system.model;
     const limit = this.buildFull ? FULL_SHARE * size * size : Infinity;
-    const found = this.#record() ?? this.#detect(aside, limit);
+    const found = this.#record() ?? system.derivatives.pattern(system, aside, limit);
     if (!found) return undefined;
     const grown = compress(size, pattern ? [found, entriesOf(pattern)] : [found]);
     if (grown.rowIndices.length > limit) return undefined;
@@ -138,18 +136,9 @@ class PatternEngine implements LinearEngine {
 
   /** The entries that the user's `jacobian` sets, unless it writes to the storage directly. */
   #record(): Entries | undefined {
-    if (!this.system.derivatives.jacobian) return undefined;
+    if (!this.system.callbacks.jacobian) return undefined;
     const matrix = new RecordingMatrix(this.system.model.size);
     callJacobian(this.system, matrix);
     return matrix.exposed && !this.pattern ? undefined : matrix;
-  }
-
-  #detect(aside: boolean, limit: number): Entries | undefined {
-    const scratch = this.system.model.workspace.child();
-    try {
-      return detectEntries(new Probe(this.system, scratch, aside, false), limit);
-    } finally {
-      scratch.release();
-    }
   }
 }

@@ -7,7 +7,7 @@ import type { Layout } from "../../derivatives/layout.js";
 import type { Linearization } from "../../derivatives/linearization.js";
 import type { AbsorbingFactorization, Factorization } from "../lu/factorization.js";
 import { matchesResidual } from "../../derivatives/check/stored.js";
-import { createJacobian, type Jacobian } from "../../derivatives/jacobian.js";
+import type { Jacobian } from "../../derivatives/jacobian.js";
 
 /** Costs in floating-point operations, as rough as a black-box residual allows. */
 const CALL_COST = 150;
@@ -56,7 +56,7 @@ export class DirectEngine implements LinearEngine {
     approximate = false,
   ) {
     const { size } = system.model;
-    this.jacobian = createJacobian(system, layout, workspace, approximate);
+    this.jacobian = system.derivatives.matrices(system, layout, workspace, approximate);
     this.keepsJacobian = this.jacobian.separate;
     this.rowScales = workspace.doubles(size);
     this.residualCost = CALL_COST + RESIDUAL_COST_PER_UNKNOWN * size;
@@ -72,7 +72,7 @@ export class DirectEngine implements LinearEngine {
     const { layout, factors, residualCost } = this;
     this.estimatedFor = factors.factorCost;
     const iterationCost = residualCost + CALL_COST + factors.solveCost;
-    const evaluations = this.system.derivatives.jacobian
+    const evaluations = this.system.callbacks.jacobian
       ? 2
       : this.jacobian.updated
         ? UPDATE_COST
@@ -97,7 +97,7 @@ export class DirectEngine implements LinearEngine {
     if (!evaluate && this.evaluated && this.keepsJacobian) return this.#factor();
     for (
       let coarseness = 0;
-      coarseness <= (this.system.derivatives.jacobian ? 0 : COARSER_TRIES);
+      coarseness <= (this.system.callbacks.jacobian ? 0 : COARSER_TRIES);
       coarseness++
     ) {
       this.system.model.stats.jacobianEvaluations++;

@@ -16,7 +16,7 @@ export function findFaultyCallback(
   { residual: input, spare: output }: KrylovMethod,
 ): Failure | undefined {
   const { kernels, reductions, size } = system.model;
-  const ownProduct = system.derivatives.jacobianTimes !== undefined;
+  const ownProduct = system.callbacks.jacobianTimes !== undefined;
   const ownPreconditioner = operator.preconditioner instanceof UserPreconditioner;
   if (!(ownProduct || ownPreconditioner) || !reductions.isFinite(system.residual.address)) return undefined;
   for (let i = 0; i < size; i++) input.view[i] = weyl(i + reductions.offset);

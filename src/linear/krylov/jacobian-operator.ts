@@ -31,7 +31,7 @@ export class JacobianOperator implements Operator {
   ) {
     this.kernels = allKernels(system.model.kernels);
     this.scales = this.weights = system.weights.address;
-    this.offset = system.derivatives.jacobianTimes ? 0 : system.residual.address;
+    this.offset = system.callbacks.jacobianTimes ? 0 : system.residual.address;
   }
 
   multiply(v: Vector, norm: number, out: Vector, shortening: number): number {
@@ -39,7 +39,7 @@ export class JacobianOperator implements Operator {
     const { model } = system;
     const alpha = this.alpha ?? system.alpha;
     const { size, staged, scratch } = model;
-    const { jacobianTimes } = system.derivatives;
+    const { jacobianTimes } = system.callbacks;
     model.stats.jacobianProducts++;
     if (jacobianTimes) {
       model.stage(system, out);

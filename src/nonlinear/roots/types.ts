@@ -1,5 +1,5 @@
 import type { Vec } from "../../core/types.js";
-import type { Derivatives } from "../../derivatives/linearization.js";
+import type { JacobianCallbacks } from "../../derivatives/linearization.js";
 import type { LinearSolver } from "../../linear/types.js";
 import type { ModelSettings } from "../../model/model.js";
 
@@ -47,7 +47,7 @@ export interface NonlinearSettings {
   readonly fallback: boolean;
   readonly forcing: "choice1" | "choice2" | number;
   readonly linearSolver: LinearSolver;
-  readonly derivatives: Derivatives;
+  readonly derivatives: JacobianCallbacks;
   readonly tuning: Required<NonlinearTuning>;
   readonly onIteration: ((u: Vec, residualNorm: number) => void) | undefined;
 }
