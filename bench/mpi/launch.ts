@@ -37,7 +37,12 @@ export function launch(ranks: number, args: readonly string[], seconds = 240) {
   const { status, stdout, stderr, error } = spawnSync(
     "mpirun",
     ["--oversubscribe", "--bind-to", "none", "-n", String(ranks), process.execPath, ...args],
-    { env: { ...process.env, ...LOCAL_MPI }, encoding: "utf8", timeout: 1000 * seconds, maxBuffer: 2 ** 28 },
+    {
+      env: { ...process.env, ...LOCAL_MPI, FORCE_COLOR: "0" },
+      encoding: "utf8",
+      timeout: 1000 * seconds,
+      maxBuffer: 2 ** 28,
+    },
   );
   const code = error && "code" in error ? error.code : undefined;
   if (code === "ENOENT") throw new Error("mpirun is missing. Install Open MPI: apt-get install openmpi-bin.");

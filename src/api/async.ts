@@ -59,7 +59,7 @@ function readAsyncOptions({ signal, onProgress }: AsyncOptions): AsyncOptions {
 
 /** Ranks that share a solve go by the latest of their clocks, and stop when any is told to. */
 function agreed({ model }: Plan, local: number): number {
-  return model.team?.maximum(local) ?? local;
+  return model.ranks?.maximum(local) ?? local;
 }
 
 function checkSignal({ signal }: AsyncOptions, plan: Plan): void {

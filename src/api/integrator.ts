@@ -253,7 +253,7 @@ export abstract class Integrator {
   }
 
   #show(error: unknown, driver?: Driver): unknown {
-    return publicError(this.#session.plan.model.team?.share(error) ?? error, this.t, () =>
+    return publicError(this.#session.plan.model.ranks?.broadcastError(error) ?? error, this.t, () =>
       this.#partial(driver),
     );
   }

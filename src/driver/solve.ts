@@ -48,7 +48,7 @@ export class Run<Method extends Stepper = Stepper> {
   /** Frees the solve's memory, and returns what the user is to be thrown. */
   abandon(error: unknown): unknown {
     this.session.abandon();
-    return publicError(this.session.plan.model.team?.share(error) ?? error, this.session.t, () =>
+    return publicError(this.session.plan.model.ranks?.broadcastError(error) ?? error, this.session.t, () =>
       this.#solution("terminated"),
     );
   }

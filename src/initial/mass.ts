@@ -40,7 +40,7 @@ export class Mass {
       return;
     }
     const search = (): readonly number[] => lackingSlopes(system, asked);
-    const lacking = model.settings.team?.sift(system, true, search) ?? search();
+    const lacking = model.settings.ranks?.findUnusedColumns(system, true, search) ?? search();
     if (
       settings.algebraic &&
       model.reductions.any(lacking.length < asked.length) &&

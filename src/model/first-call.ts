@@ -20,7 +20,7 @@ export function checkResidual(
     returned = model.evaluateStaged(t, out);
   } catch (error) {
     // `out.set` throws this for a list that is too long. The other ranks may not have failed.
-    if ((error as Error).cause instanceof RangeError && !model.settings.team)
+    if ((error as Error).cause instanceof RangeError && !model.settings.ranks)
       checkResidualLengths(model, t, state);
     throw error;
   }
@@ -60,6 +60,6 @@ export function checkResidualLengths(model: Model, t: number, state: State): voi
         ? residual(model.clamp(t), y, out, p)
         : residual(model.clamp(t), y, yp, out, p);
     });
-  if (settings.team) settings.team.alone(check, () => model.evaluate(t, state, scratch));
+  if (settings.ranks) settings.ranks.locally(check, () => model.evaluate(t, state, scratch));
   else check();
 }

@@ -5,7 +5,7 @@ import type { Kernels } from "../wasm/kernels/index.js";
 import { Reductions } from "../wasm/reductions.js";
 import { copyIn } from "../wasm/transfer.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
-import type { Team } from "./team.js";
+import type { Ranks } from "./ranks.js";
 
 export type Residual = (t: number, y: Vec, yp: Vec, out: Vec, p: Vec) => unknown;
 
@@ -24,7 +24,7 @@ export interface ModelSettings {
   /** From a pool of threads, whose kernels the workspace holds. */
   readonly createWorkspace?: () => Workspace;
   /** Set where ranks share the solve. `size` is then that of this rank's slice. */
-  team?: Team;
+  ranks?: Ranks;
 }
 
 /** A warning can recur at every event, and the list must not grow with the solve. */
@@ -63,7 +63,7 @@ export class Model {
     this.residual = settings.residual;
     this.kernels = workspace.kernels;
     this.reductions =
-      settings.team?.createReductions(this.kernels) ?? new Reductions(this.kernels, this.size);
+      settings.ranks?.createReductions(this.kernels) ?? new Reductions(this.kernels, this.size);
     this.staged = this.createState();
     this.scratch = workspace.vector(this.size);
     this.paramCount = settings.params.length;
@@ -116,7 +116,7 @@ export class Model {
   }
 
   warn(code: string, own: string): void {
-    const message = this.settings.team?.shareMessage(own) ?? own;
+    const message = this.settings.ranks?.broadcastMessage(own) ?? own;
     const { warnings } = this;
     if (warnings.filter((kept) => kept.code === code).length < KEPT_PER_CODE)
       warnings.push({ code, message });

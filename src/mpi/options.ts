@@ -6,7 +6,7 @@ import { ilu } from "../linear/preconditioners/ilu.js";
 import { readLinearSolver } from "../linear/solver.js";
 import type { ModelSettings } from "../model/model.js";
 import { isFunctional, type OdeOptions } from "../api/ode/options.js";
-import type { RankTeam } from "./team.js";
+import type { SolveRanks } from "./ranks.js";
 
 /** The options of any solver, not yet checked. */
 type Options = Partial<OdeOptions> & Record<string, unknown>;
@@ -45,25 +45,25 @@ const ALL_OR_NONE = [
 
 /** @internal Reads the options of each rank's part of a solve. What is refused on one rank is refused on all. */
 export function readTogether<Given, Result>(
-  team: RankTeam,
+  ranks: SolveRanks,
   given: Given,
   read: (local: Given) => Result,
 ): Result {
   const options = given as Options;
-  const [result, digests] = team.orNone(() => {
+  const [result, digests] = ranks.orNone(() => {
     const changes = {
       communicator: undefined,
       linearSolver: chooseSolver(options),
-      ...shareCallbacks(team, options),
+      ...shareCallbacks(ranks, options),
     };
     const defined = Object.entries(changes).filter(([key, value]) => key in options || value !== undefined);
     const local = Object.setPrototypeOf({ ...options, ...Object.fromEntries(defined) }, options) as Given;
     return [read(local), digestAll(options)] as const;
   });
-  checkAlike(team, digests);
+  checkAlike(ranks, digests);
   const { model } = result as { model: ModelSettings };
-  team.hold(model.size);
-  model.team = team;
+  ranks.hold(model.size);
+  model.ranks = ranks;
   return result;
 }
 
@@ -85,19 +85,19 @@ function chooseSolver(options: Options): OdeOptions["linearSolver"] {
 }
 
 /** Makes what each rank's callbacks return one decision. What is not a function is left for the solver to refuse. */
-function shareCallbacks(team: RankTeam, { events, onStep }: Options): Options {
+function shareCallbacks(ranks: SolveRanks, { events, onStep }: Options): Options {
   return {
     events:
-      typeof events === "object" && events?.length ? Array.from(events, (e) => shareEvent(team, e)) : events,
+      typeof events === "object" && events?.length ? Array.from(events, (e) => shareEvent(ranks, e)) : events,
     onStep:
       typeof onStep === "function"
-        ? (t, y, yp) => team.maximum(Number(onStep(t, y, yp) === false)) === 0
+        ? (t, y, yp) => ranks.maximum(Number(onStep(t, y, yp) === false)) === 0
         : onStep,
   };
 }
 
 /** An event's value is the smallest that any rank returns. */
-function shareEvent(team: RankTeam, event: DaeEvent): DaeEvent {
+function shareEvent(ranks: SolveRanks, event: DaeEvent): DaeEvent {
   if (typeof event?.value !== "function") return event;
   const { apply } = event as { apply?: unknown };
   return {
@@ -107,7 +107,7 @@ function shareEvent(team: RankTeam, event: DaeEvent): DaeEvent {
     apply: (typeof apply === "function" ? apply.bind(event) : apply) as DaeEvent["apply"],
     value(t, y, yp, p) {
       const value = event.value(t, y, yp, p);
-      return typeof value === "number" ? -team.maximum(-value) : value;
+      return typeof value === "number" ? -ranks.maximum(-value) : value;
     },
   };
 }
@@ -133,7 +133,7 @@ function digestAll(options: Options): number[] {
   ];
 }
 
-function checkAlike({ channel, purpose }: RankTeam, digests: number[]): void {
+function checkAlike({ channel, purpose }: SolveRanks, digests: number[]): void {
   const bounds = Float64Array.from([...digests, ...digests.map((digest) => -digest)]);
   channel.reduce(bounds, 0, bounds.length, "max", purpose);
   const index = digests.findIndex((_, k) => bounds[k] !== -bounds[digests.length + k]);

@@ -6,7 +6,7 @@ import { Channel, PURPOSES, type Operation } from "./channel.js";
 import { Library, NOBODY, unusable } from "./library.js";
 import { readTogether } from "./options.js";
 import type { Tape } from "./tape.js";
-import { RankTeam } from "./team.js";
+import { SolveRanks } from "./ranks.js";
 
 const OPERATIONS = ["sum", "max", "min"] as const;
 
@@ -47,7 +47,7 @@ export class World implements Communicator, Joinable {
   };
 
   joinSolve<Options, Result>(options: Options, read: (local: Options) => Result): Result {
-    return readTogether(new RankTeam(this, PURPOSES.firstSolve + this.solves++), options, read);
+    return readTogether(new SolveRanks(this, PURPOSES.firstSolve + this.solves++), options, read);
   }
 
   private reduce(values: Vec, operation: Operation): Vec {

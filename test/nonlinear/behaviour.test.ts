@@ -162,6 +162,12 @@ describe("options", () => {
     expect(told).toEqual(warnings);
   });
 
+  test("a guess within a flat stretch is a root, but one where F has underflowed is not", () => {
+    const { u, warnings } = solveNonlinear(scalar((u) => Math.max(u, 0), -1));
+    expect([u[0], warnings[0].code]).toEqual([-1, "flat-residual"]);
+    expect(failureOf(scalar((u) => Math.exp(-u), 1000)).message).toMatch(/underflows/);
+  });
+
   test("a root within a flat stretch comes with a warning", () => {
     const codes: string[] = [];
     solveNonlinear({

@@ -130,9 +130,9 @@ function withIterate(
   warnings: Warning[],
   settings: NonlinearSettings,
 ): unknown {
-  const { size, names, team } = settings.model;
+  const { size, names, ranks } = settings.model;
   const description = { size, names, trajectory: undefined };
-  const shown = publicError(team?.share(error) ?? error, NaN, () =>
+  const shown = publicError(ranks?.broadcastError(error) ?? error, NaN, () =>
     Object.assign(new Solution("terminated", new Float64Array(0), [], [], [], stats, description), {
       warnings,
     }),

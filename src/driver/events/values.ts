@@ -101,7 +101,7 @@ export class EventValues {
       throw callbackFailure(`events[${index}].value`, cause);
     }
     // Later, NaN may only mean that a search has left the function's domain. Other ranks would not follow the trace.
-    if ((value === undefined || Number.isNaN(value)) && model.stats.steps === 0 && !model.settings.team)
+    if ((value === undefined || Number.isNaN(value)) && model.stats.steps === 0 && !model.settings.ranks)
       checkLengths(model, `events[${index}].value`, inputArguments(model, this.#state), (y, yp, p) =>
         Number(this.events[index].value(t, y, yp, p)),
       );

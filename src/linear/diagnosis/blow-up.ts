@@ -24,7 +24,7 @@ export function explainBlowUp(
 ): Failure | undefined {
   const { model, y, yp, weights, stepSize } = context.system;
   // Ranks would not agree on what they found.
-  if (model.settings.team) return undefined;
+  if (model.settings.ranks) return undefined;
   const rates = y.view.map(
     (value, i) =>
       Math.max(0, Math.sign(stepSize * value) * yp.view[i]) / (Math.abs(value) + 1 / weights.view[i]),

@@ -15,14 +15,14 @@ export function investigate<T>(
   look: (workspace: Workspace) => T,
   collective = false,
 ): T | undefined {
-  const { team } = model.settings;
-  if (team && !collective) return undefined;
+  const { ranks } = model.settings;
+  if (ranks && !collective) return undefined;
   const workspace = model.workspace.child();
   try {
     return look(workspace);
   } catch (error) {
     // The other ranks would not know that this one had given up.
-    if (team) throw error;
+    if (ranks) throw error;
     return undefined;
   } finally {
     workspace.release();

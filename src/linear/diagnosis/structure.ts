@@ -35,7 +35,7 @@ export function findUnused(
 ): Shortage | undefined {
   const { model } = system;
   const search = (): number[] => listUnused(system, workspace, variables);
-  const unused = model.settings.team?.sift(system, false, search) ?? search();
+  const unused = model.settings.ranks?.findUnusedColumns(system, false, search) ?? search();
   if (!model.reductions.any(unused.length > 0)) return undefined;
   const names = formatList((unused.length > 0 ? unused : [-1]).map((i) => model.variable(i)));
   const holds = holdingEquations(system, workspace, unused);

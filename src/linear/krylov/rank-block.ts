@@ -1,4 +1,4 @@
-import type { Team } from "../../model/team.js";
+import type { Ranks } from "../../model/ranks.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { LinearEngine, RowSizes } from "../engine.js";
 import type { Linearization } from "../../derivatives/linearization.js";
@@ -6,8 +6,8 @@ import type { BuiltInPreconditioner } from "./preconditioner.js";
 
 /** Binds one of our preconditioners. In a solve that ranks share, each has its own, of its own block of J. */
 export function bindBuiltIn(preconditioner: BuiltInPreconditioner, system: Linearization): LinearEngine {
-  const { team } = system.model.settings;
-  return team ? new RankBlock(system, team, preconditioner) : preconditioner.bind(system);
+  const { ranks } = system.model.settings;
+  return ranks ? new RankBlock(system, ranks, preconditioner) : preconditioner.bind(system);
 }
 
 /**
@@ -22,10 +22,10 @@ class RankBlock implements LinearEngine {
 
   constructor(
     private readonly system: Linearization,
-    private readonly team: Team,
+    private readonly ranks: Ranks,
     preconditioner: BuiltInPreconditioner,
   ) {
-    this.inner = team.alone(() => preconditioner.bind(system));
+    this.inner = ranks.locally(() => preconditioner.bind(system));
   }
 
   get keepsJacobian(): boolean {
@@ -37,12 +37,12 @@ class RankBlock implements LinearEngine {
   }
 
   setup(evaluate: boolean): boolean {
-    const { system, team, inner } = this;
+    const { system, ranks, inner } = this;
     const { model } = system;
     const exchange = (): void => model.evaluate(system.t, system, model.scratch);
-    const ready = team.alone(() => inner.setup(evaluate), evaluate ? exchange : undefined);
-    this.factorCost = team.maximum(inner.factorCost);
-    this.evaluationCost = team.maximum(inner.evaluationCost);
+    const ready = ranks.locally(() => inner.setup(evaluate), evaluate ? exchange : undefined);
+    this.factorCost = ranks.maximum(inner.factorCost);
+    this.evaluationCost = ranks.maximum(inner.evaluationCost);
     return !model.reductions.any(!ready);
   }
 

@@ -26,7 +26,7 @@ const GOAL = 0.1;
  * other. It climbs over ridges, where s rises, to where s falls towards zero. Returns false, at u*, if it does not.
  */
 export function followCurve(iterate: Iterate): boolean {
-  if (iterate.model.size > MAX_SIZE || iterate.model.settings.team) return false;
+  if (iterate.model.size > MAX_SIZE || iterate.model.settings.ranks) return false;
   const workspace = iterate.model.workspace.child();
   try {
     const curve = new Curve(iterate, workspace);

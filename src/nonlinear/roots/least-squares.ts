@@ -28,7 +28,7 @@ const EASING = 0.2;
  * Newton's direction is useless. Returns whether it reduced the residual enough for Newton's method to try again.
  */
 export function descend(iterate: Iterate): boolean {
-  if (iterate.model.size > MAX_SIZE || iterate.model.settings.team) return false;
+  if (iterate.model.size > MAX_SIZE || iterate.model.settings.ranks) return false;
   const workspace = iterate.model.workspace.child();
   try {
     return descendIn(iterate, workspace);

@@ -90,14 +90,18 @@ export function reviewRoot(iterate: Iterate, newton: Newton): void {
   );
 }
 
-/** Bisects for where the equation becomes zero on the way from the first guess, and looks how small it gets there. */
+/**
+ * Bisects for where the equation becomes zero on the way from the first guess, or from u = 0 if it was zero there
+ * already, and looks how small it gets.
+ */
 function underflows(iterate: Iterate, equation: number): boolean {
   const { direction, base, system, settings } = iterate;
-  base.view.forEach((value, i) => (direction.view[i] = value - settings.u0[i]));
   const missAt = (share: number): number => {
     iterate.tryShare(share);
     return iterate.model.reductions.maximum(Math.abs(system.residual.view[equation] ?? 0));
   };
+  const moved = iterate.model.reductions.any(!!iterate.firstGuess.residual.view[equation]);
+  base.view.forEach((value, i) => (direction.view[i] = moved ? value - settings.u0[i] : value));
   const first = missAt(1);
   let last = first;
   for (let count = 0, zero = 0, nonzero = 1; count < BISECTIONS; count++) {
@@ -107,5 +111,5 @@ function underflows(iterate: Iterate, equation: number): boolean {
     else [nonzero, last] = [middle, miss];
   }
   iterate.retreat();
-  return last / first < FADED || last < LEAST_NORMAL;
+  return first > 0 && (last / first < FADED || last < LEAST_NORMAL);
 }

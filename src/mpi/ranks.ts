@@ -1,19 +1,19 @@
 import type { Linearization } from "../derivatives/linearization.js";
-import type { Team } from "../model/team.js";
+import type { Ranks } from "../model/ranks.js";
 import type { Kernels } from "../wasm/kernels/index.js";
 import { Reductions } from "../wasm/reductions.js";
 import { bestError, bestMessage, elect } from "./agreement.js";
 import type { Channel } from "./channel.js";
-import { keepUnheld } from "./sift.js";
+import { keepUnheld } from "./unused.js";
 import { Tape } from "./tape.js";
 import type { World } from "./world.js";
 
 /** @internal The ranks of the world, in one solve. */
-export class RankTeam implements Team {
+export class SolveRanks implements Ranks {
   readonly size: number;
   readonly channel: Channel;
   /** Whether this rank is working alone. */
-  apart = false;
+  isLocal = false;
   /** How far off the entry is that a message of this rank would name. */
   blame = 0;
   /** How many variables each rank holds. */
@@ -39,24 +39,24 @@ export class RankTeam implements Team {
   createReductions(kernels: Kernels): Reductions {
     const { rank } = this.channel;
     const before = (end: number): number => this.slices.subarray(0, end).reduce((a, b) => a + b, 0);
-    return new TeamReductions(this, kernels, this.slices[rank], before(this.size), before(rank));
+    return new RankReductions(this, kernels, this.slices[rank], before(this.size), before(rank));
   }
 
   maximum(local: number): number {
-    return this.apart ? local : this.channel.reduceOne(local, "max", this.purpose);
+    return this.isLocal ? local : this.channel.reduceOne(local, "max", this.purpose);
   }
 
-  alone<T>(work: () => T, exchange?: () => void): T {
+  locally<T>(work: () => T, exchange?: () => void): T {
     const { world, channel } = this;
     const outer = world.tape;
-    const withTape = <Result>(apart: boolean, action: () => Result): Result => {
+    const withTape = <Result>(local: boolean, action: () => Result): Result => {
       world.tape = this.tape;
-      this.apart = channel.closed = apart;
+      this.isLocal = channel.closed = local;
       try {
         return action();
       } finally {
         world.tape = outer;
-        this.apart = channel.closed = false;
+        this.isLocal = channel.closed = false;
       }
     };
     if (exchange) {
@@ -79,24 +79,28 @@ export class RankTeam implements Team {
     throw bestError(this.channel, failure, 0);
   }
 
-  sift(system: Linearization, slopesOnly: boolean, search: () => readonly number[]): readonly number[] {
+  findUnusedColumns(
+    system: Linearization,
+    slopesOnly: boolean,
+    search: () => readonly number[],
+  ): readonly number[] {
     const { model } = system;
-    const found = this.alone(search, () => model.evaluate(system.t, system, model.scratch));
+    const found = this.locally(search, () => model.evaluate(system.t, system, model.scratch));
     return keepUnheld(this.channel, system, slopesOnly, found);
   }
 
-  shareMessage(message: string): string {
-    return this.apart ? message : bestMessage(this.channel, message, this.blame);
+  broadcastMessage(message: string): string {
+    return this.isLocal ? message : bestMessage(this.channel, message, this.blame);
   }
 
-  share(error: unknown): unknown {
+  broadcastError(error: unknown): unknown {
     return this.channel.allFailed() ? bestError(this.channel, error, this.blame) : error;
   }
 }
 
-class TeamReductions extends Reductions {
+class RankReductions extends Reductions {
   constructor(
-    private readonly team: RankTeam,
+    private readonly ranks: SolveRanks,
     kernels: Kernels,
     size: number,
     wholeSize: number,
@@ -106,28 +110,28 @@ class TeamReductions extends Reductions {
   }
 
   override sum(local: number): number {
-    const { apart, channel, purpose } = this.team;
-    return apart ? local : channel.reduceOne(local, "sum", purpose);
+    const { isLocal, channel, purpose } = this.ranks;
+    return isLocal ? local : channel.reduceOne(local, "sum", purpose);
   }
 
   override sumEach(locals: Float64Array, start: number, count: number): void {
-    const { apart, channel, purpose } = this.team;
-    if (!apart) channel.reduce(locals, start, count, "sum", purpose);
+    const { isLocal, channel, purpose } = this.ranks;
+    if (!isLocal) channel.reduce(locals, start, count, "sum", purpose);
   }
 
   override maximum(local: number): number {
-    return this.team.maximum(local);
+    return this.ranks.maximum(local);
   }
 
   override first(index: number): number {
-    const { channel } = this.team;
+    const { channel } = this.ranks;
     if (!this.any(index >= 0)) return -1;
     return elect(channel, Number(index >= 0)) === channel.rank ? index : Infinity;
   }
 
   override worst(sizes: Float64Array): number {
     const index = super.worst(sizes);
-    this.team.blame = Math.abs(sizes[index]) || 0;
+    this.ranks.blame = Math.abs(sizes[index]) || 0;
     return index;
   }
 }

@@ -3,7 +3,7 @@ import type { Reductions } from "../wasm/reductions.js";
 import type { State } from "./model.js";
 
 /** The ranks that share one solve. Every rank must call each of these at the same point. */
-export interface Team {
+export interface Ranks {
   /** How many there are. */
   readonly size: number;
   createReductions(kernels: Kernels): Reductions;
@@ -12,14 +12,14 @@ export interface Team {
    * Does `work` with no communication, so that it may differ from rank to rank: reductions are local, and callbacks
    * receive again what they did in the last `exchange`. If it throws on any rank, this throws on all.
    */
-  alone<T>(work: () => T, exchange?: () => void): T;
+  locally<T>(work: () => T, exchange?: () => void): T;
   /**
    * The variables that no equation of any rank holds at the linearization `system`, or with `slopesOnly` whose
    * derivatives none holds. `search` finds those that the equations of this rank do not.
    */
-  sift(system: State, slopesOnly: boolean, search: () => readonly number[]): readonly number[];
+  findUnusedColumns(system: State, slopesOnly: boolean, search: () => readonly number[]): readonly number[];
   /** The text of a warning from the rank that knows most. */
-  shareMessage(message: string): string;
+  broadcastMessage(message: string): string;
   /** Turns an error that ends the solve into the same one on all ranks. If some have not failed, the job is lost. */
-  share(error: unknown): unknown;
+  broadcastError(error: unknown): unknown;
 }
