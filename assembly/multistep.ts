@@ -4,6 +4,7 @@ import { paddedBytes, Sum } from "./padded";
 import { bytes, Pair } from "./pair";
 
 /** Where the slopes start in the table of coefficients. */
+/** `coefficients` holds the scale βⱼ of each difference, and this many bytes on, its factor in y′. */
 const SLOPES: usize = 128;
 
 /** y = Σ βⱼφⱼ up to `order`, y′ likewise with the slopes, and correction = 0. */

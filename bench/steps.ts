@@ -1,4 +1,4 @@
-import { SLOPES } from "../src/wasm/kernels/frame.js";
+import { SLOPES } from "./twin/multistep.js";
 import type {
   ConvergenceKernels,
   Kernels,

@@ -1,8 +1,9 @@
-import { AdamsSlot, Field, SLOPES, Slot } from "../../src/wasm/kernels/frame.js";
+import { AdamsSlot, Field, Slot } from "../../src/wasm/kernels/frame.js";
 import type { AdamsKernels } from "../../src/wasm/kernels/index.js";
 import { extrapolate, field, frameTwin, SPAN_COUNT, trySpans } from "./frame.js";
 import { doubles } from "./memory.js";
 import { vectorTwin } from "./vector.js";
+import { SLOPES } from "./multistep.js";
 
 const moments = new Float64Array(SPAN_COUNT);
 const integrals = new Float64Array(SPAN_COUNT);

@@ -1,8 +1,8 @@
-import { Field, SLOPES, Slot } from "../../src/wasm/kernels/frame.js";
+import { Field, Slot } from "../../src/wasm/kernels/frame.js";
 import type { FrameKernels } from "../../src/wasm/kernels/index.js";
 import { padded } from "../../src/wasm/workspace.js";
 import { doubles, integers } from "./memory.js";
-import { multistepTwin } from "./multistep.js";
+import { multistepTwin, SLOPES } from "./multistep.js";
 import { stateTwin } from "./state.js";
 
 const LEADING = [0, 1, 3 / 2, 11 / 6, 25 / 12, 137 / 60];

@@ -1,6 +1,8 @@
-import { SLOPES } from "../../src/wasm/kernels/frame.js";
 import type { MultistepKernels } from "../../src/wasm/kernels/index.js";
 import { doubles } from "./memory.js";
+
+/** `coefficients[j]` is the scale βⱼ of difference j, and `coefficients[SLOPES + j]` its share of y′. */
+export const SLOPES = 16;
 
 export const multistepTwin: MultistepKernels = {
   predict(n, order, history, stride, coefficients, y, yp, correction) {

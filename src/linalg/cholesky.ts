@@ -1,12 +1,13 @@
 import { refuse } from "../core/input.js";
 import { allKernels } from "../wasm/extra.js";
 import { choleskyScratch, columnStride, wholeBlocks } from "../wasm/kernels/dense.js";
-import type { Vector, Workspace } from "../wasm/workspace.js";
+import type { Address } from "../wasm/kernels/index.js";
+import type { Workspace } from "../wasm/workspace.js";
 import { checkCondition, readMaxCondition } from "./condition.js";
 import { LinalgError } from "./error.js";
 import { Factors, tabulate } from "./factors.js";
 import { GivenDense } from "./matrices.js";
-import { owning } from "./memory.js";
+import { DENSE_MEMORY_ADVICE, owning } from "./memory.js";
 import type { DenseMatrix, Factorization, FactorOptions } from "./types.js";
 
 /** A = L·Lᵀ. */
@@ -35,34 +36,10 @@ export function cholesky(matrix: DenseMatrix, options: FactorOptions = {}): Chol
   const given = new GivenDense(matrix);
   const size = given.squareSize();
   const maxCondition = readMaxCondition(options);
-  return owning((workspace) => {
-    const kernels = allKernels();
-    const stride = columnStride(size);
-    const values = workspace.vector(stride * wholeBlocks(size));
-    const work = workspace.vector(size);
-    const scratch = workspace.child();
-    given.checkEntries();
-    given.store(values.view, 0, stride);
-    checkSymmetry(given, values.view, stride);
-    const column = kernels.choleskyFactor(
-      size,
-      stride,
-      values.address,
-      scratch.doubles(choleskyScratch(size)),
-    );
-    scratch.release();
-    if (column >= 0) {
-      const message = `the matrix is not positive definite: the pivot of column ${column} is not positive.\nUse denseLu.`;
-      throw new LinalgError("not-positive-definite", message, { column });
-    }
-    checkCondition(
-      given,
-      work,
-      () => kernels.choleskySolve(size, stride, values.address, work.address),
-      maxCondition,
-    );
-    return new CholeskyFactors(workspace, work, size, values);
-  }, "For a matrix that is mostly zero, use bandLu, sparseLu or solveGmres.");
+  return owning(
+    (workspace) => new CholeskyFactors(workspace, size, given, maxCondition),
+    DENSE_MEMORY_ADVICE,
+  );
 }
 
 /** Compares each row with the column of the same number in `stored`. */
@@ -86,11 +63,26 @@ class CholeskyFactors extends Factors implements CholeskyFactorization {
   readonly #size: number;
   readonly #values: Float64Array;
 
-  constructor(workspace: Workspace, work: Vector, size: number, values: Vector) {
+  constructor(workspace: Workspace, size: number, given: GivenDense, maxCondition: number) {
     const kernels = allKernels();
-    super(workspace, work, (x) => kernels.choleskySolve(size, columnStride(size), values.address, x));
+    const stride = columnStride(size);
+    const { address, view } = workspace.vector(stride * wholeBlocks(size));
+    const work = workspace.vector(size);
+    const solve = (x: Address): void => kernels.choleskySolve(size, stride, address, x);
+    given.checkEntries();
+    given.store(view, 0, stride);
+    checkSymmetry(given, view, stride);
+    const scratch = workspace.child();
+    const column = kernels.choleskyFactor(size, stride, address, scratch.doubles(choleskyScratch(size)));
+    scratch.release();
+    if (column >= 0) {
+      const message = `the matrix is not positive definite: the pivot of column ${column} is not positive.\nUse denseLu.`;
+      throw new LinalgError("not-positive-definite", message, { column });
+    }
+    checkCondition(given, work, solve, maxCondition);
+    super(workspace, work, solve);
     this.#size = size;
-    this.#values = values.view;
+    this.#values = view;
   }
 
   l(): Float64Array[] {

@@ -1,5 +1,6 @@
 // Rounding seldom leaves a singular matrix an exactly zero pivot, and its "solution" is then noise.
 import { checkKeys, readNumber, type NumberRule } from "../core/input.js";
+import type { Address } from "../wasm/kernels/index.js";
 import type { Vector } from "../wasm/workspace.js";
 import { LinalgError } from "./error.js";
 import type { GivenMatrix } from "./matrices.js";
@@ -10,7 +11,7 @@ const MAX_CONDITION = 1e13;
 /** Bad scaling of the columns inflates the first estimates, but not the later ones. */
 const MAX_PROBES = 4;
 /** An estimate this far below the limit is confirmed by a second, which costs as much again. */
-const DOUBT = 1e-6;
+const RECHECK_RATIO = 1e-6;
 const AT_LEAST_ONE: NumberRule = { expected: "a number ≥ 1", accepts: (x) => x >= 1 };
 
 export function readMaxCondition(options: FactorOptions): number {
@@ -46,7 +47,7 @@ function scatter(index: number): number {
 export function checkCondition(
   matrix: Pick<GivenMatrix, "addProduct">,
   work: Vector,
-  solve: () => void,
+  solve: (x: Address) => void,
   maxCondition: number,
 ): void {
   if (maxCondition === Infinity) return;
@@ -56,10 +57,10 @@ export function checkCondition(
   for (let probe = 1; ; probe++) {
     matrix.addProduct(x, rightSide.fill(0), true);
     for (let i = 0; i < x.length; i++) view[i] = rightSide[i] *= scatter(i);
-    solve();
+    solve(work.address);
     const column = largestAt(view);
     const growth = Math.abs(view[column]);
-    if (growth <= DOUBT * maxCondition) return;
+    if (growth <= RECHECK_RATIO * maxCondition) return;
     x.set(view);
     let estimate = growth < Infinity ? growth : Infinity;
     if (estimate <= maxCondition) {
@@ -67,7 +68,7 @@ export function checkCondition(
       // refinement shows the error itself, which for a singular matrix is as large as the solution.
       view.set(rightSide.map((entry) => -entry));
       matrix.addProduct(x, view, false);
-      solve();
+      solve(work.address);
       estimate = Math.abs(view[largestAt(view)]) / growth / Number.EPSILON;
       if (estimate <= maxCondition) return;
     }

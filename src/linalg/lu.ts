@@ -5,7 +5,7 @@ import type { Workspace } from "../wasm/workspace.js";
 import { checkCondition, checkPivots, readMaxCondition } from "./condition.js";
 import { Factors } from "./factors.js";
 import { GivenBand, GivenDense, type StridedMatrix } from "./matrices.js";
-import { owning } from "./memory.js";
+import { DENSE_MEMORY_ADVICE, owning } from "./memory.js";
 import type { BandMatrix, DenseMatrix, Factorization, FactorOptions } from "./types.js";
 
 /**
@@ -23,8 +23,7 @@ import type { BandMatrix, DenseMatrix, Factorization, FactorOptions } from "./ty
 export function denseLu(matrix: DenseMatrix, options: FactorOptions = {}): Factorization {
   const given = new GivenDense(matrix);
   const size = given.squareSize();
-  const advice = "For a matrix that is mostly zero, use bandLu, sparseLu or solveGmres.";
-  return factor(given, options, advice, (workspace) => new DenseLu(workspace, size));
+  return factor(given, options, DENSE_MEMORY_ADVICE, (workspace) => new DenseLu(workspace, size));
 }
 
 /**
@@ -65,7 +64,7 @@ function factor(
     checkPivots(lu.factor());
     // Bound, since a closure would keep the user's matrix alive.
     const solve = lu.solve.bind(lu);
-    checkCondition(given, work, () => solve(work.address), maxCondition);
+    checkCondition(given, work, solve, maxCondition);
     return new Factors(workspace, work, solve);
   }, memoryAdvice);
 }

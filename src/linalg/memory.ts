@@ -2,6 +2,8 @@
 import { Workspace } from "../wasm/workspace.js";
 import { publicError } from "./error.js";
 
+export const DENSE_MEMORY_ADVICE = "For a matrix that is mostly zero, use bandLu, sparseLu or solveGmres.";
+
 /** Gives `build` a workspace that its result goes on to own, and frees it only on failure. */
 export function owning<T>(build: (workspace: Workspace) => T, memoryAdvice?: string): T {
   let workspace: Workspace | undefined;

@@ -11,7 +11,7 @@ import { SparseStorage } from "./sparse-storage.js";
 import type { LinearMap } from "./types.js";
 
 /** Writes the image of `x`, which is left as it is, to `out`. */
-export type Apply = (x: Vector, out: Vector) => void;
+type Apply = (x: Vector, out: Vector) => void;
 
 export function callbackMap(workspace: Workspace, size: number, name: string, callback: LinearMap): Apply {
   const { kernels } = workspace;

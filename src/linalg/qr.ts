@@ -44,109 +44,88 @@ export function qr(matrix: DenseMatrix, options: FactorOptions = {}): QrFactoriz
   if (rowCount < columnCount)
     refuse("matrix", `must have at least as many rows as columns, not ${rowCount} by ${columnCount}.`);
   const maxCondition = readMaxCondition(options);
-  return owning((workspace) => {
-    const reflections = new Reflections(workspace, rowCount, columnCount);
-    given.checkEntries();
-    given.store(reflections.values.view, 0, reflections.stride);
-    reflections.factor(workspace.child(), maxCondition);
-    return new QrFactors(workspace, reflections);
-  });
-}
-
-/** The storage that the kernels share. */
-class Reflections {
-  readonly stride: number;
-  readonly values: Vector;
-  readonly work: Vector;
-  private readonly factors: Address;
-  private readonly kernels = allKernels();
-
-  constructor(
-    workspace: Workspace,
-    readonly m: number,
-    readonly n: number,
-  ) {
-    this.stride = columnStride(m);
-    this.values = workspace.vector(this.stride * wholeBlocks(n));
-    this.work = workspace.vector(m);
-    this.factors = workspace.doubles(n);
-  }
-
-  factor(scratch: Workspace, maxCondition: number): void {
-    const { kernels, m, n, stride, values } = this;
-    kernels.qrFactor(m, n, stride, values.address, this.factors, scratch.doubles(qrScratch(m, n)));
-    const sizes = new Float64Array(n).map((_, j) =>
-      kernels.maxAbsolute(j + 1, values.address + 8 * j * stride),
-    );
-    checkPivots(
-      sizes.findIndex((size, j) => !(size < Infinity && Number.isFinite(1 / values.view[j + j * stride]))),
-    );
-    const addProduct = (x: ArrayLike<number>, out: Float64Array, absolute: boolean): void => {
-      // Rounding changes each entry of R in proportion to its whole column, however small the entry itself is.
-      if (absolute) out.fill(sizes.reduce((sum, size, j) => sum + size * x[j], 0));
-      else
-        for (let j = 0; j < n; j++) for (let i = 0; i <= j; i++) out[i] += values.view[i + j * stride] * x[j];
-    };
-    const probe = scratch.vector(n);
-    checkCondition({ addProduct }, probe, () => this.solveUpper(probe.address), maxCondition);
-    scratch.release();
-  }
-
-  reflect(x: Address, transposed: boolean): void {
-    this.kernels.qrReflect(
-      this.m,
-      this.n,
-      this.stride,
-      this.values.address,
-      this.factors,
-      transposed ? 1 : 0,
-      x,
-    );
-  }
-
-  solveUpper(x: Address): void {
-    this.kernels.upperSolve(this.n, this.stride, this.values.address, x);
-  }
+  return owning((workspace) => new QrFactors(workspace, given, maxCondition));
 }
 
 class QrFactors extends Factors implements QrFactorization {
-  readonly #reflections: Reflections;
+  readonly #m: number;
+  readonly #n: number;
+  readonly #stride: number;
+  /** R, with the Householder vectors below it. */
+  readonly #values: Vector;
+  /** The factor τ of each reflection I − τ·v·vᵀ. */
+  readonly #taus: Address;
+  readonly #work: Vector;
 
-  constructor(workspace: Workspace, reflections: Reflections) {
-    const solve = (x: Address): void => {
-      reflections.reflect(x, true);
-      reflections.solveUpper(x);
-    };
-    super(workspace, reflections.work, solve, reflections.n);
-    this.#reflections = reflections;
+  constructor(workspace: Workspace, given: GivenDense, maxCondition: number) {
+    const work = workspace.vector(given.rowCount);
+    super(workspace, work, (x) => this.#solveLeastSquares(x), given.columnCount);
+    this.#m = given.rowCount;
+    this.#n = given.columnCount;
+    this.#stride = columnStride(this.#m);
+    this.#values = workspace.vector(this.#stride * wholeBlocks(this.#n));
+    this.#taus = workspace.doubles(this.#n);
+    this.#work = work;
+    given.checkEntries();
+    given.store(this.#values.view, 0, this.#stride);
+    this.#factor(workspace.child(), maxCondition);
   }
 
   q(): Float64Array[] {
-    const { m, n } = this.#reflections;
-    const columns = tabulate(n, n, (i, j) => (i === j ? 1 : 0)).map((unit) => this.qTimes(unit));
-    return tabulate(m, n, (i, j) => columns[j][i]);
+    const columns = tabulate(this.#n, this.#n, (i, j) => (i === j ? 1 : 0)).map((unit) => this.qTimes(unit));
+    return tabulate(this.#m, this.#n, (i, j) => columns[j][i]);
   }
 
   r(): Float64Array[] {
     this.live();
-    const { n, stride, values } = this.#reflections;
-    return tabulate(n, n, (i, j) => (i <= j ? values.view[i + j * stride] : 0));
+    return tabulate(this.#n, this.#n, (i, j) => (i <= j ? this.#values.view[i + j * this.#stride] : 0));
   }
 
   qTimes(x: ArrayLike<number>): Float64Array {
-    return this.#reflect(x, false);
+    return this.#timesQ(finiteList("x", x, this.#n), false, this.#m);
   }
 
   qTransposeTimes(x: ArrayLike<number>): Float64Array {
-    return this.#reflect(x, true);
+    return this.#timesQ(finiteList("x", x, this.#m), true, this.#n);
   }
 
-  #reflect(x: ArrayLike<number>, transposed: boolean): Float64Array {
-    const { m, n, work } = this.#reflections;
-    const checked = finiteList("x", x, transposed ? m : n);
+  #factor(scratch: Workspace, maxCondition: number): void {
+    const kernels = allKernels();
+    const [m, n, stride] = [this.#m, this.#n, this.#stride];
+    const { address, view } = this.#values;
+    kernels.qrFactor(m, n, stride, address, this.#taus, scratch.doubles(qrScratch(m, n)));
+    const sizes = new Float64Array(n).map((_, j) => kernels.maxAbsolute(j + 1, address + 8 * j * stride));
+    checkPivots(
+      sizes.findIndex((size, j) => !(size < Infinity && Number.isFinite(1 / view[j + j * stride]))),
+    );
+    const addProduct = (x: ArrayLike<number>, out: Float64Array, absolute: boolean): void => {
+      // Rounding changes each entry of R in proportion to its whole column, however small the entry itself is.
+      if (absolute) out.fill(sizes.reduce((sum, size, j) => sum + size * x[j], 0));
+      else for (let j = 0; j < n; j++) for (let i = 0; i <= j; i++) out[i] += view[i + j * stride] * x[j];
+    };
+    checkCondition({ addProduct }, scratch.vector(n), (x) => this.#solveUpper(x), maxCondition);
+    scratch.release();
+  }
+
+  #timesQ(x: ArrayLike<number>, transposed: boolean, resultLength: number): Float64Array {
     this.live();
-    work.view.fill(0, checked.length).set(checked);
-    this.#reflections.reflect(work.address, transposed);
-    return copyOut(work.view.subarray(0, transposed ? n : m));
+    this.#work.view.fill(0, x.length).set(x);
+    this.#reflect(this.#work.address, transposed);
+    return copyOut(this.#work.view.subarray(0, resultLength));
+  }
+
+  /** x = R⁻¹·Qᵀ·x */
+  #solveLeastSquares(x: Address): void {
+    this.#reflect(x, true);
+    this.#solveUpper(x);
+  }
+
+  #reflect(x: Address, transposed: boolean): void {
+    const { address } = this.#values;
+    allKernels().qrReflect(this.#m, this.#n, this.#stride, address, this.#taus, transposed ? 1 : 0, x);
+  }
+
+  #solveUpper(x: Address): void {
+    allKernels().upperSolve(this.#n, this.#stride, this.#values.address, x);
   }
 }

@@ -87,7 +87,7 @@ class SparseFactors extends Factors implements SparseFactorization {
       this.#storage.add(checked, heap.doubles, lu.values / 8);
       checkPivots(lu.factor());
       const matrix = new GivenSparse(work.view.length, this.#entries, checked);
-      checkCondition(matrix, work, () => lu.solve(work.address), this.#maxCondition);
+      checkCondition(matrix, work, (x) => lu.solve(x), this.#maxCondition);
     } catch (error) {
       throw publicError(error, MEMORY_ADVICE);
     }

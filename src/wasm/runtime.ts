@@ -5,7 +5,7 @@ import type { Kernels } from "./kernels/index.js";
 import { decode } from "./text.js";
 
 /** The one memory and the main instance of this thread. */
-export interface Runtime {
+interface Runtime {
   readonly heap: Heap;
   readonly kernels: Kernels;
   readonly memory: WebAssembly.Memory;

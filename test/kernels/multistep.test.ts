@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { SLOPES } from "../../src/wasm/kernels/frame.js";
+import { SLOPES } from "../../bench/twin/multistep.js";
 import { padded } from "../../src/wasm/workspace.js";
 import { expectEffect, holds, range, runOn, sizes, sources, stale, sum, withPadding } from "./contract.js";
 import { IMPLEMENTATIONS, largest, randomNumbers } from "./support.js";

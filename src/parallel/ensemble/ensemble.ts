@@ -39,14 +39,14 @@ export class Ensemble implements Leader {
     }
   }
 
-  onIdle(_member: Member, unstarted: readonly number[]): void {
+  onIdle(unstarted: readonly number[]): void {
     this.#queue.putBack(unstarted);
     this.#deal();
   }
 
   onLost(member: Member, unstarted: readonly number[]): void {
     this.#members.delete(member);
-    this.onIdle(member, unstarted);
+    this.onIdle(unstarted);
   }
 
   /** Workers that did load the module carry on. Results that exist are never given up for this error. */

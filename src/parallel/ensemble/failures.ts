@@ -2,15 +2,14 @@
 import { InputError, type SolverErrorCode } from "../../core/errors.js";
 import { callbackFailure } from "../../core/failure.js";
 import { SolverError } from "../../driver/solver-error.js";
-import { emptySolution } from "./revive.js";
+import { emptySolution } from "../empty-solution.js";
 
 const detail = (cause: unknown): string =>
   cause instanceof Error ? `: ${cause.message}` : typeof cause === "string" ? `: ${cause}` : ".";
 
 /** There is no time, so `t` is NaN and `partial` has no rows. */
 function solverError(code: SolverErrorCode, message: string, cause: unknown): SolverError {
-  const partial = emptySolution({ size: 0, names: undefined, trajectory: undefined });
-  return new SolverError(code, NaN, message, partial, { cause });
+  return new SolverError(code, NaN, message, emptySolution(), { cause });
 }
 
 function moduleError(message: string, cause: unknown): InputError {

@@ -9,7 +9,7 @@ import { WORKER_PROGRAM } from "./worker.generated.js";
 export interface Leader {
   settle(index: number, result: PromiseSettledResult<unknown>): void;
   /** The member has loaded the module or ended a batch, of which it did not start these runs. */
-  onIdle(member: Member, unstarted: readonly number[]): void;
+  onIdle(unstarted: readonly number[]): void;
   onLost(member: Member, unstarted: readonly number[]): void;
   onLoadFailed(member: Member, error: Error): void;
 }
@@ -67,7 +67,7 @@ export class Member {
       case "idle":
         if (reply.kind === "idle") this.batchSize = nextBatchSize(this.#ended, reply.elapsed);
         this.state = "idle";
-        return this.leader.onIdle(this, this.#release());
+        return this.leader.onIdle(this.#release());
       case "dying":
         return this.#lose(revive(reply));
       default:

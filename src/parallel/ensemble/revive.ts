@@ -1,9 +1,9 @@
 // Turns what a worker packed into this thread's own solutions and errors.
 import { InputError } from "../../core/errors.js";
-import { emptyStats } from "../../core/stats.js";
-import { Solution, Trajectory, type Description } from "../../driver/solution.js";
+import { Trajectory, type Solution } from "../../driver/solution.js";
 import { SolverError } from "../../driver/solver-error.js";
 import { BASES } from "../../methods/bases.js";
+import { emptySolution } from "../empty-solution.js";
 import { copier } from "./graph.js";
 import type { PackedError, PackedSolution, PackedTrajectory, Parcel } from "./protocol.js";
 
@@ -22,9 +22,6 @@ export function revive({ value, standIns }: Parcel): unknown {
   }
   return copy(value);
 }
-
-export const emptySolution = (description: Description): Solution =>
-  new Solution("terminated", new Float64Array(0), [], [], [], emptyStats(), description);
 
 function define(target: object, key: string, value: unknown, enumerable = false): void {
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });

@@ -84,9 +84,7 @@ class Cuts {
       share.board.add(modules().numbers.findBandCut, from, to, n, lower, upper, stride, matrix + 8 * offset);
     }
     share.run();
-    const edges = this.edges.get(matrix) ?? [];
-    edges.length = 0;
-    edges.push(0);
+    const edges = [0];
     for (let k = 0; k < searches; k++) if (share.board.result(k) > 0) edges.push(share.board.result(k));
     const found = edges.push(n) > 2 ? edges : null;
     this.edges.set(matrix, found);
@@ -100,39 +98,37 @@ export function splitBand(share: Share, least: Thresholds): BandKernels {
   const { board } = share;
   const { numbers } = modules();
   const cuts = new Cuts(share, least.bandParts);
+
+  /** Each part of a narrow band is a band matrix of its own. A factorisation has no `x`. */
+  function runNarrowParts(
+    kernel: number,
+    edges: readonly number[],
+    lower: number,
+    upper: number,
+    stride: number,
+    matrix: Address,
+    records: Address,
+    x: Address = 0,
+  ): void {
+    for (let k = 1, at = 0; k < edges.length; at = edges[k++]) {
+      const part = matrix + 8 * at * (stride + 1);
+      board.add(kernel, edges[k] - at, lower, upper, stride, part, records + 8 * at, x + 8 * at);
+    }
+    share.run();
+  }
+
   return {
     narrowBandFactor(n, lower, upper, stride, matrix, records) {
       const edges = cuts.find(n, lower, upper, stride, matrix, lower + upper);
       if (!edges) return whole.narrowBandFactor(n, lower, upper, stride, matrix, records);
-      for (let k = 1, at = 0; k < edges.length; at = edges[k++])
-        board.add(
-          numbers.narrowBandFactor,
-          edges[k] - at,
-          lower,
-          upper,
-          stride,
-          matrix + 8 * at * (stride + 1),
-          records + 8 * at,
-        );
-      share.run();
+      runNarrowParts(numbers.narrowBandFactor, edges, lower, upper, stride, matrix, records);
       for (let k = 0; k < edges.length - 1; k++) if (board.result(k) >= 0) return edges[k] + board.result(k);
       return -1;
     },
     narrowBandSolve(n, lower, upper, stride, matrix, records, x) {
       const edges = cuts.of(matrix);
       if (!edges) return whole.narrowBandSolve(n, lower, upper, stride, matrix, records, x);
-      for (let k = 1, at = 0; k < edges.length; at = edges[k++])
-        board.add(
-          numbers.narrowBandSolve,
-          edges[k] - at,
-          lower,
-          upper,
-          stride,
-          matrix + 8 * at * (stride + 1),
-          records + 8 * at,
-          x + 8 * at,
-        );
-      share.run();
+      runNarrowParts(numbers.narrowBandSolve, edges, lower, upper, stride, matrix, records, x);
     },
     wideBandFactor(n, lower, upper, stride, matrix, records, scratch) {
       cuts.find(n, lower, upper, stride, matrix, upper);

@@ -26,15 +26,10 @@ export function splitBlocks(
       const spacing = 8 * Math.ceil(size / 16);
       const ownPivots = share.scratch(MOST_TASKS * spacing);
       const length = unknownsPerChunk(n, size);
-      for (let at = 0, own = ownPivots; at < n; at += length, own += 8 * spacing)
-        board.add(
-          numbers.invertBlocks,
-          Math.min(length, n - at),
-          size,
-          blocks + 8 * size * at,
-          own,
-          scales + 8 * at,
-        );
+      for (let at = 0, own = ownPivots; at < n; at += length, own += 8 * spacing) {
+        const count = Math.min(length, n - at);
+        board.add(numbers.invertBlocks, count, size, blocks + 8 * size * at, own, scales + 8 * at);
+      }
       share.run();
       for (let at = 0, chunk = 0; at < n; at += length, chunk++)
         if (board.result(chunk) >= 0) return at + board.result(chunk);
@@ -43,15 +38,10 @@ export function splitBlocks(
     multiplyBlocks(n, size, blocks, x, out) {
       if (n * size < least.blocks || !board.isStaffed) return whole.multiplyBlocks(n, size, blocks, x, out);
       const length = unknownsPerChunk(n, size);
-      for (let at = 0; at < n; at += length)
-        board.add(
-          numbers.multiplyBlocks,
-          Math.min(length, n - at),
-          size,
-          blocks + 8 * size * at,
-          x + 8 * at,
-          out + 8 * at,
-        );
+      for (let at = 0; at < n; at += length) {
+        const count = Math.min(length, n - at);
+        board.add(numbers.multiplyBlocks, count, size, blocks + 8 * size * at, x + 8 * at, out + 8 * at);
+      }
       share.run();
     },
   };

@@ -73,26 +73,23 @@ export class Board {
   }
 
   /** Lists a call of the kernel with this number. */
-  add(kernel: number, a = 0, b = 0, c = 0, d = 0, e = 0, f = 0, g = 0, h = 0, i = 0, j = 0): void {
+  add(kernel: number, ...parameters: number[]): void {
     this.check();
-    const { tasks } = this;
     const at = this.count++ * TASK_LENGTH;
-    tasks[at] = kernel;
-    tasks[at + 1] = a;
-    tasks[at + 2] = b;
-    tasks[at + 3] = c;
-    tasks[at + 4] = d;
-    tasks[at + 5] = e;
-    tasks[at + 6] = f;
-    tasks[at + 7] = g;
-    tasks[at + 8] = h;
-    tasks[at + 9] = i;
-    tasks[at + 10] = j;
+    this.tasks[at] = kernel;
+    for (let i = 0; i < parameters.length; i++) this.tasks[at + 1 + i] = parameters[i];
   }
 
   /** What the kernel of a task of the last job returned. */
   result(task: number): number {
     return this.tasks[task * TASK_LENGTH + RESULT];
+  }
+
+  /** Reduces the results of the first `count` tasks, in order. */
+  combineResults(count: number, combine = (a: number, b: number): number => a + b): number {
+    let total = this.result(0);
+    for (let task = 1; task < count; task++) total = combine(total, this.result(task));
+    return total;
   }
 
   /** Runs the listed tasks, and returns when all are done. */

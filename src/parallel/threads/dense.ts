@@ -18,15 +18,16 @@ const NARROWEST_SPLIT = 16;
 /** The unknowns that a solve finds between one job and the next. */
 const SOLVE_PANEL = 96;
 
-/** Where part `index` of `parts` starts in a range of `length`. Eight doubles fill a cache line. */
-function edge(length: number, index: number, parts: number): number {
-  return index === parts ? length : 8 * Math.floor((length * index) / (8 * parts));
+/** Cuts a range of `length` into `parts`, each from its start up to its end. Eight doubles fill a cache line. */
+function ranges(length: number, parts: number): [from: number, to: number][] {
+  const edge = (index: number): number =>
+    index === parts ? length : 8 * Math.floor((length * index) / (8 * parts));
+  return Array.from({ length: parts }, (_, part) => [edge(part), edge(part + 1)]);
 }
 
 /** The recursion of `denseFactor`, with each update shared out. Every entry takes the same terms in the same order. */
 class SplitFactorization {
   private readonly kernels = modules().kernels;
-  private readonly numbers = modules().numbers;
   private readonly mostTasks: number;
   private n = 0;
   private step = 0;
@@ -74,66 +75,45 @@ class SplitFactorization {
   /** By columns. Each task packs the whole triangle, so few are made. */
   private solveForUpper(first: number, middle: number, end: number): void {
     const { share, step, matrix, pivots } = this;
+    const { numbers } = modules();
     const columns = end - middle;
     const parts = this.partsOf((columns * (middle - first) ** 2) / 2, columns, 128);
-    for (let part = 0; part < parts; part++) {
-      const from = edge(columns, part, parts);
-      const count = edge(columns, part + 1, parts) - from;
-      const left = matrix + first * step;
+    const left = matrix + first * step;
+    ranges(columns, parts).forEach(([from, to], part) => {
       const right = matrix + (middle + from) * step;
       const strip = this.strips + 8 * STRIP * part;
-      share.board.add(this.numbers.updateColumns, first, middle, count, 0, step, left, right, pivots, strip);
-    }
+      share.board.add(numbers.updateColumns, first, middle, to - from, 0, step, left, right, pivots, strip);
+    });
     share.run();
   }
 
   /** By rows, so that nothing is packed twice. */
   private updateBelow(first: number, middle: number, end: number): void {
     const { share, step, matrix } = this;
+    const { numbers } = modules();
     const rows = this.n - middle;
     const columns = end - middle;
     const depth = middle - first;
     const parts = this.partsOf(rows * columns * depth, rows, 48);
     const b = matrix + middle * step + 8 * first;
-    for (let part = 0; part < parts; part++) {
-      const from = edge(rows, part, parts);
-      const count = edge(rows, part + 1, parts) - from;
+    ranges(rows, parts).forEach(([from, to], part) => {
       const a = matrix + first * step + 8 * (middle + from);
+      const c = a + depth * step;
       const strip = this.strips + 8 * STRIP * part;
-      share.board.add(
-        this.numbers.subtractProduct,
-        count,
-        columns,
-        depth,
-        a,
-        step,
-        b,
-        step,
-        a + depth * step,
-        step,
-        strip,
-      );
-    }
+      share.board.add(numbers.subtractProduct, to - from, columns, depth, a, step, b, step, c, step, strip);
+    });
     share.run();
   }
 
   private swapLeft(first: number, middle: number, end: number): void {
     const { share, step } = this;
+    const { numbers } = modules();
     const columns = middle - first;
     // A swap waits on memory for about as long as ten multiplications take.
     const parts = this.partsOf(10 * columns * (end - middle), columns, 128);
-    for (let part = 0; part < parts; part++) {
-      const from = edge(columns, part, parts);
-      const count = edge(columns, part + 1, parts) - from;
-      share.board.add(
-        this.numbers.swapRows,
-        middle,
-        end,
-        this.pivots,
-        count,
-        step,
-        this.matrix + (first + from) * step,
-      );
+    for (const [from, to] of ranges(columns, parts)) {
+      const left = this.matrix + (first + from) * step;
+      share.board.add(numbers.swapRows, middle, end, this.pivots, to - from, step, left);
     }
     share.run();
   }
@@ -149,17 +129,8 @@ function substitute(share: Share, size: number, step: number, matrix: Address, x
     const next = Math.min(size, end + SOLVE_PANEL);
     board.add(forwardRows, first, end, end, next, step, matrix, x);
     const rows = first < end ? size - next : 0;
-    for (let part = 0, parts = partsOf(rows); part < parts; part++)
-      board.add(
-        forwardRows,
-        first,
-        end,
-        next + edge(rows, part, parts),
-        next + edge(rows, part + 1, parts),
-        step,
-        matrix,
-        x,
-      );
+    for (const [from, to] of ranges(rows, partsOf(rows)))
+      board.add(forwardRows, first, end, next + from, next + to, step, matrix, x);
     share.run();
     first = end;
     end = next;
@@ -168,17 +139,8 @@ function substitute(share: Share, size: number, step: number, matrix: Address, x
     const next = Math.max(0, first - SOLVE_PANEL);
     board.add(backwardRows, first, end, next, first, step, matrix, x);
     const rows = first < end ? next : 0;
-    for (let parts = partsOf(rows), part = parts - 1; part >= 0; part--)
-      board.add(
-        backwardRows,
-        first,
-        end,
-        edge(rows, part, parts),
-        edge(rows, part + 1, parts),
-        step,
-        matrix,
-        x,
-      );
+    for (const [from, to] of ranges(rows, partsOf(rows)).reverse())
+      board.add(backwardRows, first, end, from, to, step, matrix, x);
     share.run();
     end = first;
     first = next;

@@ -2,14 +2,14 @@ import { KERNELS_TEXT } from "../../wasm/binary.generated.js";
 import { EXTRA_TEXT } from "../../wasm/extra.generated.js";
 import type { AllKernels, PartKernels } from "../../wasm/kernels/index.js";
 import { PARTS_TEXT } from "../../wasm/parts.generated.js";
-import { compile, runtime } from "../../wasm/runtime.js";
+import { compile, instantiate, runtime } from "../../wasm/runtime.js";
 
-export interface TaskKernels extends AllKernels, PartKernels {}
+interface TaskKernels extends AllKernels, PartKernels {}
 
 export type Kernel = (...parameters: number[]) => number;
 
 /** Every kernel that a task may name. */
-export interface Modules {
+interface Modules {
   /** Workers are sent these, so all threads share the code that is optimised for any of them. */
   readonly compiled: readonly WebAssembly.Module[];
   readonly kernels: TaskKernels;
@@ -27,9 +27,7 @@ export function modules(): Modules {
 function load(): Modules {
   const { memory } = runtime();
   const compiled = [KERNELS_TEXT, EXTRA_TEXT, PARTS_TEXT].map(compile);
-  const entries = compiled.flatMap((module) =>
-    Object.entries(new WebAssembly.Instance(module, { env: { memory } }).exports),
-  );
+  const entries = compiled.flatMap((module) => Object.entries(instantiate(module, memory)));
   const names = entries.map(([name]) => name);
   return {
     compiled,

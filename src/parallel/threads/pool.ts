@@ -1,10 +1,9 @@
 import { Failure } from "../../core/failure.js";
 import { checkKeys, COUNT, readNumber, refuse } from "../../core/input.js";
-import { emptyStats } from "../../core/stats.js";
-import { Solution } from "../../driver/solution.js";
 import { publicError } from "../../driver/solver-error.js";
 import type { ThreadPool } from "../../api/pool.js";
 import { Workspace } from "../../wasm/workspace.js";
+import { emptySolution } from "../empty-solution.js";
 import { coresIfKnown, spawn, type SpawnedWorker } from "../spawn.js";
 import { Board } from "./board.js";
 import { pooledWorkspace } from "./kernels.js";
@@ -19,12 +18,7 @@ export interface ThreadPoolOptions {
 
 /** An error from outside any solve, so it has no time and no rows. */
 function shown(error: unknown): Error {
-  const description = { size: 0, names: undefined, trajectory: undefined };
-  return publicError(
-    error,
-    NaN,
-    () => new Solution("terminated", new Float64Array(0), [], [], [], emptyStats(), description),
-  ) as Error;
+  return publicError(error, NaN, () => emptySolution()) as Error;
 }
 
 /** @internal The parameters after `threads` are for tests and the benchmark. */

@@ -90,26 +90,12 @@ function factorInGroups(
       first = end = heavy;
     }
     const next = steps.groupEnd(end);
-    board.add(
-      numbers.finishSparseColumns,
-      call,
-      first,
-      end,
-      limit,
-      windows + turn * GROUP * windowBytes,
-      windowBytes,
-    );
+    const prepared = windows + turn * GROUP * windowBytes;
+    board.add(numbers.finishSparseColumns, call, first, end, limit, prepared, windowBytes);
     for (let j = end; j < next; j += COLUMNS_PER_TASK) {
       const window = windows + ((1 - turn) * GROUP + j - end) * windowBytes;
-      board.add(
-        numbers.prepareSparseColumns,
-        call,
-        j,
-        Math.min(next, j + COLUMNS_PER_TASK),
-        first,
-        window,
-        windowBytes,
-      );
+      const taskEnd = Math.min(next, j + COLUMNS_PER_TASK);
+      board.add(numbers.prepareSparseColumns, call, j, taskEnd, first, window, windowBytes);
     }
     share.run();
     if (board.result(0) >= 0) return board.result(0);

@@ -51,9 +51,7 @@ function split(
       addPartials(doubles, 4, chunks, copies + squares, SPACING, frame + squares);
       addPartials(doubles, 1, chunks, copies + tested, SPACING, frame + tested);
     }
-    let sum = 0;
-    for (let chunk = 0; chunk < chunks; chunk++) sum += share.board.result(chunk);
-    return sum;
+    return share.board.combineResults(chunks);
   };
 }
 

@@ -57,6 +57,3 @@ export const enum AdamsSlot {
   Constants = 178,
   Length = 192,
 }
-
-/** `coefficients[j]` is the scale βⱼ of difference j, and `coefficients[SLOPES + j]` its share of y′. */
-export const SLOPES = 16;

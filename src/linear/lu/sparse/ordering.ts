@@ -22,7 +22,7 @@ function rankOf(degree: number, joined: number, weight: number): number {
   return (RANK_RESOLUTION * Math.sqrt(((degree - joined) * (degree + joined - 1)) / weight)) | 0;
 }
 
-export interface Ordering {
+interface Ordering {
   /** The columns, in the order of their elimination. */
   readonly columns: Int32Array;
   /** The entries below the diagonal of L, without dense rows, if the pattern is symmetric and no pivot moves. */
