@@ -158,7 +158,7 @@ export function chooseRowScales(n: i32, stateSums: usize, alpha: f64, massSums: 
 
 /**
  * target = diag(scales)·(state + alpha·mass + alpha·diag(massDiagonal)); either mass may be 0 for none.
- * The two layouts hold the same entries.
+ * The two layouts hold the same entries, or a dense or band target has room for those of a sparse source.
  */
 export function assemble(
   layout: usize,
@@ -174,7 +174,8 @@ export function assemble(
   const rowIndices = rowIndicesOf(layout);
   const alphas = f64x2.splat(alpha);
   const toMass = mass - state;
-  if (rowIndices && rowIndicesOf(targetLayout) && !massDiagonal) {
+  const scatters = rowIndices != 0 && !rowIndicesOf(targetLayout);
+  if (rowIndices && !scatters && !massDiagonal) {
     for (let k = 0, count = columnStart(layout, n); k < count; k++) {
       let value = load<f64>(state + bytes(k));
       if (mass) value += alpha * load<f64>(mass + bytes(k));
@@ -190,6 +191,9 @@ export function assemble(
     const end = from + columnBytes(layout, column);
     const diagonalRow = bytes(column);
     let diagonal = to + diagonalRow - row;
+    // Compressed columns into dense or band storage: each entry goes to its row, among zeros.
+    const rowZero = to - bytes(firstRow(targetLayout, column));
+    if (scatters) memory.fill(to, 0, columnBytes(targetLayout, column));
     for (; !rowIndices && from + 8 < end; from += 16, to += 16, row += 16) {
       let values = v128.load(from);
       if (mass) values = Sum.plusProduct(values, alphas, v128.load(from + toMass));
@@ -197,6 +201,7 @@ export function assemble(
     }
     for (; from < end; from += 8, to += 8, row += 8) {
       if (rowIndices) row = bytes(integerAt(rowIndices, entry++));
+      if (scatters) to = rowZero + row;
       if (row == diagonalRow) diagonal = to;
       let value = load<f64>(from);
       if (mass) value += alpha * load<f64>(from + toMass);

@@ -102,14 +102,17 @@ export const jacobianTwin: JacobianKernels = {
     const words = integers();
     const n = words[layout >>> 2];
     for (let column = 0; column < n; column++) {
-      let to = (target >>> 3) + locate(targetLayout, column).start;
+      const place = locate(targetLayout, column);
+      const to = (target >>> 3) + place.start;
       const { start, end, row, indices } = locate(layout, column);
+      const scatters = indices && !place.indices;
+      if (scatters) heap.fill(0, to, to + place.end - place.start);
       for (let entry = start; entry < end; entry++) {
         const i = indices ? words[indices + entry] : row + entry - start;
         let value = heap[(state >>> 3) + entry];
         if (mass) value += alpha * heap[(mass >>> 3) + entry];
         if (massDiagonal && i === column) value += alpha * heap[(massDiagonal >>> 3) + i];
-        heap[to++] = value * heap[(scales >>> 3) + i];
+        heap[to + (scatters ? i - place.row : entry - start)] = value * heap[(scales >>> 3) + i];
       }
     }
   },

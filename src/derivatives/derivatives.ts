@@ -1,5 +1,6 @@
 import type { Workspace } from "../wasm/workspace.js";
-import { createJacobian, type Jacobian } from "./jacobian.js";
+import { createJacobian } from "./jacobian.js";
+import type { Jacobian } from "./store.js";
 import type { Layout } from "./layout.js";
 import type { Linearization } from "./linearization.js";
 import { detectEntries } from "./sparsity/detect.js";

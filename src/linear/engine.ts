@@ -1,5 +1,5 @@
 import type { Failure } from "../core/failure.js";
-import type { Address } from "../wasm/kernels/index.js";
+import type { Address, AllKernels } from "../wasm/kernels/index.js";
 import type { Vector } from "../wasm/workspace.js";
 
 /** What a method can learn from a solver that iterates on the present J until its error is within the tolerance. */
@@ -38,7 +38,7 @@ export interface LinearEngine {
   /** x = J⁻¹·rightSide, which is left as it is. Returns false if that failed. */
   solve(rightSide: Vector, x: Vector): boolean;
   /** x = J⁻ᵀ·rightSide, under the same terms. Absent where the solver cannot, as with a user's own. */
-  solveTransposed?(rightSide: Vector, x: Vector): boolean;
+  solveTransposed?(rightSide: Vector, x: Vector, kernels: AllKernels): boolean;
   /** Why the latest `setup` or `solve` failed, if it did and a check has found the cause in the solver's own parts. */
   explainFailure?(): Failure | undefined;
   /** Where the Jacobian is stored: writes the diagonal of ∂F/∂y as last evaluated. */

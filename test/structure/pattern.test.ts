@@ -46,7 +46,8 @@ test("calls a jacobian that is given beside a pattern", () => {
   const solution = solveDae({ ...decay, jacobian: counted, linearSolver: sparse({ pattern: pairs }) });
   expect(errorInTolerances(lastState(solution), expected)).toBeLessThan(5);
   expect(calls).toBeGreaterThan(0);
-  expect(calls).toBe(solution.stats.jacobianEvaluations);
+  // J(α) and J(0) each time, and the constant ∂F/∂y′ once.
+  expect(calls).toBe(2 * solution.stats.jacobianEvaluations + 1);
 });
 
 test("names an entry that the jacobian writes outside the pattern", () => {

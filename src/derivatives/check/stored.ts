@@ -1,17 +1,15 @@
 import { weyl } from "../../core/weyl.js";
-import type { Jacobian } from "../jacobian.js";
-import type { Layout } from "../layout.js";
-import type { Linearization } from "../linearization.js";
+import type { Jacobian } from "../store.js";
 
 /** A row that misses the change in its equation by more than this share of its size lacks an entry. */
 const MISMATCH = 0.02;
 
 /** Compares J·v with the change in F for one irregular v, a small share of the tolerances. */
-export function matchesResidual(system: Linearization, layout: Layout, jacobian: Jacobian): boolean {
+export function matchesResidual(jacobian: Jacobian): boolean {
   if (jacobian.updated) return true;
+  const { system, stateSums, massSums } = jacobian;
   const { model, alpha } = system;
   const { kernels, size, scratch, staged, reductions } = model;
-  const { state, mass, massDiagonal, stateSums, massSums } = jacobian;
   const workspace = model.workspace.child();
   try {
     const { y: change, yp: product } = model.createState(workspace);
@@ -35,10 +33,9 @@ export function matchesResidual(system: Linearization, layout: Layout, jacobian:
 
     const error = scratch.address;
     kernels.linearSum(size, 1, error, -1, system.residual.address, error);
-    kernels.multiplyMatrix(layout.address, state, 0, change.address, product.address);
+    jacobian.multiplyState(change.address, product.address);
     kernels.linearSum(size, 1, error, -1, product.address, error);
-    if (mass) kernels.multiplyMatrix(layout.address, mass, 0, change.address, product.address);
-    else kernels.multiply(size, massDiagonal, change.address, product.address);
+    jacobian.multiplyMass(change.address, product.address);
     kernels.linearSum(size, 1, error, -alpha, product.address, error);
     kernels.chooseRowScales(size, stateSums, alpha, massSums, product.address);
     kernels.multiply(size, error, product.address, error);

@@ -1,11 +1,20 @@
 import { Failure } from "../../core/failure.js";
-import type { Vector, Workspace } from "../../wasm/workspace.js";
-import type { DirectEngine } from "./engine.js";
-import { callJacobian } from "../../derivatives/jacobian.js";
-import type { LinearEngine, RowSizes } from "../engine.js";
+import { matchesResidual } from "../../derivatives/check/stored.js";
+import { callJacobian } from "../../derivatives/given.js";
 import type { Linearization } from "../../derivatives/linearization.js";
 import { OutsideLayout, RecordingMatrix } from "../../derivatives/matrix.js";
-import { compress, entriesOf, fitPattern, type Entries, type GivenPattern, type Pattern } from "../../derivatives/sparsity/pattern.js";
+import {
+  compress,
+  entriesOf,
+  fitPattern,
+  type Entries,
+  type GivenPattern,
+  type Pattern,
+} from "../../derivatives/sparsity/pattern.js";
+import type { AllKernels } from "../../wasm/kernels/index.js";
+import type { Vector, Workspace } from "../../wasm/workspace.js";
+import type { LinearEngine, RowSizes } from "../engine.js";
+import type { DirectEngine } from "./engine.js";
 
 type Build = (pattern: Pattern, workspace: Workspace) => DirectEngine;
 
@@ -29,7 +38,6 @@ export function patternEngine(
 
 class PatternEngine implements LinearEngine {
   readonly iterative = false;
-  readonly keepsJacobian: boolean;
   private inner: DirectEngine | undefined;
   private workspace: Workspace | undefined;
   /** Undefined once the matrix is stored in full. */
@@ -44,8 +52,10 @@ class PatternEngine implements LinearEngine {
     private readonly build: Build,
     private readonly exact: boolean,
     private readonly buildFull: ((workspace: Workspace) => DirectEngine) | undefined,
-  ) {
-    this.keepsJacobian = !system.callbacks.jacobian || system.model.callback === "rhs";
+  ) {}
+
+  get keepsJacobian(): boolean {
+    return this.inner?.keepsJacobian ?? true;
   }
 
   get factorCost(): number {
@@ -65,7 +75,7 @@ class PatternEngine implements LinearEngine {
     if (this.system.callbacks.jacobian) return this.#setupGiven(inner, evaluate);
     const ready = inner.setup(evaluate);
     const { pattern } = this;
-    if (!this.exact || !pattern || (ready && (!evaluate || inner.matchesResidual()))) return ready;
+    if (!this.exact || !pattern || (ready && (!evaluate || matchesResidual(inner.jacobian)))) return ready;
     if (this.excuses-- > 0) return ready;
 
     const grown = this.#search(false);
@@ -95,6 +105,10 @@ class PatternEngine implements LinearEngine {
 
   solve(rightSide: Vector, x: Vector): boolean {
     return this.inner?.solve(rightSide, x) ?? false;
+  }
+
+  solveTransposed(rightSide: Vector, x: Vector, kernels: AllKernels): boolean {
+    return this.inner?.solveTransposed(rightSide, x, kernels) ?? false;
   }
 
   readDiagonal(out: Vector): void {
@@ -138,7 +152,10 @@ class PatternEngine implements LinearEngine {
   #record(): Entries | undefined {
     if (!this.system.callbacks.jacobian) return undefined;
     const matrix = new RecordingMatrix(this.system.model.size);
-    callJacobian(this.system, matrix);
+    const { alpha, model } = this.system;
+    callJacobian(this.system, matrix, alpha);
+    // ∂F/∂y is stored apart, and an entry of it may cancel in J(α).
+    if (alpha !== 0 && model.callback !== "rhs") callJacobian(this.system, matrix, 0);
     return matrix.exposed && !this.pattern ? undefined : matrix;
   }
 }

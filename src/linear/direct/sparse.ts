@@ -17,7 +17,7 @@ export interface SparseOptions {
 
 export function sparseEngine(system: Linearization, workspace: Workspace, pattern: Pattern): DirectEngine {
   const layout = new SparseLayout(workspace, pattern);
-  return new DirectEngine(system, layout, new SparseLu(workspace, pattern), layout.address, workspace);
+  return new DirectEngine(system, layout, new SparseLu(workspace, pattern), workspace);
 }
 
 /**

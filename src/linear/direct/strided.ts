@@ -1,7 +1,7 @@
 import { checkKeys, readNumber, WHOLE } from "../../core/input.js";
-import type { Workspace } from "../../wasm/workspace.js";
-import { StridedLayout, writeHeader } from "../../derivatives/layout.js";
+import { StridedLayout } from "../../derivatives/layout.js";
 import type { Linearization } from "../../derivatives/linearization.js";
+import type { Workspace } from "../../wasm/workspace.js";
 import { BandLu } from "../lu/band-lu.js";
 import { DenseLu } from "../lu/dense-lu.js";
 import { BuiltInSolver } from "../solver.js";
@@ -21,7 +21,7 @@ export function denseEngine(system: Linearization, workspace: Workspace): Direct
   checkFits(system, "dense()", 2 * DenseLu.bytes(size), "band(), sparse() or gmres()");
   const factors = new DenseLu(workspace, size);
   const layout = new StridedLayout(workspace, size);
-  return new DirectEngine(system, layout, factors, writeHeader(workspace, size, factors), workspace);
+  return new DirectEngine(system, layout, factors, workspace);
 }
 
 export function bandEngine(
@@ -34,7 +34,7 @@ export function bandEngine(
   checkFits(system, "band()", BandLu.bytes(size, lower, upper) + jacobianBytes, "sparse() or gmres()");
   const factors = new BandLu(workspace, size, lower, upper);
   const layout = new StridedLayout(workspace, size, factors);
-  return new DirectEngine(system, layout, factors, writeHeader(workspace, size, factors), workspace);
+  return new DirectEngine(system, layout, factors, workspace);
 }
 
 /**

@@ -23,6 +23,8 @@ export interface AbsorbingFactorization extends Omit<Factorization, "factor" | "
   factor(rowScales: Address): number;
   /** x = the solution for rowScales·rightSide. The two vectors differ. */
   apply(rightSide: Address, x: Address): void;
+  /** The transpose of `apply`. */
+  applyTransposed?(rightSide: Address, x: Address, kernels: AllKernels): void;
 }
 
 /**

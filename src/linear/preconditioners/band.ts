@@ -1,11 +1,11 @@
 import { checkKeys, COUNT, readNumber, readOptionalFunction, refuse, WHOLE } from "../../core/input.js";
 import type { Vec } from "../../core/types.js";
+import { StridedLayout } from "../../derivatives/layout.js";
+import type { Linearization } from "../../derivatives/linearization.js";
+import type { Workspace } from "../../wasm/workspace.js";
 import { checkFits, DirectEngine } from "../direct/engine.js";
 import { BuiltInPreconditioner, type Preconditioner } from "../krylov/preconditioner.js";
-import { StridedLayout, writeHeader } from "../../derivatives/layout.js";
-import type { Linearization } from "../../derivatives/linearization.js";
 import { BandLu } from "../lu/band-lu.js";
-import type { Workspace } from "../../wasm/workspace.js";
 import { diagonalEngine } from "./block-diagonal.js";
 import { SurrogateEngine } from "./surrogate.js";
 
@@ -90,7 +90,7 @@ function lumpedBandEngine(system: Linearization, name: string, widths: Widths, b
   if (widths.lower + widths.upper === 0) return diagonalEngine(system, groupWidth, true);
   const factors = new BlockBandLu(workspace, size, widths, blocks);
   const layout = new StridedLayout(workspace, size, factors, groupWidth);
-  return new DirectEngine(system, layout, factors, writeHeader(workspace, size, factors), workspace, true);
+  return new DirectEngine(system, layout, factors, workspace, true);
 }
 
 /**

@@ -57,7 +57,7 @@ export function blockEngine(
   const blocks = blockPattern(size, blockSize);
   const layout = new SparseLayout(workspace, blocks, whole && compress(size, [whole, blocks].map(entriesOf)));
   const inverse = new BlockInverse(workspace, size, blockSize);
-  return new DirectEngine(system, layout, inverse, layout.address, workspace, true);
+  return new DirectEngine(system, layout, inverse, workspace, true);
 }
 
 /** `groupWidth` is how far apart the columns lie that are perturbed together. */
@@ -69,7 +69,7 @@ export function diagonalEngine(
   const { size, workspace } = system.model;
   const layout = new StridedLayout(workspace, size, { lower: 0, upper: 0 }, groupWidth);
   const inverse = new BlockInverse(workspace, size, 1);
-  return new DirectEngine(system, layout, inverse, layout.address, workspace, approximate);
+  return new DirectEngine(system, layout, inverse, workspace, approximate);
 }
 
 /**

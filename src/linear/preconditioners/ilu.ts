@@ -31,7 +31,7 @@ function iluEngine(
   checkFits(system, "ilu()", bytes, "a smaller maxFill, or bandPreconditioner()");
   const layout = new SparseLayout(workspace, pattern);
   const factors = new IncompleteLu(workspace, pattern, rule, system.weights.address);
-  return new DirectEngine(system, layout, factors, layout.address, workspace, true);
+  return new DirectEngine(system, layout, factors, workspace, true);
 }
 
 /**

@@ -61,7 +61,7 @@ function transportTerm(options: ReactionTransportOptions): Term | undefined {
     const build = (pattern: Pattern, workspace: Workspace): DirectEngine => {
       const layout = new SparseLayout(workspace, pattern);
       const relaxation = new GaussSeidel(workspace, pattern, sweeps);
-      return new DirectEngine(system, layout, relaxation, layout.address, workspace);
+      return new DirectEngine(system, layout, relaxation, workspace);
     };
     return patternEngine(system, given, build, false);
   };

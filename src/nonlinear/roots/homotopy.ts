@@ -1,5 +1,6 @@
-import { createJacobian, type Jacobian } from "../../derivatives/jacobian.js";
+import { createJacobian } from "../../derivatives/jacobian.js";
 import { StridedLayout } from "../../derivatives/layout.js";
+import type { Jacobian } from "../../derivatives/store.js";
 import { DenseLu } from "../../linear/lu/dense-lu.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
 import type { Iterate } from "./iterate.js";
