@@ -4,11 +4,11 @@ import { checkLengths, inputArguments, paramsArgument, stateArgument } from "../
 import { checkWritten } from "../../model/returned.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { Jacobians } from "./jacobians.js";
+import type { AccurateJacobian } from "../../derivatives/accurate/jacobian.js";
 import type { GradientSettings } from "./types.js";
 import { ScalarQuotients, type Response } from "./scalar-quotients.js";
 
-/** λᵀ·∂F/∂p at the point of the Jacobians, from the user or by differences. */
+/** λᵀ·∂F/∂p at the point of the Jacobian, from the user or by differences. */
 export class ParameterProducts implements Response {
   rounding = 0;
   private readonly model: Model;
@@ -20,7 +20,7 @@ export class ParameterProducts implements Response {
   private checked = false;
 
   constructor(
-    private readonly jacobians: Jacobians,
+    private readonly jacobians: AccurateJacobian,
     private readonly given: GradientSettings["parameterGradient"],
   ) {
     const { workspace, size, keptParams } = (this.model = jacobians.system.model);

@@ -4,9 +4,9 @@ import type { Model } from "../../model/model.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { ForwardPass, Piece } from "./forward-pass.js";
-import { Jacobians } from "./jacobians.js";
+import { AccurateJacobian } from "../../derivatives/accurate/jacobian.js";
 import { ParameterProducts } from "./parameter-products.js";
-import { TransposedSolver } from "./transposed.js";
+import { TransposedSolver } from "./solver.js";
 
 /**
  * The augmented adjoint system (Cao, Li, Petzold and Serban, 2003) for an integrand g, with A = ∂F/∂y and M = ∂F/∂y′:
@@ -20,7 +20,7 @@ export class AdjointSystem {
   readonly model: Model;
   /** The forward solution at that time. */
   readonly point: Linearization;
-  readonly jacobians: Jacobians;
+  readonly jacobians: AccurateJacobian;
   readonly products: ParameterProducts;
   /** ∂g/∂y and ∂g/∂p. */
   readonly source: Vector;
@@ -49,7 +49,7 @@ export class AdjointSystem {
     this.source = workspace.vector(size);
     this.parameterSource = workspace.vector(model.keptParams.view.length);
     this.place(driver.t, true);
-    this.jacobians = new Jacobians(this.point, scales);
+    this.jacobians = new AccurateJacobian(this.point, scales);
     this.products = new ParameterProducts(this.jacobians, settings.parameterGradient);
     this.transposed = new TransposedSolver(this.point, this.jacobians.matrices, scales.sizes);
   }

@@ -3,9 +3,9 @@ import type { Vec } from "../../core/types.js";
 import type { Iterate } from "../../nonlinear/roots/iterate.js";
 import { copyOut } from "../../wasm/transfer.js";
 import type { Vector } from "../../wasm/workspace.js";
-import { Jacobians } from "../adjoint/jacobians.js";
+import { AccurateJacobian } from "../../derivatives/accurate/jacobian.js";
 import { ParameterProducts } from "../adjoint/parameter-products.js";
-import { TransposedSolver } from "../adjoint/transposed.js";
+import { TransposedSolver } from "../adjoint/solver.js";
 import type { GradientSettings } from "../adjoint/types.js";
 import { Terms, type TermSettings } from "../objective.js";
 import { notDifferentiable } from "./polish.js";
@@ -26,7 +26,7 @@ export function differentiateRoot(
   kernels.copy(size, scales.sizes(base), sizes.address);
   // The Jacobians are a DAE's. F lacks y′, so any unit of time serves.
   system.stepSize = 1;
-  const jacobians = new Jacobians(system, { sizes, slopes: sizes });
+  const jacobians = new AccurateJacobian(system, { sizes, slopes: sizes });
   stats.jacobianEvaluations++;
   if (!jacobians.evaluate())
     throw new Failure("not-finite", "∂F/∂u is not finite at the root.\nCheck that residual is smooth there.");

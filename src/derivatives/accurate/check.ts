@@ -1,11 +1,11 @@
 import { weyl } from "../../core/weyl.js";
-import type { Linearization } from "../../derivatives/linearization.js";
+import type { Linearization } from "../linearization.js";
 import type { State } from "../../model/model.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { Matrices } from "./matrices.js";
-import type { MatrixQuotients } from "./matrix-quotients.js";
+import type { Matrices } from "./store.js";
+import type { MatrixQuotients } from "./quotients.js";
 
 /** An equation may miss the change that the matrices predict by this share, and by this many of its roundings. */
 const MISMATCH = 1e-8;

@@ -1,14 +1,14 @@
 import { Failure } from "../../core/failure.js";
-import type { Linearization } from "../../derivatives/linearization.js";
-import { LINEARITY_INCREMENT } from "../../derivatives/mass.js";
-import { detectEntries } from "../../derivatives/sparsity/detect.js";
-import { compress, entriesOf, type Entries, type Pattern } from "../../derivatives/sparsity/pattern.js";
-import { Probe } from "../../derivatives/sparsity/probe.js";
+import type { Linearization } from "../linearization.js";
+import { LINEARITY_INCREMENT } from "../mass.js";
+import { detectEntries } from "../sparsity/detect.js";
+import { compress, entriesOf, type Entries, type Pattern } from "../sparsity/pattern.js";
+import { Probe } from "../sparsity/probe.js";
 import type { Vector } from "../../wasm/workspace.js";
-import { JacobianCheck } from "./jacobian-check.js";
-import { Matrices } from "./matrices.js";
-import { MatrixQuotients } from "./matrix-quotients.js";
-import type { Scales } from "./scales.js";
+import { JacobianCheck } from "./check.js";
+import { Matrices } from "./store.js";
+import { MatrixQuotients } from "./quotients.js";
+import type { Scales } from "../../sensitivity/adjoint/scales.js";
 
 /** Up to this size, looking for structure costs more than it could save. */
 const ALWAYS_FULL = 6;
@@ -26,7 +26,7 @@ const LENIENCE = 4;
 const SAME_MASS = 1e-13;
 
 /** Keeps ∂F/∂y and ∂F/∂y′ accurate at a moving point, whatever the forward solve's linear solver made do with. */
-export class Jacobians {
+export class AccurateJacobian {
   matrices: Matrices;
   /** The simplest form of ∂F/∂y′ not yet ruled out. */
   massForm: "identity" | "constant" | "varying" | "nonlinear";

@@ -1,9 +1,8 @@
-import type { Linearization } from "../../derivatives/linearization.js";
+import type { Linearization } from "../linearization.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { GroupedLayout } from "./grouped-layout.js";
-import { NEARLY_AGREED } from "./scalar-quotients.js";
 
 /** The widest increment, as a share of the variable's typical size. Where F is quadratic, wide is best. */
 const WIDEST_SHARE = 2 ** -13;
@@ -18,6 +17,9 @@ const RATIO = 8;
 /** Quotients that differ by less than this share, or than this many roundings of their equation, agree. */
 const AGREEMENT = 1e-10;
 const ROUNDINGS = 2;
+
+/** Quotients that agreed to this, and then agree less at a smaller increment, have met rounding. */
+const NEARLY_AGREED = 1e-6;
 
 /**
  * Central differences of F in y or y′, a group of columns at a time. The Jacobian is a coefficient of the adjoint

@@ -8,7 +8,7 @@ import { bandwidths, transpose } from "../../derivatives/sparsity/pattern.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { IndexVector, Vector } from "../../wasm/workspace.js";
-import type { Matrices } from "./matrices.js";
+import type { Matrices } from "../../derivatives/accurate/store.js";
 
 /** As for the default linear solver. */
 const NEVER_SPARSE = 64;

@@ -1,5 +1,5 @@
 import type { Model } from "../../model/model.js";
-import type { Pattern } from "../../derivatives/sparsity/pattern.js";
+import type { Pattern } from "../sparsity/pattern.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector, Workspace } from "../../wasm/workspace.js";
