@@ -4,7 +4,7 @@ import { DenseLu } from "../src/linear/lu/dense-lu.js";
 import type { StridedFactorization } from "../src/linear/lu/factorization.js";
 import { SparseLu } from "../src/linear/lu/sparse-lu.js";
 import { BlockInverse } from "../src/linear/preconditioners/block-inverse.js";
-import { Board } from "../src/parallel/threads/board.js";
+import { Scheduler } from "../src/parallel/threads/scheduler.js";
 import { Pool } from "../src/parallel/threads/pool.js";
 import { THRESHOLDS, type Thresholds } from "../src/parallel/threads/thresholds.js";
 import { runtime } from "../src/wasm/runtime.js";
@@ -87,8 +87,8 @@ const CASES: [threshold: keyof Thresholds, sizes: number[], prepare: Prepare][] 
 
 export async function timeKernels(): Promise<void> {
   for (const [threshold, sizes, prepare] of CASES) {
-    const board = new Board(undefined, { isResting: false, enter: () => undefined });
-    const pool = new Pool(2, 2, { ...THRESHOLDS, unknowns: 1, [threshold]: 1 }, board);
+    const scheduler = new Scheduler(undefined, { isPaused: false, record: () => undefined });
+    const pool = new Pool(2, 2, { ...THRESHOLDS, unknowns: 1, [threshold]: 1 }, scheduler);
     await pool.ready;
     const figures = sizes.map((size) => {
       const workspaces = [new Workspace(), pool.workspaces(size)()];

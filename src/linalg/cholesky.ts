@@ -16,7 +16,7 @@ export interface CholeskyFactorization extends Factorization {
   l(): Float64Array[];
 }
 
-/** Mirrored entries may differ by this share of the diagonal's size, as the rounding in a product Bᵀ·D·B makes them. */
+/** Mirrored entries may differ by this fraction of the diagonal's size, as the rounding in a product Bᵀ·D·B makes them. */
 const SYMMETRY_TOLERANCE = 1e-12;
 
 /**

@@ -33,7 +33,7 @@ export function checkPivots(failed: number): void {
 }
 
 /** A reproducible number of either sign, between ½ and 1 in size, so that no simple null vector is orthogonal to a run. */
-function scatter(index: number): number {
+function probeFactor(index: number): number {
   const mixed = Math.imul(index + 1, 0x9e3779b9);
   const hash = Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) / 2 ** 32;
   return hash < 0 ? hash - 0.5 : hash + 0.5;
@@ -56,7 +56,7 @@ export function checkCondition(
   const rightSide = new Float64Array(view.length);
   for (let probe = 1; ; probe++) {
     matrix.addProduct(x, rightSide.fill(0), true);
-    for (let i = 0; i < x.length; i++) view[i] = rightSide[i] *= scatter(i);
+    for (let i = 0; i < x.length; i++) view[i] = rightSide[i] *= probeFactor(i);
     solve(work.address);
     const column = largestAt(view);
     const growth = Math.abs(view[column]);

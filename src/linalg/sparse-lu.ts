@@ -55,9 +55,9 @@ class SparseFactors extends Factors implements SparseFactorization {
 
   constructor(workspace: Workspace, work: Vector, given: GivenSparse, maxCondition: number) {
     // The factors have their own copy of the pattern in WASM memory.
-    const brief = workspace.child();
-    const storage = new SparseStorage(brief, given);
-    brief.release();
+    const temporary = workspace.child();
+    const storage = new SparseStorage(temporary, given);
+    temporary.release();
     const lu = new SparseLu(workspace, storage.layout.pattern, { scaleRows: true });
     super(workspace, work, (x) => lu.solve(x));
     this.#lu = lu;

@@ -24,7 +24,7 @@ export interface SpawnedWorker {
 }
 
 /** The specifier is a variable so that a bundler for browsers does not look for the module. */
-const importUnseen = (specifier: string): Promise<unknown> =>
+const importUnbundled = (specifier: string): Promise<unknown> =>
   import(/* @vite-ignore */ /* webpackIgnore: true */ specifier);
 
 /** True in Deno and Bun too, whose Web Workers lack `unref` or an exit event. */
@@ -46,7 +46,7 @@ export function coresIfKnown(): number | undefined {
 
 /** The number of threads that this machine runs at once. */
 export async function countCores(): Promise<number> {
-  return coresIfKnown() ?? ((await importUnseen("node:os")) as System).availableParallelism();
+  return coresIfKnown() ?? ((await importUnbundled("node:os")) as System).availableParallelism();
 }
 
 function spawnThread(program: string, listeners: WorkerListeners, threads: unknown): SpawnedWorker {
@@ -95,13 +95,13 @@ function spawnWebWorker(program: string, listeners: WorkerListeners): SpawnedWor
 /**
  * Starts a worker in Node, Deno, Bun or a browser. `program` is the source of a function that takes a
  * {@link WorkerPort}. Write it as a string: a bundler rewrites real functions, and may make them call its own helpers.
- * A lost worker is terminated. Where the runtime allows, the worker starts and is sent any `greeting` before this
+ * A lost worker is terminated. Where the runtime allows, the worker starts and is sent any `firstMessage` before this
  * returns, so it runs even while the caller stays busy.
  */
 export async function spawn(
   program: string,
   listeners: WorkerListeners,
-  greeting?: unknown,
+  firstMessage?: unknown,
 ): Promise<SpawnedWorker> {
   let ended = false;
   const terminate = (): void => {
@@ -122,11 +122,11 @@ export async function spawn(
     ? spawnThread(
         program,
         untilEnded,
-        builtInIfKnown("node:worker_threads") ?? (await importUnseen("node:worker_threads")),
+        builtInIfKnown("node:worker_threads") ?? (await importUnbundled("node:worker_threads")),
       )
     : spawnWebWorker(program, untilEnded);
   try {
-    if (greeting !== undefined) worker.post(greeting);
+    if (firstMessage !== undefined) worker.post(firstMessage);
   } catch (error) {
     terminate();
     throw error;

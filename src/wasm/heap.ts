@@ -16,7 +16,7 @@ function aligned(bytes: number): number {
   return Math.max(1, Math.ceil(bytes / ALIGNMENT)) * ALIGNMENT;
 }
 
-/** A first-fit allocator over the shared memory. Its books are kept outside that memory. */
+/** A first-fit allocator over the shared memory. Its free list is kept outside that memory. */
 export class Heap {
   /** The whole memory. Growth replaces these three, though older views stay valid for what they cover. */
   buffer!: ArrayBufferLike;

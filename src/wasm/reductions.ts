@@ -5,7 +5,7 @@ import type { Address, Kernels } from "./kernels/index.js";
  * decisions. A solve spread over processes overrides `sum`, `sumEach`, `maximum`, `first` and `worst`.
  */
 export class Reductions {
-  private readonly share: number;
+  private readonly inverseSize: number;
 
   constructor(
     private readonly kernels: Kernels,
@@ -16,7 +16,7 @@ export class Reductions {
     /** The entries of a whole vector that come before those held here. */
     readonly offset: number = 0,
   ) {
-    this.share = 1 / wholeSize;
+    this.inverseSize = 1 / wholeSize;
   }
 
   sum(local: number): number {
@@ -49,7 +49,7 @@ export class Reductions {
 
   /** The root mean square, from a local sum of squares. */
   rootMean(localSquares: number): number {
-    return Math.sqrt(this.sum(localSquares) * this.share);
+    return Math.sqrt(this.sum(localSquares) * this.inverseSize);
   }
 
   /** The weighted root-mean-square norm (IDA guide, section 2.1). */

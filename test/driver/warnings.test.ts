@@ -3,7 +3,7 @@ import { emptyStats } from "../../src/core/stats.js";
 import { odeGradient, OdeSolver, solveOde, solveOdeAsync, type Warning } from "../../src/index.js";
 import { Model } from "../../src/model/model.js";
 import { pack } from "../../src/parallel/ensemble/pack.js";
-import { revive } from "../../src/parallel/ensemble/revive.js";
+import { unpack } from "../../src/parallel/ensemble/unpack.js";
 import { Workspace } from "../../src/wasm/workspace.js";
 import { failure, forbidLeaks } from "./support.js";
 
@@ -35,7 +35,7 @@ test("every kind of result lists what onWarning is given", async () => {
     solver,
     stuck.partial,
     odeGradient({ ...leaky, objective: { terminal: (y) => y[0] } }),
-    revive(structuredClone(pack(solution))) as typeof solution,
+    unpack(structuredClone(pack(solution))) as typeof solution,
   ];
   for (const { warnings } of results) expect(warnings).toEqual(given);
 });

@@ -1,4 +1,4 @@
-import { Board } from "../../src/parallel/threads/board.js";
+import { Scheduler } from "../../src/parallel/threads/scheduler.js";
 import { Pool } from "../../src/parallel/threads/pool.js";
 import type { Thresholds } from "../../src/parallel/threads/thresholds.js";
 
@@ -19,12 +19,12 @@ export const EAGER: Thresholds = {
 export const EXACT: Thresholds = { ...EAGER, vector: Infinity };
 
 /** Its workers are never rested, however busy the machine, so tests take the shared paths. */
-export function tirelessBoard(patience?: number): Board {
-  return new Board(patience, { isResting: false, enter: () => undefined });
+export function schedulerWithoutBackoff(timeout?: number): Scheduler {
+  return new Scheduler(timeout, { isPaused: false, record: () => undefined });
 }
 
 export async function startedPool(threads: number, thresholds: Thresholds): Promise<Pool> {
-  const pool = new Pool(threads, threads, thresholds, tirelessBoard());
+  const pool = new Pool(threads, threads, thresholds, schedulerWithoutBackoff());
   await pool.ready;
   return pool;
 }

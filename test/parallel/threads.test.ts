@@ -4,11 +4,11 @@ import { foodWeb } from "../../problems/food-web.js";
 import { meanField } from "../../problems/mean-field.js";
 import * as analemma from "../../src/index.js";
 import { createThreadPool, type ThreadPool } from "../../src/parallel.js";
-import { Ledger } from "../../src/parallel/threads/ledger.js";
+import { Backoff } from "../../src/parallel/threads/backoff.js";
 import { Pool } from "../../src/parallel/threads/pool.js";
 import { Word, WORKER_PROGRAM } from "../../src/parallel/threads/protocol.js";
 import { runtime } from "../../src/wasm/runtime.js";
-import { EAGER, EXACT, startedPool, tirelessBoard } from "./threads-support.js";
+import { EAGER, EXACT, startedPool, schedulerWithoutBackoff } from "./threads-support.js";
 
 const { band, bandBlockDiagonal, blockDiagonal, dense, gmres, solveDae, sparse } = analemma;
 const [exact, eager] = await Promise.all([startedPool(3, EXACT), startedPool(3, EAGER)]);
@@ -96,11 +96,13 @@ describe("a pool", { timeout: 120_000 }, () => {
   });
 
   test("sleeps when idle, and does not keep Node running", async () => {
-    const board = tirelessBoard();
-    const pool = new Pool(3, 3, EXACT, board);
+    const scheduler = schedulerWithoutBackoff();
+    const pool = new Pool(3, 3, EXACT, scheduler);
     await pool.ready;
     solveDae({ ...FIELD, pool });
-    await expect.poll(() => Atomics.load(board.briefing.words, Word.Sleepers), { timeout: 60_000 }).toBe(2);
+    await expect
+      .poll(() => Atomics.load(scheduler.workerSetup.words, Word.Sleepers), { timeout: 60_000 })
+      .toBe(2);
     pool.dispose();
     const program = `import { createThreadPool } from "analemma/parallel";
       await createThreadPool({ threads: 2 }).ready; console.log("ready");`;
@@ -110,12 +112,12 @@ describe("a pool", { timeout: 120_000 }, () => {
   });
 
   test("rests its workers after waiting for them longer than they have saved", () => {
-    const ledger = new Ledger();
-    ledger.enter(8, 4, 5, 5, 6);
-    ledger.enter(8, 4, 0.1, 3, 3);
-    expect(ledger.isResting).toBe(false);
-    for (let stall = 0; stall < 10; stall++) ledger.enter(8, 4, 0.1, 4, 4);
-    expect(ledger.isResting).toBe(true);
+    const backoff = new Backoff();
+    backoff.record(8, 4, 5, 5, 6);
+    backoff.record(8, 4, 0.1, 3, 3);
+    expect(backoff.isPaused).toBe(false);
+    for (let stall = 0; stall < 10; stall++) backoff.record(8, 4, 0.1, 4, 4);
+    expect(backoff.isPaused).toBe(true);
   });
 });
 
@@ -126,12 +128,12 @@ describe("a lost worker is an error", { timeout: 120_000 }, () => {
     ["traps", "throw new WebAssembly.RuntimeError('trap');", 60_000, false],
     ["exits", "process.exit(1);", 300, true],
     ["is held up", "Atomics.wait(words, 47, 0);", 300, true],
-  ])("if it %s in a task", async (_, fault, patience, keepsMemory) => {
+  ])("if it %s in a task", async (_, fault, timeout, keepsMemory) => {
     const pool = new Pool(
       2,
       2,
       EXACT,
-      tirelessBoard(patience),
+      schedulerWithoutBackoff(timeout),
       WORKER_PROGRAM.replace("try {", `try { ${fault}`),
     );
     await pool.ready;
@@ -146,7 +148,7 @@ describe("a lost worker is an error", { timeout: 120_000 }, () => {
   });
 
   test("if it cannot start", async () => {
-    const pool = new Pool(2, 2, EXACT, tirelessBoard(), "() => process.exit(3)");
+    const pool = new Pool(2, 2, EXACT, schedulerWithoutBackoff(), "() => process.exit(3)");
     await expect(pool.ready).rejects.toEqual(lost);
     expect(() => solveDae({ ...FIELD, pool })).toThrow(/exited with code 3/);
   });

@@ -11,7 +11,7 @@ import { matchRows } from "./sparse/matching.js";
 import { orderColumns } from "./sparse/ordering.js";
 import { Pivoting } from "./sparse/pivoting.js";
 
-/** When pivots are chosen, the one that the ordering expects is kept down to this share of the largest. */
+/** When pivots are chosen, the one that the ordering expects is kept down to this fraction of the largest. */
 const PIVOT_THRESHOLD = 0.01;
 /** Pivots serve until a multiplier, or the growth of a column, reaches this. The margin makes new ones last. */
 const STABILITY_LIMIT = 1e4;
@@ -73,7 +73,9 @@ export class SparseLu implements Factorization {
     const { workspace, pattern, values, scales } = this;
     if (scales)
       workspace.kernels.sparseScaleRows(pattern.size, this.view.length, this.rowIndices, values, scales);
-    return this.factors && this.factors.compute(values, STABILITY_LIMIT) < 0 ? -1 : this.factorAfresh();
+    return this.factors && this.factors.compute(values, STABILITY_LIMIT) < 0
+      ? -1
+      : this.factorWithNewPivots();
   }
 
   solve(x: Address): void {
@@ -90,10 +92,10 @@ export class SparseLu implements Factorization {
     if (this.scales) this.workspace.kernels.multiply(this.pattern.size, x, this.scales, x);
   }
 
-  private factorAfresh(): number {
+  private factorWithNewPivots(): number {
     const { live, view } = this;
-    const broken = this.survey();
-    if (broken >= 0) return broken;
+    const notFinite = this.scanValues();
+    if (notFinite >= 0) return notFinite;
     if (!this.order) {
       const rowOf = matchRows(this.pattern, view, PIVOT_THRESHOLD);
       if (rowOf.includes(-1)) return rowOf.indexOf(-1);
@@ -113,7 +115,7 @@ export class SparseLu implements Factorization {
   }
 
   /** Admits the diagonal entries that are no longer zero. Returns −1, or a column that is not finite. */
-  private survey(): number {
+  private scanValues(): number {
     const { view } = this;
     const { size, columnStarts, rowIndices } = this.live;
     for (let j = 0, k = 0; j < size; j++) {

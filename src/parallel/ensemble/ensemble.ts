@@ -1,15 +1,15 @@
 import { aborted, progressThrew } from "./failures.js";
-import { Member, type Leader } from "./member.js";
+import { WorkerHandle, type HandleListener } from "./handle.js";
 import type { EnsembleSettings } from "./options.js";
 import { RunQueue } from "./queue.js";
 
 type Entry = PromiseSettledResult<unknown>;
 
-/** Deals the runs out to workers as they come free, replaces those that die, and collects the results. */
-export class Ensemble implements Leader {
+/** Gives the runs to workers as they come free, replaces those that die, and collects the results. */
+export class Ensemble implements HandleListener {
   readonly #results: (Entry | undefined)[];
   readonly #queue: RunQueue;
-  readonly #members = new Set<Member>();
+  readonly #handles = new Set<WorkerHandle>();
   #completed = 0;
   #over = false;
 
@@ -25,7 +25,7 @@ export class Ensemble implements Leader {
     this.#queue = new RunQueue(items.length, workers);
     signal?.addEventListener("abort", this.#abort);
     if (signal?.aborted) this.#finish(aborted(signal.reason));
-    else this.#deal();
+    else this.#dispatch();
   }
 
   settle(index: number, result: Entry): void {
@@ -41,37 +41,37 @@ export class Ensemble implements Leader {
 
   onIdle(unstarted: readonly number[]): void {
     this.#queue.putBack(unstarted);
-    this.#deal();
+    this.#dispatch();
   }
 
-  onLost(member: Member, unstarted: readonly number[]): void {
-    this.#members.delete(member);
+  onLost(handle: WorkerHandle, unstarted: readonly number[]): void {
+    this.#handles.delete(handle);
     this.onIdle(unstarted);
   }
 
   /** Workers that did load the module carry on. Results that exist are never given up for this error. */
-  onLoadFailed(member: Member, error: Error): void {
-    this.#members.delete(member);
-    if (--this.workers > 0) this.#deal();
+  onLoadFailed(handle: WorkerHandle, error: Error): void {
+    this.#handles.delete(handle);
+    if (--this.workers > 0) this.#dispatch();
     else if (this.#completed > 0) this.#finish(error);
     else this.#fail(error);
   }
 
-  #deal(): void {
+  #dispatch(): void {
     const { items, url, signal } = this.settings;
     if (this.#over || signal?.aborted) return;
     const queue = this.#queue;
-    const members = this.#members;
+    const handles = this.#handles;
     let loading = 0;
     let busy = 0;
-    for (const member of members) {
-      if (member.state === "idle" && queue.length > 0) member.give(queue.take(member.batchSize), items);
-      if (member.state === "loading") loading++;
-      else if (member.state !== "idle") busy++;
+    for (const handle of handles) {
+      if (handle.state === "idle" && queue.length > 0) handle.give(queue.take(handle.batchSize), items);
+      if (handle.state === "loading") loading++;
+      else if (handle.state !== "idle") busy++;
     }
     if (busy === 0 && queue.length === 0) return this.#finish();
-    for (; members.size < this.workers && loading < queue.length; loading++)
-      members.add(new Member(this, url));
+    for (; handles.size < this.workers && loading < queue.length; loading++)
+      handles.add(new WorkerHandle(this, url));
   }
 
   /** Between two timers the event loop takes a whole turn, in which results that are on their way arrive. */
@@ -93,7 +93,7 @@ export class Ensemble implements Leader {
   #stop(): void {
     this.#over = true;
     this.settings.signal?.removeEventListener("abort", this.#abort);
-    for (const member of this.#members) member.stop();
-    this.#members.clear();
+    for (const handle of this.#handles) handle.stop();
+    this.#handles.clear();
   }
 }

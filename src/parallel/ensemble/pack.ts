@@ -2,7 +2,7 @@
 import type { AugmentedLayout, Extent } from "../../driver/augmented.js";
 import type { Solution, Trajectory } from "../../driver/solution.js";
 import { copier } from "./graph.js";
-import type { PackedError, PackedSolution, PackedTrajectory, Parcel } from "./protocol.js";
+import type { PackedError, PackedSolution, PackedTrajectory, PackedValue } from "./protocol.js";
 
 /** Cloning a typed array costs about as much as copying this many entries twice more. */
 const WIDEST_JOINED_ROW = 256;
@@ -14,21 +14,21 @@ const isSolution = (value: Partial<Solution>): value is Solution =>
   typeof value.sensitivitiesAt === "function" &&
   typeof value.description?.size === "number";
 
-export function pack(original: unknown): Parcel {
+export function pack(original: unknown): PackedValue {
   const found = new Map<object, Solution | Error>();
   const copy = copier((value) => {
     if (!(value instanceof Error || isSolution(value))) return undefined;
-    const standIn = {};
-    found.set(standIn, value);
-    return standIn;
+    const placeholder = {};
+    found.set(placeholder, value);
+    return placeholder;
   });
   const value = copy(original);
-  if (found.size === 0) return { value, standIns: undefined };
-  const standIns: Parcel["standIns"] = new Map();
+  if (found.size === 0) return { value, placeholders: undefined };
+  const placeholders: PackedValue["placeholders"] = new Map();
   // The loop also meets what it finds on the way, such as an error's cause.
-  for (const [standIn, item] of found)
-    standIns.set(standIn, item instanceof Error ? packError(item, copy) : packSolution(item, copy));
-  return { value, standIns };
+  for (const [placeholder, item] of found)
+    placeholders.set(placeholder, item instanceof Error ? packError(item, copy) : packSolution(item, copy));
+  return { value, placeholders };
 }
 
 function packError(error: Error, copy: Copy): PackedError {

@@ -10,12 +10,12 @@ export type Request = { readonly url: string } | { readonly items: readonly unkn
 export type Reply =
   | { readonly kind: "loaded" | "no-default" | "started" }
   | { readonly kind: "idle"; readonly elapsed: number }
-  | ({ readonly kind: "fulfilled" | "rejected" | "uncloneable" | "dying" } & Parcel);
+  | ({ readonly kind: "fulfilled" | "rejected" | "uncloneable" | "dying" } & PackedValue);
 
-/** A value that can be cloned. Each solution and error in it is an empty object, which `standIns` explains. */
-export interface Parcel {
+/** A value that can be cloned. Each solution and error in it is an empty object, which `placeholders` explains. */
+export interface PackedValue {
   readonly value: unknown;
-  readonly standIns: Map<object, PackedSolution | PackedError> | undefined;
+  readonly placeholders: Map<object, PackedSolution | PackedError> | undefined;
 }
 
 export interface PackedError {

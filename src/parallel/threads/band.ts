@@ -3,13 +3,13 @@ import type { Address, BandKernels } from "../../wasm/kernels/index.js";
 import { runtime } from "../../wasm/runtime.js";
 import { modules } from "./modules.js";
 import type { Thresholds } from "./thresholds.js";
-import type { Share } from "./workspace.js";
+import type { PoolContext } from "./workspace.js";
 
 /** The most parts that a band is cut into. It does not depend on the threads, so neither do the results. */
 const MOST_PARTS = 32;
 
-/** A group of blocks spans about this share of the upper diagonals, which bounds the work that is not shared. */
-const GROUP_SHARE = 1 / 8;
+/** A group of blocks spans about this fraction of the upper diagonals, which bounds the work that is not shared. */
+const GROUP_FRACTION = 1 / 8;
 const LARGEST_GROUP = 16;
 
 /**
@@ -17,7 +17,7 @@ const LARGEST_GROUP = 16;
  * of all the groups before. Every block takes its updates in the usual order, so the bits are those of one thread.
  */
 function factorInGroups(
-  share: Share,
+  context: PoolContext,
   n: number,
   lower: number,
   upper: number,
@@ -25,21 +25,33 @@ function factorInGroups(
   matrix: Address,
   records: Address,
 ): number {
-  const { board } = share;
+  const { scheduler } = context;
   const { prepareBandBlock, finishBandBlocks } = modules().numbers;
   const size = wholeBlocks(n);
-  const blocks = Math.min(LARGEST_GROUP, Math.ceil((GROUP_SHARE * upper) / 4));
+  const blocks = Math.min(LARGEST_GROUP, Math.ceil((GROUP_FRACTION * upper) / 4));
   const windowBytes = 64 * Math.ceil((stride + lower + 6) / 2);
-  const windows = share.scratch((2 * blocks * windowBytes) / 8);
+  const windows = context.scratch((2 * blocks * windowBytes) / 8);
   for (let done = 0, first = 0, end = 0, turn = 0; first < size; turn = 1 - turn) {
     const next = Math.min(size, end + 4 * blocks);
     const prepared = windows + turn * blocks * windowBytes;
-    board.add(finishBandBlocks, first, end, done, n, lower, stride, matrix, records, prepared, windowBytes);
+    scheduler.add(
+      finishBandBlocks,
+      first,
+      end,
+      done,
+      n,
+      lower,
+      stride,
+      matrix,
+      records,
+      prepared,
+      windowBytes,
+    );
     let window = windows + (1 - turn) * blocks * windowBytes;
     for (let k = end; k < next; k += 4, window += windowBytes)
-      board.add(prepareBandBlock, k, first, n, lower, upper, stride, matrix, records, window);
-    share.run();
-    if (board.result(0) >= 0) return board.result(0);
+      scheduler.add(prepareBandBlock, k, first, n, lower, upper, stride, matrix, records, window);
+    context.run();
+    if (scheduler.result(0) >= 0) return scheduler.result(0);
     done = first;
     first = end;
     end = next;
@@ -53,7 +65,7 @@ class Cuts {
   private readonly edges = new Map<Address, number[] | null>();
 
   constructor(
-    private readonly share: Share,
+    private readonly context: PoolContext,
     private readonly leastEntries: number,
   ) {}
 
@@ -70,7 +82,7 @@ class Cuts {
     matrix: Address,
     offset: number,
   ): readonly number[] | null {
-    const { share } = this;
+    const { context } = this;
     if (this.of(matrix) === null || n * (lower + upper + 1) < this.leastEntries) {
       this.edges.set(matrix, null);
       return null;
@@ -81,11 +93,21 @@ class Cuts {
     let searches = 0;
     for (let from = margin; from < n - margin; from += length, searches++) {
       const to = Math.min(from + length, n - margin);
-      share.board.add(modules().numbers.findBandCut, from, to, n, lower, upper, stride, matrix + 8 * offset);
+      context.scheduler.add(
+        modules().numbers.findBandCut,
+        from,
+        to,
+        n,
+        lower,
+        upper,
+        stride,
+        matrix + 8 * offset,
+      );
     }
-    share.run();
+    context.run();
     const edges = [0];
-    for (let k = 0; k < searches; k++) if (share.board.result(k) > 0) edges.push(share.board.result(k));
+    for (let k = 0; k < searches; k++)
+      if (context.scheduler.result(k) > 0) edges.push(context.scheduler.result(k));
     const found = edges.push(n) > 2 ? edges : null;
     this.edges.set(matrix, found);
     return found;
@@ -93,11 +115,11 @@ class Cuts {
 }
 
 /** Band LU on many threads: by groups of columns if it is wide, and by parts if it has any. */
-export function splitBand(share: Share, least: Thresholds): BandKernels {
+export function splitBand(context: PoolContext, least: Thresholds): BandKernels {
   const whole = runtime().kernels;
-  const { board } = share;
+  const { scheduler } = context;
   const { numbers } = modules();
-  const cuts = new Cuts(share, least.bandParts);
+  const cuts = new Cuts(context, least.bandParts);
 
   /** Each part of a narrow band is a band matrix of its own. A factorisation has no `x`. */
   function runNarrowParts(
@@ -112,9 +134,9 @@ export function splitBand(share: Share, least: Thresholds): BandKernels {
   ): void {
     for (let k = 1, at = 0; k < edges.length; at = edges[k++]) {
       const part = matrix + 8 * at * (stride + 1);
-      board.add(kernel, edges[k] - at, lower, upper, stride, part, records + 8 * at, x + 8 * at);
+      scheduler.add(kernel, edges[k] - at, lower, upper, stride, part, records + 8 * at, x + 8 * at);
     }
-    share.run();
+    context.run();
   }
 
   return {
@@ -122,7 +144,8 @@ export function splitBand(share: Share, least: Thresholds): BandKernels {
       const edges = cuts.find(n, lower, upper, stride, matrix, lower + upper);
       if (!edges) return whole.narrowBandFactor(n, lower, upper, stride, matrix, records);
       runNarrowParts(numbers.narrowBandFactor, edges, lower, upper, stride, matrix, records);
-      for (let k = 0; k < edges.length - 1; k++) if (board.result(k) >= 0) return edges[k] + board.result(k);
+      for (let k = 0; k < edges.length - 1; k++)
+        if (scheduler.result(k) >= 0) return edges[k] + scheduler.result(k);
       return -1;
     },
     narrowBandSolve(n, lower, upper, stride, matrix, records, x) {
@@ -133,20 +156,20 @@ export function splitBand(share: Share, least: Thresholds): BandKernels {
     wideBandFactor(n, lower, upper, stride, matrix, records, scratch) {
       cuts.find(n, lower, upper, stride, matrix, upper);
       // Two groups must fit in the upper diagonals.
-      return upper >= 8 && lower * upper >= least.bandFactor ** 2 && board.isStaffed
-        ? factorInGroups(share, n, lower, upper, stride, matrix, records)
+      return upper >= 8 && lower * upper >= least.bandFactor ** 2 && scheduler.hasWorkers
+        ? factorInGroups(context, n, lower, upper, stride, matrix, records)
         : whole.wideBandFactor(n, lower, upper, stride, matrix, records, scratch);
     },
     wideBandSolve(n, lower, upper, stride, matrix, records, scratch, x) {
       const edges = cuts.of(matrix);
       if (!edges) return whole.wideBandSolve(n, lower, upper, stride, matrix, records, scratch, x);
       const margins = 2 * stride + 32;
-      const rooms = share.scratch(n + margins * (MOST_PARTS + 1));
+      const rooms = context.scratch(n + margins * (MOST_PARTS + 1));
       for (let k = 1, at = 0; k < edges.length; at = edges[k++]) {
         const room = rooms + 8 * (at - (at % 2) + margins * (k - 1));
-        board.add(numbers.solveBandPart, at, edges[k], n, lower, stride, matrix, records, room, x);
+        scheduler.add(numbers.solveBandPart, at, edges[k], n, lower, stride, matrix, records, room, x);
       }
-      share.run();
+      context.run();
     },
   };
 }

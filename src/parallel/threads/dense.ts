@@ -4,7 +4,7 @@ import { runtime } from "../../wasm/runtime.js";
 import { modules } from "./modules.js";
 import { MOST_TASKS } from "./protocol.js";
 import type { Thresholds } from "./thresholds.js";
-import type { Share } from "./workspace.js";
+import type { PoolContext } from "./workspace.js";
 
 /** The doubles that `subtractProduct` packs a strip in. */
 const STRIP = 512;
@@ -35,8 +35,8 @@ class SplitFactorization {
   private pivots: Address = 0;
   private strips: Address = 0;
 
-  constructor(private readonly share: Share) {
-    this.mostTasks = Math.min(MOST_TASKS, 8 * share.threads);
+  constructor(private readonly context: PoolContext) {
+    this.mostTasks = Math.min(MOST_TASKS, 8 * context.threads);
   }
 
   factor(n: number, stride: number, matrix: Address, pivots: Address): number {
@@ -44,7 +44,7 @@ class SplitFactorization {
     this.step = 8 * stride;
     this.matrix = matrix;
     this.pivots = pivots;
-    this.strips = this.share.scratch(STRIP * this.mostTasks);
+    this.strips = this.context.scratch(STRIP * this.mostTasks);
     const failed = this.factorColumns(0, n);
     if (n % 4 !== 0) this.kernels.clearPadding(n, this.step, matrix);
     return failed;
@@ -65,7 +65,7 @@ class SplitFactorization {
 
   /** The tasks to make of `work` multiplications, over a range of `length` that is cut no finer than `least`. */
   private partsOf(work: number, length: number, least: number): number {
-    const { threads } = this.share;
+    const { threads } = this.context;
     const parts = Math.floor(Math.min(this.mostTasks, work / LEAST_TASK, length / 8));
     return parts < threads
       ? Math.max(1, parts)
@@ -74,7 +74,7 @@ class SplitFactorization {
 
   /** By columns. Each task packs the whole triangle, so few are made. */
   private solveForUpper(first: number, middle: number, end: number): void {
-    const { share, step, matrix, pivots } = this;
+    const { context, step, matrix, pivots } = this;
     const { numbers } = modules();
     const columns = end - middle;
     const parts = this.partsOf((columns * (middle - first) ** 2) / 2, columns, 128);
@@ -82,14 +82,25 @@ class SplitFactorization {
     ranges(columns, parts).forEach(([from, to], part) => {
       const right = matrix + (middle + from) * step;
       const strip = this.strips + 8 * STRIP * part;
-      share.board.add(numbers.updateColumns, first, middle, to - from, 0, step, left, right, pivots, strip);
+      context.scheduler.add(
+        numbers.updateColumns,
+        first,
+        middle,
+        to - from,
+        0,
+        step,
+        left,
+        right,
+        pivots,
+        strip,
+      );
     });
-    share.run();
+    context.run();
   }
 
   /** By rows, so that nothing is packed twice. */
   private updateBelow(first: number, middle: number, end: number): void {
-    const { share, step, matrix } = this;
+    const { context, step, matrix } = this;
     const { numbers } = modules();
     const rows = this.n - middle;
     const columns = end - middle;
@@ -100,67 +111,79 @@ class SplitFactorization {
       const a = matrix + first * step + 8 * (middle + from);
       const c = a + depth * step;
       const strip = this.strips + 8 * STRIP * part;
-      share.board.add(numbers.subtractProduct, to - from, columns, depth, a, step, b, step, c, step, strip);
+      context.scheduler.add(
+        numbers.subtractProduct,
+        to - from,
+        columns,
+        depth,
+        a,
+        step,
+        b,
+        step,
+        c,
+        step,
+        strip,
+      );
     });
-    share.run();
+    context.run();
   }
 
   private swapLeft(first: number, middle: number, end: number): void {
-    const { share, step } = this;
+    const { context, step } = this;
     const { numbers } = modules();
     const columns = middle - first;
     // A swap waits on memory for about as long as ten multiplications take.
     const parts = this.partsOf(10 * columns * (end - middle), columns, 128);
     for (const [from, to] of ranges(columns, parts)) {
       const left = this.matrix + (first + from) * step;
-      share.board.add(numbers.swapRows, middle, end, this.pivots, to - from, step, left);
+      context.scheduler.add(numbers.swapRows, middle, end, this.pivots, to - from, step, left);
     }
-    share.run();
+    context.run();
   }
 }
 
 /** In each job the first task solves for the next panel, while the others update the rows beyond it. */
-function substitute(share: Share, size: number, step: number, matrix: Address, x: Address): void {
-  const { board } = share;
+function substitute(context: PoolContext, size: number, step: number, matrix: Address, x: Address): void {
+  const { scheduler } = context;
   const { forwardRows, backwardRows } = modules().numbers;
   const partsOf = (rows: number): number =>
-    Math.min(MOST_TASKS - 1, 2 * share.threads - 1, Math.ceil(rows / SOLVE_PANEL));
+    Math.min(MOST_TASKS - 1, 2 * context.threads - 1, Math.ceil(rows / SOLVE_PANEL));
   for (let first = 0, end = 0; end < size;) {
     const next = Math.min(size, end + SOLVE_PANEL);
-    board.add(forwardRows, first, end, end, next, step, matrix, x);
+    scheduler.add(forwardRows, first, end, end, next, step, matrix, x);
     const rows = first < end ? size - next : 0;
     for (const [from, to] of ranges(rows, partsOf(rows)))
-      board.add(forwardRows, first, end, next + from, next + to, step, matrix, x);
-    share.run();
+      scheduler.add(forwardRows, first, end, next + from, next + to, step, matrix, x);
+    context.run();
     first = end;
     end = next;
   }
   for (let first = size, end = size; first > 0;) {
     const next = Math.max(0, first - SOLVE_PANEL);
-    board.add(backwardRows, first, end, next, first, step, matrix, x);
+    scheduler.add(backwardRows, first, end, next, first, step, matrix, x);
     const rows = first < end ? next : 0;
     for (const [from, to] of ranges(rows, partsOf(rows)).reverse())
-      board.add(backwardRows, first, end, from, to, step, matrix, x);
-    share.run();
+      scheduler.add(backwardRows, first, end, from, to, step, matrix, x);
+    context.run();
     end = first;
     first = next;
   }
 }
 
 /** Dense LU on many threads, with the bits of one. */
-export function splitDense(share: Share, least: Thresholds): DenseKernels {
+export function splitDense(context: PoolContext, least: Thresholds): DenseKernels {
   const whole = runtime().kernels;
-  const factorization = new SplitFactorization(share);
+  const factorization = new SplitFactorization(context);
   return {
     denseFactor: (n, stride, matrix, pivots, scratch) =>
-      n >= least.denseFactor && share.board.isStaffed
+      n >= least.denseFactor && context.scheduler.hasWorkers
         ? factorization.factor(n, stride, matrix, pivots)
         : whole.denseFactor(n, stride, matrix, pivots, scratch),
     denseSolve(n, stride, matrix, pivots, scratch, x) {
-      if (n < least.denseSolve || !share.board.isStaffed)
+      if (n < least.denseSolve || !context.scheduler.hasWorkers)
         return whole.denseSolve(n, stride, matrix, pivots, scratch, x);
       modules().kernels.permuteInto(n, pivots, x, scratch);
-      substitute(share, wholeBlocks(n), 8 * stride, matrix, scratch);
+      substitute(context, wholeBlocks(n), 8 * stride, matrix, scratch);
       whole.copy(n, scratch, x);
     },
   };

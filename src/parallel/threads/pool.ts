@@ -5,7 +5,7 @@ import type { ThreadPool } from "../../api/pool.js";
 import { Workspace } from "../../wasm/workspace.js";
 import { emptySolution } from "../empty-solution.js";
 import { coresIfKnown, spawn, type SpawnedWorker } from "../spawn.js";
-import { Board } from "./board.js";
+import { Scheduler } from "./scheduler.js";
 import { pooledWorkspace } from "./kernels.js";
 import { MOST_TASKS, WORKER_PROGRAM } from "./protocol.js";
 import { THRESHOLDS } from "./thresholds.js";
@@ -17,14 +17,14 @@ export interface ThreadPoolOptions {
 }
 
 /** An error from outside any solve, so it has no time and no rows. */
-function shown(error: unknown): Error {
+function errorOutsideSolve(error: unknown): Error {
   return publicError(error, NaN, () => emptySolution()) as Error;
 }
 
 /** @internal The parameters after `threads` are for tests and the benchmark. */
 export class Pool implements ThreadPool {
   readonly ready: Promise<void>;
-  readonly #board: Board;
+  readonly #scheduler: Scheduler;
   readonly #running: number;
   readonly #workers: SpawnedWorker[] = [];
   readonly #thresholds: typeof THRESHOLDS;
@@ -35,10 +35,10 @@ export class Pool implements ThreadPool {
     readonly threads: number,
     running = threads,
     thresholds = THRESHOLDS,
-    board = new Board(),
+    scheduler = new Scheduler(),
     program = WORKER_PROGRAM,
   ) {
-    this.#board = board;
+    this.#scheduler = scheduler;
     this.#running = running;
     this.#thresholds = thresholds;
     this.ready = new Promise((resolve, reject) => {
@@ -53,17 +53,17 @@ export class Pool implements ThreadPool {
   workspaces(size: number): () => Workspace {
     if (this.#isDisposed) refuse("pool", "has been disposed. Make another with createThreadPool.");
     const least = this.#thresholds;
-    const board = this.#board;
+    const scheduler = this.#scheduler;
     return () => {
-      board.check();
-      return size < least.unknowns ? new Workspace() : pooledWorkspace(board, this.#running, size, least);
+      scheduler.check();
+      return size < least.unknowns ? new Workspace() : pooledWorkspace(scheduler, this.#running, size, least);
     };
   }
 
   dispose(): void {
     this.#isDisposed = true;
-    this.#board.close();
-    this.#dismiss();
+    this.#scheduler.close();
+    this.#terminateWorkers();
     this.#settle();
   }
 
@@ -71,7 +71,7 @@ export class Pool implements ThreadPool {
     this.dispose();
   }
 
-  #dismiss(): void {
+  #terminateWorkers(): void {
     for (const worker of this.#workers.splice(0)) worker.terminate();
   }
 
@@ -81,13 +81,13 @@ export class Pool implements ThreadPool {
       const onLost = (cause: unknown): void => {
         if (this.#isDisposed) return;
         const detail = cause instanceof Error ? ` (${cause.message})` : "";
-        reject(shown(this.#board.lose(`has ended${detail}`, { cause })));
-        this.#dismiss();
+        reject(errorOutsideSolve(this.#scheduler.lose(`has ended${detail}`, { cause })));
+        this.#terminateWorkers();
       };
       const onMessage = (): void => {
         void spawned.then((worker) => worker.keepAlive(false)).then(resolve);
       };
-      const spawned = spawn(program, { onMessage, onLost }, this.#board.briefing);
+      const spawned = spawn(program, { onMessage, onLost }, this.#scheduler.workerSetup);
       spawned.then((worker) => (this.#isDisposed ? worker.terminate() : this.#workers.push(worker)), onLost);
     });
   }
@@ -132,6 +132,6 @@ export function createThreadPool(options: ThreadPoolOptions = {}): ThreadPool {
     // Threads beyond the cores would only take turns, and each would hold up the rest.
     return new Pool(threads, Math.min(threads, cores ?? threads, MOST_TASKS));
   } catch (error) {
-    throw shown(error);
+    throw errorOutsideSolve(error);
   }
 }

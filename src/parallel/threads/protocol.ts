@@ -1,7 +1,7 @@
-// How threads share a job. A job is a list of tasks, and a task is one call of a kernel. The list is on a board,
-// a shared buffer outside the solver's memory.
+// How threads share a job. A job is a list of tasks, and a task is one call of a kernel. The list and its
+// control words are in shared buffers outside the solver's memory.
 
-/** The board starts with these 32-bit integers. Those that change in every job have a cache line each. */
+/** The control words, as 32-bit integers. Those that change in every job have a cache line each. */
 export const enum Word {
   /** The first unclaimed task in the low half and the end of them in the high half, or `CLOSED`. */
   Unclaimed = 0,
@@ -30,7 +30,7 @@ export const RESULT = 11;
 export const SPIN_MILLISECONDS = 0.2;
 
 /** What a worker is sent, once. */
-export interface Briefing {
+export interface WorkerSetup {
   readonly memory: WebAssembly.Memory;
   readonly modules: readonly WebAssembly.Module[];
   /** The kernels, by number. */

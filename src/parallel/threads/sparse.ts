@@ -3,7 +3,7 @@ import { LINE_PAIR_BYTES, PANEL_WIDTH, SPARSE_WINDOW_HEAD, STEP_LENGTH } from ".
 import { runtime } from "../../wasm/runtime.js";
 import { modules } from "./modules.js";
 import type { Thresholds } from "./thresholds.js";
-import type { Share } from "./workspace.js";
+import type { PoolContext } from "./workspace.js";
 
 /** The most columns in a group. Two groups are open at a time, and each column takes a vector of memory. */
 const GROUP = 12;
@@ -72,14 +72,14 @@ class Steps {
  * the columns before. Every column takes its updates in the usual order, so the bits are those of one thread.
  */
 function factorInGroups(
-  share: Share,
+  context: PoolContext,
   n: number,
   steps: Steps,
   call: Address,
   limit: number,
   windowBytes: number,
 ): number {
-  const { board } = share;
+  const { scheduler } = context;
   const { kernels, numbers } = modules();
   const windows = call + 8 * CALL_LENGTH;
   for (let first = 0, end = 0, turn = 0; first < n; turn = 1 - turn) {
@@ -91,14 +91,14 @@ function factorInGroups(
     }
     const next = steps.groupEnd(end);
     const prepared = windows + turn * GROUP * windowBytes;
-    board.add(numbers.finishSparseColumns, call, first, end, limit, prepared, windowBytes);
+    scheduler.add(numbers.finishSparseColumns, call, first, end, limit, prepared, windowBytes);
     for (let j = end; j < next; j += COLUMNS_PER_TASK) {
       const window = windows + ((1 - turn) * GROUP + j - end) * windowBytes;
       const taskEnd = Math.min(next, j + COLUMNS_PER_TASK);
-      board.add(numbers.prepareSparseColumns, call, j, taskEnd, first, window, windowBytes);
+      scheduler.add(numbers.prepareSparseColumns, call, j, taskEnd, first, window, windowBytes);
     }
-    share.run();
-    if (board.result(0) >= 0) return board.result(0);
+    context.run();
+    if (scheduler.result(0) >= 0) return scheduler.result(0);
     first = end;
     end = next;
   }
@@ -106,7 +106,7 @@ function factorInGroups(
 }
 
 /** Sparse LU with its heavy columns shared out. */
-export function splitSparse(share: Share, least: Thresholds): Pick<SparseKernels, "sparseFactor"> {
+export function splitSparse(context: PoolContext, least: Thresholds): Pick<SparseKernels, "sparseFactor"> {
   const { kernels: whole, heap } = runtime();
   return {
     sparseFactor(n, records, updates, places, values, reciprocals, work, limit) {
@@ -115,12 +115,12 @@ export function splitSparse(share: Share, least: Thresholds): Pick<SparseKernels
       const length = CALL_LENGTH + 2 * GROUP * windowLength;
       // A solve that fits in memory without a pool must fit with one.
       const fits = heap.bytesInUse + 8 * length < heap.maximumBytes / 2;
-      if (!fits || !share.board.isStaffed || !steps.isWorthSharing())
+      if (!fits || !context.scheduler.hasWorkers || !steps.isWorthSharing())
         return whole.sparseFactor(n, records, updates, places, values, reciprocals, work, limit);
-      const call = share.scratch(length);
-      share.workspace.kernels.fill(length, 0, call);
+      const call = context.scratch(length);
+      context.workspace.kernels.fill(length, 0, call);
       heap.integers.set([n, records, updates, places, values, reciprocals, work], call / 4);
-      return factorInGroups(share, n, steps, call, limit, 8 * windowLength);
+      return factorInGroups(context, n, steps, call, limit, 8 * windowLength);
     },
   };
 }

@@ -6,7 +6,7 @@ import { modules, type Kernel } from "./modules.js";
 import { MOST_TASKS } from "./protocol.js";
 import type { Thresholds } from "./thresholds.js";
 import { addPartials } from "./vectors.js";
-import type { Share } from "./workspace.js";
+import type { PoolContext } from "./workspace.js";
 
 type StepKernels = FrameKernels & AdamsKernels;
 
@@ -15,7 +15,7 @@ const SPACING: number = AdamsSlot.Length;
 
 /** Gives each chunk a copy of the frame, which describes its part of the vectors. */
 function split(
-  share: Share,
+  context: PoolContext,
   name: keyof StepKernels,
   least: number,
   frameLength: number = Slot.Length,
@@ -24,11 +24,11 @@ function split(
   const number = modules().numbers[name];
   const kernel = (whole as Record<keyof StepKernels, unknown>)[name] as Kernel;
   return (frame: Address, a = 0, b = 0) => {
-    const { heap } = share.workspace;
+    const { heap } = context.workspace;
     const fields = frame / 4;
     const n = heap.integers[fields + Field.Size];
     if (n < least) return kernel(frame, a, b);
-    const copies = share.scratch(MOST_TASKS * SPACING);
+    const copies = context.scratch(MOST_TASKS * SPACING);
     const { integers, doubles } = heap;
     const length = chunkLength(n);
     let chunks = 0;
@@ -38,9 +38,9 @@ function split(
       integers[own / 4 + Field.Size] = Math.min(length, n - at);
       for (let field = own / 4 + Field.History; field <= own / 4 + Field.Atol; field++)
         if (integers[field] !== 0) integers[field] += 8 * at;
-      share.board.add(number, own, a, b);
+      context.scheduler.add(number, own, a, b);
     }
-    share.run();
+    context.run();
     // With no entries, the kernel brings the frame's own coefficients up to date.
     integers[fields + Field.Size] = 0;
     kernel(frame, a, b);
@@ -51,18 +51,18 @@ function split(
       addPartials(doubles, 4, chunks, copies + squares, SPACING, frame + squares);
       addPartials(doubles, 1, chunks, copies + tested, SPACING, frame + tested);
     }
-    return share.board.combineResults(chunks);
+    return context.scheduler.combineResults(chunks);
   };
 }
 
 /** The phases of a step, over the same chunks as other vector kernels. */
-export function splitSteps(share: Share, { vector }: Thresholds): StepKernels {
+export function splitSteps(context: PoolContext, { vector }: Thresholds): StepKernels {
   return {
-    beginStep: split(share, "beginStep", vector),
-    beginAdamsStep: split(share, "beginAdamsStep", vector, AdamsSlot.Length),
-    correctStep: split(share, "correctStep", vector),
-    substituteStep: split(share, "substituteStep", vector),
-    measureStep: split(share, "measureStep", vector),
-    acceptStep: split(share, "acceptStep", vector),
+    beginStep: split(context, "beginStep", vector),
+    beginAdamsStep: split(context, "beginAdamsStep", vector, AdamsSlot.Length),
+    correctStep: split(context, "correctStep", vector),
+    substituteStep: split(context, "substituteStep", vector),
+    measureStep: split(context, "measureStep", vector),
+    acceptStep: split(context, "acceptStep", vector),
   };
 }

@@ -4,7 +4,7 @@ import { chunkLength } from "./chunks.js";
 import { modules, type Kernel } from "./modules.js";
 import { MOST_TASKS } from "./protocol.js";
 import type { Thresholds } from "./thresholds.js";
-import type { Share } from "./workspace.js";
+import type { PoolContext } from "./workspace.js";
 
 /**
  * How a kernel is split. After the length, each parameter is "v" for a vector or 0, "s" for where sums are written,
@@ -63,8 +63,8 @@ export function addPartials(
 }
 
 /** One kernel over the chunks of its vectors. */
-function split(share: Share, name: VectorKernelName, least: number): Kernel {
-  const { board } = share;
+function split(context: PoolContext, name: VectorKernelName, least: number): Kernel {
+  const { scheduler } = context;
   const whole = (allKernels() as Record<VectorKernelName, unknown>)[name] as Kernel;
   const number = modules().numbers[name];
   const shape: Shape = SHAPES[name];
@@ -75,25 +75,25 @@ function split(share: Share, name: VectorKernelName, least: number): Kernel {
     const sums = sumsAt < 0 ? 0 : (shape.sums ?? values[0]);
     // Each chunk has cache lines of its own for its sums.
     const spacing = 8 * Math.ceil(sums / 8);
-    const partials = sums && share.scratch(MOST_TASKS * spacing);
+    const partials = sums && context.scratch(MOST_TASKS * spacing);
     const length = chunkLength(n);
     const own = values.slice();
     let chunks = 0;
     for (let at = 0; at < n; at += length, chunks++) {
       for (let i = 0; i < own.length; i++) if (isVector(values[i], i)) own[i] = values[i] + 8 * at;
       if (sums) own[sumsAt] = partials + 8 * spacing * chunks;
-      board.add(number, Math.min(length, n - at), ...own);
+      scheduler.add(number, Math.min(length, n - at), ...own);
     }
-    share.run();
-    if (sums) addPartials(share.workspace.heap.doubles, sums, chunks, partials, spacing, values[sumsAt]);
-    return board.combineResults(chunks, shape.combine);
+    context.run();
+    if (sums) addPartials(context.workspace.heap.doubles, sums, chunks, partials, spacing, values[sumsAt]);
+    return scheduler.combineResults(chunks, shape.combine);
   };
 }
 
 /** The kernels over long vectors. They are split with or without workers, since that decides how sums are rounded. */
-export function splitVectors(share: Share, least: Thresholds): Pick<AllKernels, VectorKernelName> {
+export function splitVectors(context: PoolContext, least: Thresholds): Pick<AllKernels, VectorKernelName> {
   const names = Object.keys(SHAPES) as VectorKernelName[];
-  return Object.fromEntries(names.map((name) => [name, split(share, name, least.vector)])) as Record<
+  return Object.fromEntries(names.map((name) => [name, split(context, name, least.vector)])) as Record<
     VectorKernelName,
     Kernel
   >;

@@ -1,28 +1,28 @@
 import type { Address, Kernels } from "../../wasm/kernels/index.js";
 import { Workspace } from "../../wasm/workspace.js";
-import type { Board } from "./board.js";
+import type { Scheduler } from "./scheduler.js";
 
 /** One solve's use of a pool. */
-export class Share {
+export class PoolContext {
   /** Set once the kernels that it holds have been made. */
   workspace!: Workspace;
   /** Whether a worker that was given up on may still write to this solve's memory. */
-  isStranded = false;
+  isUnsafeToFree = false;
   private spare: Workspace | undefined;
   private spareAddress: Address = 0;
   private spareLength = 0;
 
   constructor(
-    readonly board: Board,
+    readonly scheduler: Scheduler,
     readonly threads: number,
   ) {}
 
-  /** Runs the tasks listed on the board. */
+  /** Runs the tasks that the scheduler has listed. */
   run(): void {
     try {
-      this.board.run();
+      this.scheduler.run();
     } finally {
-      this.isStranded ||= this.board.isBusy;
+      this.isUnsafeToFree ||= this.scheduler.isBusy;
     }
   }
 
@@ -40,15 +40,15 @@ export class Share {
 }
 
 /** A workspace whose memory is never used again if a lost worker may still write to it. */
-export class SharedWorkspace extends Workspace {
-  private readonly share: Share;
+export class PooledWorkspace extends Workspace {
+  private readonly context: PoolContext;
 
-  constructor(kernels: Kernels, owner: Share | SharedWorkspace) {
-    super(kernels, owner instanceof Share ? undefined : owner);
-    this.share = owner instanceof Share ? owner : owner.share;
+  constructor(kernels: Kernels, owner: PoolContext | PooledWorkspace) {
+    super(kernels, owner instanceof PoolContext ? undefined : owner);
+    this.context = owner instanceof PoolContext ? owner : owner.context;
   }
 
   override release(): void {
-    if (!this.share.isStranded) super.release();
+    if (!this.context.isUnsafeToFree) super.release();
   }
 }

@@ -33,7 +33,7 @@ interface Ordering {
 export function orderColumns(pattern: Pattern, rowOf: Int32Array): Ordering {
   const graph = new QuotientGraph(pattern, rowOf);
   while (graph.remaining > 0) graph.eliminate();
-  return { columns: postorder(graph.gone, graph.parents, graph.fates), fill: graph.fill };
+  return { columns: postorder(graph.removed, graph.parents, graph.statuses), fill: graph.fill };
 }
 
 /** A node is a variable until it is eliminated, and then an element: the clique of its neighbours. */
@@ -66,10 +66,10 @@ class QuotientGraph {
   private readonly previous: Int32Array;
   private lowest = 0;
   private readonly hashHeads: Int32Array;
-  /** The nodes that are no longer variables, in the order of their going. */
-  readonly gone: Int32Array;
-  readonly fates: Int32Array;
-  private goneCount = 0;
+  /** The nodes that are no longer variables, in the order of their removal. */
+  readonly removed: Int32Array;
+  readonly statuses: Int32Array;
+  private removedCount = 0;
 
   constructor({ size, columnStarts, rowIndices }: Pattern, rowOf: Int32Array) {
     this.size = this.remaining = size;
@@ -93,8 +93,8 @@ class QuotientGraph {
     this.measuredFor = filled(size + 1, -1);
     this.marks = new Int32Array(size + 1);
     this.hashHeads = filled(size + 1, -1);
-    this.gone = new Int32Array(size);
-    this.fates = new Int32Array(size + 1);
+    this.removed = new Int32Array(size);
+    this.statuses = new Int32Array(size + 1);
     this.next = new Int32Array((1 + RANK_RESOLUTION) * size + MOST_FOR_DEPTH);
     for (let i = size; i < this.next.length; i++) this.next[i] = i;
     this.previous = this.next.slice();
@@ -107,10 +107,10 @@ class QuotientGraph {
       }
     }
     const denseDegree = Math.max(2 * Math.sqrt(size), (DENSE_RATIO * columnStarts[size]) / size);
-    for (let j = 0; j < size; j++) this.admit(j, denseDegree);
-    // Ties go to the latest comer, so new pieces of a chain start at these, away from the piece that has stopped.
+    for (let j = 0; j < size; j++) this.initializeVariable(j, denseDegree);
+    // Ties go to the node linked last, so new pieces of a chain start at these, away from the piece that has stopped.
     for (let j = 0; j < size; j += 2 * DEPTH_PER_RANK) {
-      if (this.degrees[j] > CHAIN_DEGREE || this.fates[j] === DENSE) continue;
+      if (this.degrees[j] > CHAIN_DEGREE || this.statuses[j] === DENSE) continue;
       this.unlink(j);
       this.link(j, rankOf(this.degrees[j], 0, 1));
     }
@@ -130,7 +130,7 @@ class QuotientGraph {
     const end = ends[pivot];
     for (let k = start; k < end; k++) this.measureElements(pool[k], pivot);
     for (let k = start; k < end; k++) this.updateVariable(pool[k], pivot);
-    for (let k = start; k < end; k++) if (weights[pool[k]] < 0) this.mergeTwins(pool[k]);
+    for (let k = start; k < end; k++) if (weights[pool[k]] < 0) this.mergeIndistinguishable(pool[k]);
     const clique = degrees[pivot];
     this.top = start;
     for (let k = start; k < end; k++) {
@@ -147,13 +147,13 @@ class QuotientGraph {
       pool[this.top++] = node;
     }
     ends[pivot] = this.top;
-    this.gone[this.goneCount++] = pivot;
+    this.removed[this.removedCount++] = pivot;
     const eliminated = before - this.remaining;
     this.fill += eliminated * clique + (eliminated * (eliminated - 1)) / 2;
   }
 
   /** Drops a variable's repeated neighbours, and ranks it or sets it aside. */
-  private admit(node: number, denseDegree: number): void {
+  private initializeVariable(node: number, denseDegree: number): void {
     const { pool, marks, starts, ends } = this;
     const mark = ++this.mark;
     let kept = starts[node];
@@ -163,10 +163,10 @@ class QuotientGraph {
     ends[node] = kept;
     const degree = (this.degrees[node] = kept - starts[node]);
     if (degree <= denseDegree) return this.link(node, rankOf(degree, 0, 1));
-    this.fates[node] = DENSE;
+    this.statuses[node] = DENSE;
     this.weights[node] = 0;
     this.remaining--;
-    this.gone[this.goneCount++] = node;
+    this.removed[this.removedCount++] = node;
   }
 
   private link(node: number, rank: number): void {
@@ -262,7 +262,7 @@ class QuotientGraph {
   }
 
   /** Merges the variables with equal lists among those that share the hash of `node`. */
-  private mergeTwins(node: number): void {
+  private mergeIndistinguishable(node: number): void {
     const { pool, starts, ends, next, weights, marks, hashHeads } = this;
     const hash = this.previous[node];
     for (let first = hashHeads[hash]; first >= 0 && next[first] >= 0; first = next[first]) {
@@ -284,7 +284,7 @@ class QuotientGraph {
   private absorb(variable: number, parent: number): void {
     this.weights[variable] = 0;
     this.parents[variable] = parent;
-    this.fates[variable] = MERGED;
-    this.gone[this.goneCount++] = variable;
+    this.statuses[variable] = MERGED;
+    this.removed[this.removedCount++] = variable;
   }
 }

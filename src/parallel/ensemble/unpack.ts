@@ -5,17 +5,20 @@ import { SolverError } from "../../driver/solver-error.js";
 import { BASES } from "../../methods/bases.js";
 import { emptySolution } from "../empty-solution.js";
 import { copier } from "./graph.js";
-import type { PackedError, PackedSolution, PackedTrajectory, Parcel } from "./protocol.js";
+import type { PackedError, PackedSolution, PackedTrajectory, PackedValue } from "./protocol.js";
 
-export function revive({ value, standIns }: Parcel): unknown {
-  if (!standIns) return value;
+export function unpack({ value, placeholders }: PackedValue): unknown {
+  if (!placeholders) return value;
   // All are made before any is filled, since they may refer to each other.
   const made = new Map<object, object>();
-  for (const [standIn, packed] of standIns)
-    made.set(standIn, packed.kind === "error" ? bareError(packed) : bareSolution(packed));
+  for (const [placeholder, packed] of placeholders)
+    made.set(
+      placeholder,
+      packed.kind === "error" ? errorWithoutProperties(packed) : solutionWithoutFields(packed),
+    );
   const copy = copier((part) => made.get(part));
-  for (const [standIn, packed] of standIns) {
-    const target = made.get(standIn)!;
+  for (const [placeholder, packed] of placeholders) {
+    const target = made.get(placeholder)!;
     if (packed.kind === "solution") Object.assign(target, copy(packed.fields));
     else
       for (const [key, entry, enumerable] of packed.properties) define(target, key, copy(entry), enumerable);
@@ -27,7 +30,7 @@ function define(target: object, key: string, value: unknown, enumerable = false)
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
 }
 
-function bareError({ name, message, stack, properties }: PackedError): Error {
+function errorWithoutProperties({ name, message, stack, properties }: PackedError): Error {
   const has = (wanted: string): boolean => properties.some(([key]) => key === wanted);
   // Other libraries may have errors of the same names as ours.
   const classes: Record<string, { prototype: Error } | false> = {
@@ -49,14 +52,14 @@ function bareError({ name, message, stack, properties }: PackedError): Error {
   return error;
 }
 
-function bareSolution({ rows, size, names, trajectory, dense }: PackedSolution): Solution {
+function solutionWithoutFields({ rows, size, names, trajectory, dense }: PackedSolution): Solution {
   const solution = emptySolution({
     size,
     names,
-    trajectory: trajectory && reviveTrajectory(trajectory),
+    trajectory: trajectory && unpackTrajectory(trajectory),
     dense: dense && {
       augmentation: { layout: dense.layout },
-      trajectory: reviveTrajectory(dense.trajectory),
+      trajectory: unpackTrajectory(dense.trajectory),
     },
   });
   for (const [key, { width, entries }] of Object.entries(rows)) {
@@ -67,7 +70,7 @@ function bareSolution({ rows, size, names, trajectory, dense }: PackedSolution):
   return solution;
 }
 
-function reviveTrajectory({ steps, stored, bases, constraints }: PackedTrajectory): Trajectory {
+function unpackTrajectory({ steps, stored, bases, constraints }: PackedTrajectory): Trajectory {
   const trajectory = new Trajectory();
   const known = bases.map((name) => BASES.find((basis) => basis.name === name)!);
   for (let k = 0, at = 0; k < steps.length; k += 5) {

@@ -2,20 +2,20 @@ import { spawn, type SpawnedWorker } from "../spawn.js";
 import { loadFailed, noDefault, uncloneable, workerLost } from "./failures.js";
 import type { Reply, Request } from "./protocol.js";
 import { nextBatchSize } from "./queue.js";
-import { revive } from "./revive.js";
+import { unpack } from "./unpack.js";
 import { WORKER_PROGRAM } from "./worker.generated.js";
 
-/** What a member tells its ensemble. */
-export interface Leader {
+/** What a handle tells its ensemble. */
+export interface HandleListener {
   settle(index: number, result: PromiseSettledResult<unknown>): void;
-  /** The member has loaded the module or ended a batch, of which it did not start these runs. */
+  /** The worker has loaded the module or ended a batch, of which it did not start these runs. */
   onIdle(unstarted: readonly number[]): void;
-  onLost(member: Member, unstarted: readonly number[]): void;
-  onLoadFailed(member: Member, error: Error): void;
+  onLost(handle: WorkerHandle, unstarted: readonly number[]): void;
+  onLoadFailed(handle: WorkerHandle, error: Error): void;
 }
 
 /** One worker, and the batch of runs that it holds. */
-export class Member {
+export class WorkerHandle {
   state: "loading" | "idle" | "sent" | "working" | "stopped" = "loading";
   batchSize = 1;
   #worker: SpawnedWorker | undefined;
@@ -25,7 +25,7 @@ export class Member {
   #isNew = true;
 
   constructor(
-    private readonly leader: Leader,
+    private readonly listener: HandleListener,
     private readonly url: string,
   ) {
     this.#start().catch((cause) => this.#lose(cause));
@@ -33,7 +33,7 @@ export class Member {
 
   async #start(): Promise<void> {
     this.#worker = await spawn(WORKER_PROGRAM, {
-      onMessage: (reply) => this.#hear(reply as Reply),
+      onMessage: (reply) => this.#receive(reply as Reply),
       onLost: (cause) => this.#lose(cause),
     });
     if (this.state === "stopped") this.#worker.terminate();
@@ -55,11 +55,11 @@ export class Member {
     this.#worker?.terminate();
   }
 
-  #hear(reply: Reply): void {
+  #receive(reply: Reply): void {
     switch (reply.kind) {
       case "no-default":
         this.stop();
-        return this.leader.onLoadFailed(this, noDefault(this.url));
+        return this.listener.onLoadFailed(this, noDefault(this.url));
       case "started":
         this.state = "working";
         return;
@@ -67,12 +67,12 @@ export class Member {
       case "idle":
         if (reply.kind === "idle") this.batchSize = nextBatchSize(this.#ended, reply.elapsed);
         this.state = "idle";
-        return this.leader.onIdle(this.#release());
+        return this.listener.onIdle(this.#release());
       case "dying":
-        return this.#lose(revive(reply));
+        return this.#lose(unpack(reply));
       default:
         return this.#settle((index) => {
-          const value = revive(reply);
+          const value = unpack(reply);
           if (reply.kind === "fulfilled") return { status: "fulfilled", value };
           return {
             status: "rejected",
@@ -91,7 +91,7 @@ export class Member {
       result = { status: "rejected", reason: uncloneable(index, cause) };
     }
     this.#isNew = false;
-    this.leader.settle(index, result);
+    this.listener.settle(index, result);
   }
 
   #release(): number[] {
@@ -105,10 +105,10 @@ export class Member {
     const { state } = this;
     if (state === "stopped") return;
     this.stop();
-    if (state === "loading") return this.leader.onLoadFailed(this, loadFailed(this.url, cause));
+    if (state === "loading") return this.listener.onLoadFailed(this, loadFailed(this.url, cause));
     // A death between runs is no run's fault. But a new worker's costs one, or replacing it could go on for ever.
     if (this.#ended < this.#batch.length && (state === "working" || this.#isNew))
       this.#settle((index) => ({ status: "rejected", reason: workerLost(index, cause) }));
-    this.leader.onLost(this, this.#release());
+    this.listener.onLost(this, this.#release());
   }
 }

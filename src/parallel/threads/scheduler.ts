@@ -1,7 +1,7 @@
 import { Failure } from "../../core/failure.js";
 import { PAGE_BYTES } from "../../wasm/heap.js";
 import { runtime } from "../../wasm/runtime.js";
-import { Ledger } from "./ledger.js";
+import { Backoff } from "./backoff.js";
 import { modules } from "./modules.js";
 import {
   CLOSED,
@@ -11,17 +11,17 @@ import {
   TASK_LENGTH,
   TICKS_PER_MILLISECOND,
   Word,
-  type Briefing,
+  type WorkerSetup,
 } from "./protocol.js";
 
 /** A terminated worker gives no sign to a thread that is busy, so one that is silent for this long counts as lost. */
-const PATIENCE_MILLISECONDS = 10_000;
+const TIMEOUT_MILLISECONDS = 10_000;
 
 /** Silence is counted in slices no longer than this, so that a suspended process does not lose its workers. */
 const SLICE_MILLISECONDS = 50;
 
-/** The caller's side of the protocol: it lists tasks, and runs them with whichever workers turn up. */
-export class Board {
+/** The caller's side of the protocol: it lists tasks, and runs them with whichever workers are free. */
+export class Scheduler {
   private readonly words = new Int32Array(new SharedArrayBuffer(4 * Word.Length));
   private readonly tasks = new Float64Array(new SharedArrayBuffer(8 * MOST_TASKS * TASK_LENGTH));
   private readonly kernels = modules().byNumber;
@@ -33,19 +33,19 @@ export class Board {
   private maySleep = true;
 
   constructor(
-    private readonly patience = PATIENCE_MILLISECONDS,
-    private readonly ledger: Pick<Ledger, "isResting" | "enter"> = new Ledger(),
+    private readonly timeout = TIMEOUT_MILLISECONDS,
+    private readonly backoff: Pick<Backoff, "isPaused" | "record"> = new Backoff(),
   ) {}
 
-  get briefing(): Briefing {
+  get workerSetup(): WorkerSetup {
     const { compiled, names } = modules();
     return { memory: runtime().memory, modules: compiled, names, words: this.words, tasks: this.tasks };
   }
 
   /** Whether a job might be helped with. Work whose result does not depend on being split need not be, if not. */
-  get isStaffed(): boolean {
+  get hasWorkers(): boolean {
     this.check();
-    return !this.closed && Atomics.load(this.words, Word.Started) > 0 && !this.ledger.isResting;
+    return !this.closed && Atomics.load(this.words, Word.Started) > 0 && !this.backoff.isPaused;
   }
 
   /** Whether a worker has claimed a task and not finished it. Outside `run`, it may yet write to that task's memory. */
@@ -58,7 +58,7 @@ export class Board {
     if (this.loss) throw this.loss;
   }
 
-  /** Sends the workers home. Later jobs are run by the caller alone. */
+  /** Ends the workers' loops. Later jobs are run by the caller alone. */
   close(): void {
     this.closed = true;
     Atomics.store(this.words, Word.Unclaimed, CLOSED);
@@ -96,7 +96,7 @@ export class Board {
   run(): void {
     const { count, words } = this;
     this.count = 0;
-    if (count < 2 || !this.isStaffed) {
+    if (count < 2 || !this.hasWorkers) {
       for (let task = 0; task < count; task++) this.perform(task);
       return;
     }
@@ -114,7 +114,7 @@ export class Board {
       while (this.claim()) claimed++;
       const own = performance.now() - start;
       if (Atomics.sub(words, Word.Unfinished, claimed) > claimed) this.awaitWorkers(own);
-      this.ledger.enter(
+      this.backoff.record(
         count,
         claimed,
         own,
@@ -146,8 +146,8 @@ export class Board {
   /** `own` is how long the caller's tasks took. The workers' are about as long. */
   private awaitWorkers(own: number): void {
     let last = performance.now();
-    const patience = this.patience + 10 * own;
-    for (let silence = 0; silence < patience;) {
+    const timeout = this.timeout + 10 * own;
+    for (let silence = 0; silence < timeout;) {
       for (let i = 0; i < 256; i++) if (!this.isBusy) return;
       if (silence > SPIN_MILLISECONDS && this.maySleep) this.sleep();
       const now = performance.now();
