@@ -57,14 +57,14 @@ export class ConvergenceTest {
     if (bounded && !this.excused) return "converged";
     // Successive probes go opposite ways, and at a kink only one of them meets the soft side.
     const probes = !first && this.stalled ? 2 : this.stepsSinceProbe >= PROBE_INTERVAL ? 1 : 0;
-    for (let count = 0; count < probes; count++) if (!this.verifyMatrix(fresh)) return "diverged";
+    for (let count = 0; count < probes; count++) if (!this.verifyMatrix(fresh, probes > 1)) return "diverged";
     if (bounded) return "converged";
     return small && !(first && (this.suspect || this.context.engine.inexact)) ? "converged" : "iterate";
   }
 
   /** Whether the matrix removes a known error at the system's point, whose residual must be up to date. */
-  verifyMatrix(fresh: boolean): boolean {
-    const passed = this.probe.passes(fresh);
+  verifyMatrix(fresh: boolean, stalled = false): boolean {
+    const passed = this.probe.passes(fresh, stalled);
     this.stepsSinceProbe = passed ? 0 : PROBE_INTERVAL;
     return passed;
   }

@@ -33,14 +33,20 @@ export class MatrixProbe extends ContractionProbe implements StationaryIteration
 
   /**
    * The system's residual must be up to date. A `fresh` matrix cannot be bettered, so it gets every increment, and
-   * passes if F has no value to compare it with.
+   * passes if F has no value to compare it with. Unless a row has `stalled`, either side of the point will do for it.
    */
-  passes(fresh: boolean): boolean {
+  passes(fresh: boolean, stalled: boolean): boolean {
     const { system, weights, policy } = this.context;
     if (this.matrixFree) return true;
     let measured = false;
     for (let tries = fresh ? INCREMENTS.length : 1; tries > 0; tries--) {
-      if (this.contracts(this, system.y.address, weights.tested)) {
+      let passed = this.contracts(this, system.y.address, weights.tested);
+      // Beside a kink a true derivative holds on one side only. An overshoot on the other cannot hide an error.
+      if (!passed && fresh && (!stalled || this.rate > 2)) {
+        this.side = -this.side;
+        passed = this.contracts(this, system.y.address, weights.tested);
+      }
+      if (passed) {
         this.side = -this.side;
         policy.charge(this.iterations - 1, this.rate, 0);
         return true;

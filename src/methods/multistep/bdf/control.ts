@@ -13,24 +13,26 @@ const [SHRINKING_SQUARES, GROWING_SQUARES] = [SHRINK_BELOW, GROW_ABOVE].map((rat
 );
 
 /**
- * A longer step disturbs the highest differences most, which can lower the order and so cut the step again. Once
- * that has happened a few times, a lower order waits this many steps after growth.
+ * Hysteresis of the order. A longer step disturbs the highest differences, and a higher order shifts the variables that
+ * amplify an error in y′. Both look like roughness, and can lower the order again: on an amplifier that costs 20 times
+ * the steps. Once it has happened this often, the order is not lowered for some steps after growth, nor for some more
+ * than the order after a rise. Waiting from the start would cost a solution that has decayed a third more steps.
  */
-const SETTLING_STEPS = 3;
-const MAX_REGRETS = 4;
-
-/**
- * A higher order shifts the variables that amplify an error in y′, and while that shift is among the differences it
- * looks like roughness. Once that has undone a few rises, a new order is kept for this many steps more than itself.
- */
-const PROBATION_STEPS = 5;
-const MAX_REVERSALS = 12;
+const MAX_UNDONE_GROWTHS = 4;
+const MAX_UNDONE_RISES = 12;
+const DWELL_AFTER_GROWTH = 3;
+const DWELL_AFTER_RISE = 5;
 
 /** Chooses the size and order of BDF steps, which are kept even for as long as they can be. */
 export class BdfController extends OrderController {
   #stepsSinceGrowth = 0;
-  #regrets = 0;
-  #reversals = 0;
+  #undoneGrowths = 0;
+  #undoneRises = 0;
+
+  override restart(stepSize: number): void {
+    super.restart(stepSize);
+    this.#stepsSinceGrowth = this.#undoneGrowths = this.#undoneRises = 0;
+  }
 
   override chooseNext(): void {
     const { order } = this;
@@ -46,7 +48,7 @@ export class BdfController extends OrderController {
   #shrink(lastOrder: number): void {
     this.stepSize *= Math.max(0.5, Math.min(SAFETY, this.idealRatio()));
     this.hold = lastOrder + 1;
-    if (this.order < lastOrder && this.#stepsSinceGrowth < SETTLING_STEPS) this.#regrets++;
+    if (this.order < lastOrder && this.#stepsSinceGrowth < DWELL_AFTER_GROWTH) this.#undoneGrowths++;
   }
 
   #grow(): void {
@@ -79,11 +81,11 @@ export class BdfController extends OrderController {
       lower = order > 1 && this.term(order - 1) <= Math.min(present, above);
       if (!lower && above < (order === 1 ? present / 4 : present)) this.setOrder(order + 1);
     }
-    if (lower && this.rose && this.stepsAtOrder < order + PROBATION_STEPS) {
-      if (this.#reversals >= MAX_REVERSALS) return;
-      this.#reversals++;
+    if (lower && this.rose && this.stepsAtOrder < order + DWELL_AFTER_RISE) {
+      if (this.#undoneRises >= MAX_UNDONE_RISES) return;
+      this.#undoneRises++;
     }
-    if (lower && (this.#stepsSinceGrowth >= SETTLING_STEPS || this.#regrets < MAX_REGRETS))
+    if (lower && (this.#stepsSinceGrowth >= DWELL_AFTER_GROWTH || this.#undoneGrowths < MAX_UNDONE_GROWTHS))
       this.setOrder(order - 1);
   }
 }
