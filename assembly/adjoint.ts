@@ -1,5 +1,5 @@
 // The backward pass of a gradient. A `layout` here is always one of compressed columns.
-import { columnIndicesOf, columnStart, integerAt, rowIndicesOf, sizeOf } from "./layout";
+import { columnStart, integerAt, rowIndicesOf, sizeOf } from "./layout";
 import { paddedBytes, Sum } from "./padded";
 import { bytes, Pair } from "./pair";
 
@@ -11,33 +11,6 @@ export function multiplyTransposed(layout: usize, values: usize, x: usize, out: 
     for (const end = columnStart(layout, column + 1); k < end; k++)
       sum += load<f64>(values + bytes(k)) * load<f64>(x + bytes(integerAt(rowIndices, k)));
     store<f64>(out + bytes(column), sum);
-  }
-}
-
-/** For each entry k: target[places[k]] = (state[k] + rate·mass[k])·scales[k]. `places` are 32-bit integers. */
-export function scatterEntries(
-  layout: usize,
-  state: usize,
-  rate: f64,
-  mass: usize,
-  scales: usize,
-  places: usize,
-  target: usize,
-): void {
-  for (let k = 0, count = columnStart(layout, sizeOf(layout)); k < count; k++) {
-    const at = bytes(k);
-    const value = (load<f64>(state + at) + rate * load<f64>(mass + at)) * load<f64>(scales + at);
-    store<f64>(target + bytes(integerAt(places, k)), value);
-  }
-}
-
-/** For each entry k: scales[k] = the scale of its row times that of its column. */
-export function scaleEntries(layout: usize, rowScales: usize, columnScales: usize, scales: usize): void {
-  const rowIndices = rowIndicesOf(layout);
-  const columnIndices = columnIndicesOf(layout);
-  for (let k = 0, count = columnStart(layout, sizeOf(layout)); k < count; k++) {
-    const rowScale = load<f64>(rowScales + bytes(integerAt(rowIndices, k)));
-    store<f64>(scales + bytes(k), rowScale * load<f64>(columnScales + bytes(integerAt(columnIndices, k))));
   }
 }
 
@@ -80,30 +53,6 @@ export function combineNodes(
     slopes = Sum.plusProduct(slopes, thirdSlope, v128.load(third + end + at));
     v128.store(out + at, f64x2.add(values, slopes));
   }
-}
-
-/**
- * `places` holds `count` triples of 32-bit integers: an entry, its row and its column. For each,
- * values[entry] = (above[row] − below[row])·inverseSpans[column]. Returns the sum of these.
- */
-export function storeQuotients(
-  count: i32,
-  places: usize,
-  inverseSpans: usize,
-  above: usize,
-  below: usize,
-  values: usize,
-): f64 {
-  let sum: f64 = 0;
-  for (const end = places + 12 * <usize>count; places < end; places += 12) {
-    const row = bytes(load<i32>(places, 4));
-    const quotient =
-      (load<f64>(above + row) - load<f64>(below + row)) *
-      load<f64>(inverseSpans + bytes(load<i32>(places, 8)));
-    store<f64>(values + bytes(load<i32>(places)), quotient);
-    sum += quotient;
-  }
-  return sum;
 }
 
 /** The largest (|y| + floors)·max(|x|, share·|source|), passing over NaN. All are padded. */

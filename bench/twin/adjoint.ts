@@ -21,22 +21,6 @@ export const adjointTwin: AdjointKernels = {
     });
   },
 
-  scatterEntries(layout, state, rate, mass, scales, places, target) {
-    const heap = doubles();
-    const words = integers();
-    forEntries(layout, (k) => {
-      const value = heap[(state >>> 3) + k] + rate * heap[(mass >>> 3) + k];
-      heap[(target >>> 3) + words[(places >>> 2) + k]] = value * heap[(scales >>> 3) + k];
-    });
-  },
-
-  scaleEntries(layout, rowScales, columnScales, scales) {
-    const heap = doubles();
-    forEntries(layout, (k, row, column) => {
-      heap[(scales >>> 3) + k] = heap[(rowScales >>> 3) + row] * heap[(columnScales >>> 3) + column];
-    });
-  },
-
   shiftColumns(count, columns, factor, moves, x) {
     const heap = doubles();
     const words = integers();
@@ -63,17 +47,6 @@ export const adjointTwin: AdjointKernels = {
       heap[factor + 4] * heap[(third >>> 3) + i];
     for (let i = 0; i < length; i++)
       heap[(out >>> 3) + i] = sum(factors >>> 3, i) + sum((factors >>> 3) + 1, length + i);
-  },
-
-  storeQuotients(count, places, inverseSpans, above, below, values) {
-    const heap = doubles();
-    const words = integers();
-    let sum = 0;
-    for (let k = 0, at = places >>> 2; k < count; k++, at += 3) {
-      const change = heap[(above >>> 3) + words[at + 1]] - heap[(below >>> 3) + words[at + 1]];
-      sum += heap[(values >>> 3) + words[at]] = change * heap[(inverseSpans >>> 3) + words[at + 2]];
-    }
-    return sum;
   },
 
   largestInfluence(n, y, floors, x, share, source) {

@@ -4,11 +4,22 @@ import { checkSynchronous, checkWritten } from "../model/returned.js";
 import type { Vector } from "../wasm/workspace.js";
 import type { LinearEngine } from "./engine.js";
 import type { Linearization } from "../derivatives/linearization.js";
+import type { GivenPattern } from "../derivatives/sparsity/pattern.js";
 import { SystemView } from "./system-view.js";
 import type { LinearContext, LinearSolver, LinearSolverInstance } from "./types.js";
 
 /** The system behind each context, so that a user's solver can hand its context on to one of ours. */
 const systems = new WeakMap<LinearContext, Linearization>();
+
+/** What the user's choice of solver says about the matrix, for an adjoint that stores its own. */
+export interface Structure {
+  readonly lu?: "dense" | "sparse" | { readonly lower: number; readonly upper: number };
+  readonly pattern?: GivenPattern | undefined;
+}
+
+export function structureOf(solver: LinearSolver | undefined): Structure {
+  return solver instanceof BuiltInSolver ? solver.structure : {};
+}
 
 /** One of our own solvers. Methods bind it directly; `create` serves a user's solver that wraps it. */
 export class BuiltInSolver implements LinearSolver {
@@ -16,6 +27,7 @@ export class BuiltInSolver implements LinearSolver {
     readonly name: string,
     readonly bind: (system: Linearization) => LinearEngine,
     readonly iterative = false,
+    readonly structure: Structure = {},
   ) {}
 
   create(context: LinearContext): LinearSolverInstance {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { test } from "vitest";
-import { expectEffect, holds, range, sizes, sources, STALE, stale, sum, withPadding } from "./contract.js";
+import { expectEffect, holds, range, sizes, sources, stale, sum, withPadding } from "./contract.js";
 import { integersIn, STORAGES } from "./layouts.js";
 
 test("multiplyTransposed sums each column against x", () => {
@@ -16,47 +16,6 @@ test("multiplyTransposed sums each column against x", () => {
         (kernels, at, workspace) =>
           kernels.multiplyTransposed(storage.header(workspace), at.values, at.x, at.out),
         { out: withPadding(out) },
-      );
-    }),
-  );
-});
-
-test("scatterEntries writes the scaled sum to the listed places alone", () => {
-  holds(
-    fc.property(STORAGES.sparse, sources, ([storage], { entries, scalar }) => {
-      const count = storage.places.length;
-      const [state, mass, scales, rate] = [entries(count), entries(count), entries(count), scalar()];
-      const places = range(count).map((k) => 2 * (count - 1 - k));
-      const target = range(2 * count).map(() => STALE);
-      const expected = [...target];
-      places.forEach((place, k) => (expected[place] = (state[k] + rate * mass[k]) * scales[k]));
-      expectEffect(
-        { state, mass, scales, target },
-        (kernels, at, workspace) =>
-          kernels.scatterEntries(
-            storage.header(workspace),
-            at.state,
-            rate,
-            at.mass,
-            at.scales,
-            integersIn(workspace, places),
-            at.target,
-          ),
-        { target: expected },
-      );
-    }),
-  );
-});
-
-test("scaleEntries multiplies the scales of each entry's row and column", () => {
-  holds(
-    fc.property(STORAGES.sparse, sources, ([storage], { entries }) => {
-      const [rows, columns] = [entries(storage.size), entries(storage.size)];
-      expectEffect(
-        { rows, columns, scales: storage.values(() => STALE) },
-        (kernels, at, workspace) =>
-          kernels.scaleEntries(storage.header(workspace), at.rows, at.columns, at.scales),
-        { scales: storage.values((row, column) => rows[row] * columns[column]) },
       );
     }),
   );
@@ -99,34 +58,6 @@ test("combineNodes sums six vectors", () => {
         { first, second, third, factors, out: stale(n) },
         (kernels, at) => kernels.combineNodes(n, at.first, at.second, at.third, at.factors, at.out),
         { out: vectors[0].map((_, i) => sum(vectors.map((vector, k) => factors[k] * vector[i]))) },
-      );
-    }),
-  );
-});
-
-test("storeQuotients writes the listed entries alone, and sums them", () => {
-  holds(
-    fc.property(STORAGES.sparse, sources, ([storage], { entries, random }) => {
-      const [inverses, above, below] = range(3).map(() => entries(storage.size));
-      const listed = storage.places.filter(() => random() > 0);
-      const triples = listed.flatMap(({ index, row, column }) => [index, row, column]);
-      const values = storage.values(() => STALE);
-      const expected = [...values];
-      for (const { index, row, column } of listed)
-        expected[index] = (above[row] - below[row]) * inverses[column];
-      expectEffect(
-        { inverses, above, below, values },
-        (kernels, at, workspace) =>
-          kernels.storeQuotients(
-            listed.length,
-            integersIn(workspace, triples),
-            at.inverses,
-            at.above,
-            at.below,
-            at.values,
-          ),
-        { values: expected },
-        sum(listed.map(({ index }) => expected[index])),
       );
     }),
   );

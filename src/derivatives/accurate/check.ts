@@ -1,14 +1,14 @@
 import { weyl } from "../../core/weyl.js";
-import type { Linearization } from "../linearization.js";
 import type { State } from "../../model/model.js";
 import { allKernels } from "../../wasm/extra.js";
+import type { Address } from "../../wasm/kernels/address.js";
 import type { AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { Matrices } from "./store.js";
+import type { Linearization } from "../linearization.js";
 import type { MatrixQuotients } from "./quotients.js";
+import type { AccurateStore } from "./store.js";
 
-/** An equation may miss the change that the matrices predict by this share, and by this many of its roundings. */
-const MISMATCH = 1e-8;
+/** An equation may miss the change that the matrices predict by this many of its roundings, beside `tolerance`. */
 const ROUNDINGS = 16;
 
 /** What each equation is allowed is worked out again after this many checks, or when one fails. */
@@ -19,6 +19,8 @@ const ALLOWANCE_LIFE = 8;
  * entry which the pattern lacks, an increment which has become too wide, and a mass which has changed.
  */
 export class JacobianCheck {
+  /** The share of its predicted change by which an equation may miss. Set it before `aim`. */
+  tolerance = 0;
   private readonly move: State;
   private readonly defect: Vector;
   private readonly allowed: Vector;
@@ -41,7 +43,7 @@ export class JacobianCheck {
   }
 
   /** Chooses the direction. Without `slopes`, F is taken for linear in y′, which moves until it shows beside y. */
-  aim(matrices: Matrices, states: MatrixQuotients, slopes: MatrixQuotients | undefined): void {
+  aim(matrices: AccurateStore, states: MatrixQuotients, slopes: MatrixQuotients | undefined): void {
     const { size, columnStarts, rowIndices } = matrices.pattern;
     const { y, yp } = this.move;
     const within = ({ up, down }: MatrixQuotients, j: number, phase: number): number =>
@@ -49,11 +51,11 @@ export class JacobianCheck {
     for (let j = 0; j < size; j++) y.view[j] = within(states, j, j);
     this.age = Infinity;
     if (!this.implicit) return;
-    matrices.absoluteTimes(matrices.state, y.address, this.work.address);
+    matrices.multiplyState(y.address, this.work.address, 1);
     for (let j = 0; j < size; j++) {
       let least = Infinity;
       for (let k = columnStarts[j]; k < columnStarts[j + 1]; k++) {
-        const balance = this.work.view[rowIndices[k]] / Math.abs(matrices.mass.view[k]);
+        const balance = this.work.view[rowIndices[k]] / Math.abs(matrices.massValues.view[k]);
         if (balance > 0 && balance < least) least = balance;
       }
       const linear = least < Infinity ? least : states.up.view[j] / Math.abs(this.system.stepSize);
@@ -62,14 +64,14 @@ export class JacobianCheck {
   }
 
   /** The largest miss of an equation over what it is allowed; Infinity where that is not a number. */
-  measure(matrices: Matrices, massVaries: boolean): number {
+  measure(matrices: AccurateStore, massVaries: boolean): number {
     const { system, move, defect, work, massResponse } = this;
     const { kernels, size, scratch } = system.model;
     this.respond(1, defect);
     this.respond(-1, work);
-    matrices.times(matrices.state, move.y.address, scratch.address);
+    matrices.multiplyState(move.y.address, scratch.address);
     if (this.implicit && (massVaries || this.age === Infinity))
-      matrices.times(matrices.mass, move.yp.address, massResponse.address);
+      matrices.multiplyMass(move.yp.address, massResponse.address);
     this.kernels.centralDefect(
       size,
       defect.address,
@@ -96,12 +98,19 @@ export class JacobianCheck {
     return worst >= 0 ? worst : Infinity;
   }
 
-  private allow(matrices: Matrices, values: Vector, x: Vector, move: Vector): void {
+  private allow(matrices: AccurateStore, values: Address, x: Vector, move: Vector): void {
     const { kernels, size, scratch } = this.system.model;
     const { allowed, work } = this;
     kernels.absolute(size, x.address, work.address);
-    kernels.linearSum(size, ROUNDINGS * Number.EPSILON, work.address, MISMATCH, move.address, work.address);
-    matrices.absoluteTimes(values, work.address, scratch.address);
+    kernels.linearSum(
+      size,
+      ROUNDINGS * Number.EPSILON,
+      work.address,
+      this.tolerance,
+      move.address,
+      work.address,
+    );
+    kernels.multiplyMatrix(matrices.layout.address, values, 1, work.address, scratch.address);
     kernels.linearSum(size, 1, allowed.address, 1, scratch.address, allowed.address);
   }
 

@@ -2,7 +2,7 @@ import type { Linearization } from "../linearization.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { GroupedLayout } from "./grouped-layout.js";
+import type { SparseLayout } from "../sparsity/layout.js";
 
 /** The widest increment, as a share of the variable's typical size. Where F is quadratic, wide is best. */
 const WIDEST_SHARE = 2 ** -13;
@@ -15,7 +15,7 @@ const NARROWEST_TYPICAL_SHARE = 2 ** -60;
 const RATIO = 8;
 
 /** Quotients that differ by less than this share, or than this many roundings of their equation, agree. */
-const AGREEMENT = 1e-10;
+export const AGREEMENT = 1e-10;
 const ROUNDINGS = 2;
 
 /** Quotients that agreed to this, and then agree less at a smaller increment, have met rounding. */
@@ -31,7 +31,6 @@ export class MatrixQuotients {
   readonly down: Vector;
   private readonly widest: Float64Array;
   private readonly spans: Vector;
-  private readonly inverseSpans: Vector;
   private readonly above: Vector;
   private readonly below: Vector;
   private readonly kernels: AllKernels;
@@ -46,7 +45,6 @@ export class MatrixQuotients {
     this.up = workspace.vector(size);
     this.down = workspace.vector(size);
     this.spans = workspace.vector(size);
-    this.inverseSpans = workspace.vector(size);
     this.above = workspace.vector(size);
     this.below = workspace.vector(size);
     this.kernels = allKernels(workspace.kernels);
@@ -60,9 +58,8 @@ export class MatrixQuotients {
   }
 
   /** Returns false if a quotient is not finite. */
-  fill(layout: GroupedLayout, values: Address): boolean {
-    const { above, below, inverseSpans, kernels } = this;
-    const { places, placeStarts } = layout;
+  fill(layout: SparseLayout, values: Address): boolean {
+    const { above, below, spans, kernels } = this;
     const { starts, columns } = layout.groups;
     let sum = 0;
     for (let group = 0; group < starts.length - 1; group++) {
@@ -70,13 +67,14 @@ export class MatrixQuotients {
       const listed = columns.address + 4 * starts[group];
       this.respond(count, listed, 1, this.up, above);
       this.respond(count, listed, -1, this.down, below);
-      const first = placeStarts[group];
-      sum += kernels.storeQuotients(
-        placeStarts[group + 1] - first,
-        places + 12 * first,
-        inverseSpans.address,
+      sum += kernels.storeDifferences(
+        layout.address,
+        count,
+        listed,
+        spans.address,
         above.address,
         below.address,
+        0,
         values,
       );
     }
@@ -87,7 +85,7 @@ export class MatrixQuotients {
    * Gives each column the widest increment at which curvature does not show, and fills `values`. `otherTerms` is the
    * size of the terms in each equation that do not come from these variables.
    */
-  calibrate(layout: GroupedLayout, values: Vector, otherTerms: Float64Array): boolean {
+  calibrate(layout: SparseLayout, values: Vector, otherTerms: Float64Array): boolean {
     const { size, workspace } = this.system.model;
     const scratch = workspace.child();
     try {
@@ -117,10 +115,46 @@ export class MatrixQuotients {
     }
   }
 
+  /**
+   * After `calibrate`: whether each `given` entry is within the error of its quotient in `values`. That error is
+   * estimated from the quotient at half the increment (Richardson), and from the rounding of its equation.
+   */
+  confirms(
+    layout: SparseLayout,
+    values: Float64Array,
+    given: Float64Array,
+    otherTerms: Float64Array,
+  ): boolean {
+    const { size, columnStarts, rowIndices } = layout.pattern;
+    const scratch = this.system.model.workspace.child();
+    try {
+      const finer = scratch.vector(layout.length);
+      this.scaleIncrements(1 / 2);
+      this.fill(layout, finer.address);
+      this.scaleIncrements(2);
+      const terms = this.measureTerms(layout, values, otherTerms);
+      for (let j = 0, k = 0; j < size; j++) {
+        const noise = (2 * ROUNDINGS * Number.EPSILON) / this.spans.view[j];
+        for (; k < columnStarts[j + 1]; k++) {
+          const error = 2 * Math.abs(values[k] - finer.view[k]) + noise * terms[rowIndices[k]];
+          if (!(Math.abs(given[k] - values[k]) <= error)) return false;
+        }
+      }
+      return true;
+    } finally {
+      scratch.release();
+    }
+  }
+
+  private scaleIncrements(factor: number): void {
+    for (const { address } of [this.up, this.down, this.spans])
+      this.kernels.scale(this.sizes.length, factor, address, address);
+  }
+
   /** Returns whether column j has found its increment. If not, `coarse` gets the finer quotients. */
   private settle(
     j: number,
-    layout: GroupedLayout,
+    layout: SparseLayout,
     coarse: Float64Array,
     finer: Float64Array,
     terms: Float64Array,
@@ -155,7 +189,7 @@ export class MatrixQuotients {
     return false;
   }
 
-  private measureTerms(layout: GroupedLayout, values: Float64Array, otherTerms: Float64Array): Float64Array {
+  private measureTerms(layout: SparseLayout, values: Float64Array, otherTerms: Float64Array): Float64Array {
     const { size, columnStarts, rowIndices } = layout.pattern;
     const x = this.system[this.variable].view;
     const terms = otherTerms.slice();
@@ -172,7 +206,6 @@ export class MatrixQuotients {
     this.up.view[j] = side < 0 ? 0 : increment;
     this.down.view[j] = side > 0 ? 0 : increment;
     this.spans.view[j] = side === 0 ? 2 * increment : increment;
-    this.inverseSpans.view[j] = 1 / this.spans.view[j];
   }
 
   private respond(count: number, listed: Address, sign: number, moves: Vector, out: Vector): void {

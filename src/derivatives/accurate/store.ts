@@ -1,68 +1,55 @@
-import type { Model } from "../../model/model.js";
-import type { Pattern } from "../sparsity/pattern.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
-import type { Vector, Workspace } from "../../wasm/workspace.js";
-import { GroupedLayout } from "./grouped-layout.js";
+import type { Vector } from "../../wasm/workspace.js";
+import type { Linearization } from "../linearization.js";
+import { SparseLayout } from "../sparsity/layout.js";
+import type { Pattern } from "../sparsity/pattern.js";
+import { JacobianStore } from "../store.js";
 
-/** A = ∂F/∂y and M = ∂F/∂y′ on one pattern. */
-export class Matrices {
-  readonly workspace: Workspace;
-  readonly layout: GroupedLayout;
-  readonly state: Vector;
-  readonly mass: Vector;
-  /** Counts the times that they have been evaluated with new increments. */
-  reviews = 0;
+/** A = ∂F/∂y and M = ∂F/∂y′ by compressed columns, in a workspace of their own, with their transposed products. */
+export class AccurateStore extends JacobianStore {
+  declare readonly layout: SparseLayout;
+  /** The entries of `mass`. An ODE has none. */
+  readonly massValues: Vector;
   private readonly kernels: AllKernels;
-  /** Holds M while `diagonal` is true. */
-  private readonly massDiagonal: Vector;
-  private diagonal = false;
+  /** Holds M while `isDiagonal`. */
+  private readonly diagonal: Vector;
+  private isDiagonal = false;
 
-  /** M starts as the identity, which is that of an ODE. */
   constructor(
-    private readonly model: Model,
+    system: Linearization,
     readonly pattern: Pattern,
   ) {
-    this.workspace = model.workspace.child();
-    this.kernels = allKernels(model.kernels);
-    this.massDiagonal = this.workspace.vector(model.size);
-    this.layout = new GroupedLayout(this.workspace, pattern);
-    this.state = this.workspace.vector(this.layout.length);
-    this.mass = this.workspace.vector(this.layout.length);
-    for (let i = 0; i < model.size; i++) this.mass.view[this.layout.locate(i, i)] = 1;
-  }
-
-  /** out = values·x */
-  times(values: Vector, x: Address, out: Address): void {
-    this.kernels.multiplyMatrix(this.layout.address, values.address, 0, x, out);
-  }
-
-  /** out = |values|·|x| */
-  absoluteTimes(values: Vector, x: Address, out: Address): void {
-    this.kernels.multiplyMatrix(this.layout.address, values.address, 1, x, out);
+    const workspace = system.model.workspace.child();
+    super(system, new SparseLayout(workspace, pattern), workspace);
+    this.kernels = allKernels(workspace.kernels);
+    this.diagonal = workspace.vector(pattern.size);
+    this.massValues = workspace.vector(this.massDiagonal ? 0 : this.layout.length);
+    if (!this.massDiagonal) this.mass = this.massValues.address;
   }
 
   /** out = Aᵀ·x */
-  transposedStateTimes(x: Address, out: Address): void {
-    this.kernels.multiplyTransposed(this.layout.address, this.state.address, x, out);
+  multiplyStateTransposed(x: Address, out: Address): void {
+    this.kernels.multiplyTransposed(this.layout.address, this.state, x, out);
   }
 
   /** out = Mᵀ·x */
-  transposedMassTimes(x: Address, out: Address): void {
-    if (this.diagonal) this.kernels.multiply(this.model.size, this.massDiagonal.address, x, out);
-    else this.kernels.multiplyTransposed(this.layout.address, this.mass.address, x, out);
+  multiplyMassTransposed(x: Address, out: Address): void {
+    const { kernels, pattern } = this;
+    if (!this.mass) kernels.copy(pattern.size, x, out);
+    else if (this.isDiagonal) kernels.multiply(pattern.size, this.diagonal.address, x, out);
+    else kernels.multiplyTransposed(this.layout.address, this.mass, x, out);
   }
 
-  /** After an evaluation with new increments. A `constant` M stays as it is until the next. */
-  review(constant: boolean): void {
+  /** After an evaluation of M. One that is `constant` until the next and diagonal gets a faster product. */
+  classifyMass(constant: boolean): void {
     const { size, columnStarts, rowIndices } = this.pattern;
-    const mass = this.mass.view;
-    this.reviews++;
-    this.diagonal = constant;
-    for (let j = 0, k = 0; j < size && this.diagonal; j++) {
+    const mass = this.massValues.view;
+    this.isDiagonal = constant;
+    for (let j = 0, k = 0; j < size && this.isDiagonal; j++) {
       for (; k < columnStarts[j + 1]; k++) {
-        if (rowIndices[k] === j) this.massDiagonal.view[j] = mass[k];
-        else if (mass[k] !== 0) this.diagonal = false;
+        if (rowIndices[k] === j) this.diagonal.view[j] = mass[k];
+        else if (mass[k] !== 0) this.isDiagonal = false;
       }
     }
   }

@@ -19,7 +19,7 @@ import type { DirectEngine } from "./engine.js";
 type Build = (pattern: Pattern, workspace: Workspace) => DirectEngine;
 
 /** With more than this share of its entries, a matrix is not worth telling from a full one. */
-const FULL_SHARE = 0.4;
+export const FULL_SHARE = 0.4;
 
 /**
  * A direct engine on a pattern that is given or detected. An entry may be zero at the start, or lie behind a

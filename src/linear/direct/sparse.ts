@@ -6,6 +6,7 @@ import { BuiltInSolver } from "../solver.js";
 import { patternEngine } from "./detected.js";
 import { SparseLayout } from "../../derivatives/sparsity/layout.js";
 import { readPattern, type Pattern, type SparsityPattern } from "../../derivatives/sparsity/pattern.js";
+import type { LinearEngine } from "../engine.js";
 import type { LinearSolver } from "../types.js";
 import { DirectEngine } from "./engine.js";
 
@@ -40,7 +41,7 @@ export function sparseEngine(system: Linearization, workspace: Workspace, patter
 export function sparse(options: SparseOptions = {}): LinearSolver {
   checkKeys("", options, ["pattern"]);
   const given = options.pattern === undefined ? undefined : readPattern(options.pattern);
-  return new BuiltInSolver("sparse", (system) =>
-    patternEngine(system, given, (pattern, workspace) => sparseEngine(system, workspace, pattern), true),
-  );
+  const bind = (system: Linearization): LinearEngine =>
+    patternEngine(system, given, (pattern, workspace) => sparseEngine(system, workspace, pattern), true);
+  return new BuiltInSolver("sparse", bind, false, { lu: "sparse", pattern: given });
 }

@@ -53,7 +53,9 @@ export function bandEngine(
  * ```
  */
 export function dense(): LinearSolver {
-  return new BuiltInSolver("dense", (system) => denseEngine(system, system.model.workspace));
+  return new BuiltInSolver("dense", (system) => denseEngine(system, system.model.workspace), false, {
+    lu: "dense",
+  });
 }
 
 /**
@@ -79,5 +81,6 @@ export function band(options: BandOptions): LinearSolver {
     lower: readNumber("lower", options.lower, WHOLE),
     upper: readNumber("upper", options.upper, WHOLE),
   };
-  return new BuiltInSolver("band", (system) => bandEngine(system, system.model.workspace, widths));
+  const bind = (system: Linearization): DirectEngine => bandEngine(system, system.model.workspace, widths);
+  return new BuiltInSolver("band", bind, false, { lu: widths });
 }

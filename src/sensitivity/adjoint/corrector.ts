@@ -121,7 +121,7 @@ export class AdjointCorrector extends Corrector implements StationaryIteration {
     const { change, product, share } = this;
     const { adjoint } = this.settings;
     const { kernels, size } = adjoint.model;
-    adjoint.jacobians.matrices.transposedStateTimes(lambda, change);
+    adjoint.jacobians.matrices.multiplyStateTransposed(lambda, change);
     adjoint.massTimes(lambda, product);
     kernels.linearSum(size, share, change, -share * this.context.system.alpha, product, change);
     if (forcing) kernels.linearSum(size, 1, change, -share, this.rightSide, change);

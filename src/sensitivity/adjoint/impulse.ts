@@ -52,7 +52,7 @@ export class Impulse {
     const { driver, scales } = system.forward;
     const span = Math.abs(driver.settings.end - driver.settings.start) || 1;
     // No shorter than it must be: where M is not diagonal, rate·M rounds A away.
-    let rate = driver.direction * MARGIN * Math.max(system.solver.fastestRate(), 1 / span);
+    let rate = driver.direction * MARGIN * Math.max(this.fastestRate(), 1 / span);
     for (let tries = 0; tries < MAX_TRIES; tries++, rate *= MARGIN) {
       for (let i = 0; i < part.view.length; i++) part.view[i] = weyl(i) / scales.sizes.view[i];
       if (system.factor(rate) && this.split(part.address)) return;
@@ -77,7 +77,7 @@ export class Impulse {
       this.split(pass === 0 ? byState : rest);
       kernels.linearSum(size, 1, mu, 1, this.carried.address, mu);
       this.subtractProduct(gradient);
-      system.jacobians.matrices.transposedStateTimes(this.multipliers.address, part);
+      system.jacobians.matrices.multiplyStateTransposed(this.multipliers.address, part);
       kernels.linearSum(size, 1, rest, -1, part, rest);
       if (reductions.norm(rest, sizes) <= DEFECT * whole) return;
     }
@@ -110,6 +110,18 @@ export class Impulse {
     system.model.kernels.fill(system.model.size, 0, mu);
   }
 
+  /** The largest rate at which any equation on its own would move its variables; 0 if there is none. */
+  private fastestRate(): number {
+    const { jacobians, forward } = this.system;
+    const { rest: states, part: masses } = this;
+    jacobians.matrices.multiplyState(forward.scales.sizes.address, states.address, 1);
+    jacobians.matrices.multiplyMass(forward.scales.sizes.address, masses.address, 1);
+    return masses.view.reduce(
+      (most, mass, i) => (mass > 0 ? Math.max(most, states.view[i] / mass) : most),
+      0,
+    );
+  }
+
   private subtractProduct(gradient: Address): void {
     const { system, product } = this;
     system.products.multiply(this.multipliers.address, product.address);
@@ -121,7 +133,7 @@ export class Impulse {
     const { model, solver, forward } = this.system;
     const { matrices } = solver;
     const terms = model.scratch.address;
-    matrices.absoluteTimes(matrices.mass, forward.scales.sizes.address, terms);
+    matrices.multiplyMass(forward.scales.sizes.address, terms, 1);
     model.kernels.multiply(model.size, terms, this.multipliers.address, terms);
     return ROUNDING * Math.abs(solver.rate) * model.reductions.largest(terms);
   }

@@ -67,13 +67,13 @@ export class Projection {
   }
 
   private movesDifferential(): boolean {
-    const { pattern, mass } = this.system.jacobians.matrices;
+    const { pattern, massValues } = this.system.jacobians.matrices;
     const { sizes, rtol } = this.system.forward.scales;
     const { columnStarts } = pattern;
     return this.move.view.some(
       (move, j) =>
         Math.abs(move) > SMALL_MOVE * rtol * sizes.view[j] &&
-        mass.view.subarray(columnStarts[j], columnStarts[j + 1]).some((entry) => entry !== 0),
+        massValues.view.subarray(columnStarts[j], columnStarts[j + 1]).some((entry) => entry !== 0),
     );
   }
 
@@ -86,7 +86,7 @@ export class Projection {
     const other = model.scratch.view;
     const { matrices } = this.system.jacobians;
     const rows = this.before.y;
-    matrices.absoluteTimes(matrices.mass, yp.address, rows.address);
+    matrices.multiplyMass(yp.address, rows.address, 1);
     return rows.view.some(
       (row, i) => row > 0 && !(Math.abs(this.response.view[i] - other[i]) <= SAME_MASS * row),
     );

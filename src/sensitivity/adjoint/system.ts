@@ -1,5 +1,6 @@
 import { Failure } from "../../core/failure.js";
 import { Linearization } from "../../derivatives/linearization.js";
+import { structureOf } from "../../linear/solver.js";
 import type { Model } from "../../model/model.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
@@ -30,6 +31,8 @@ export class AdjointSystem {
   /** Whether M is the identity, so that λ is μ. */
   readonly explicit: boolean;
   factorizations = 0;
+  /** The integral over time of the share by which the matrices missed F. */
+  private unconfirmed = 0;
   private transposed: TransposedSolver;
 
   /** Starts at the end of the forward pass. */
@@ -38,26 +41,27 @@ export class AdjointSystem {
     private piece: Piece,
   ) {
     const { driver, scales, settings } = forward;
+    const { derivatives: callbacks, linearSolver } = driver.stepper.settings;
     const model = (this.model = driver.stepper.model);
     const { workspace, kernels, size } = model;
     this.explicit = model.callback === "rhs";
     const weights = workspace.vector(size);
     kernels.scale(size, scales.rtol, scales.sizes.address, weights.address);
     kernels.invert(size, weights.address, weights.address);
-    this.point = new Linearization(model, weights, { jacobian: undefined });
+    this.point = new Linearization(model, weights, callbacks);
     this.lambda = workspace.vector(size);
     this.source = workspace.vector(size);
     this.parameterSource = workspace.vector(model.keptParams.view.length);
     this.place(driver.t, true);
-    this.jacobians = new AccurateJacobian(this.point, scales);
+    this.jacobians = new AccurateJacobian(this.point, scales, structureOf(linearSolver).pattern);
     this.products = new ParameterProducts(this.jacobians, settings.parameterGradient);
-    this.transposed = new TransposedSolver(this.point, this.jacobians.matrices, scales.sizes);
+    this.transposed = new TransposedSolver(this.jacobians.matrices, linearSolver);
   }
 
   get solver(): TransposedSolver {
     const { matrices } = this.jacobians;
     if (this.transposed.matrices !== matrices)
-      this.transposed = new TransposedSolver(this.point, matrices, this.forward.scales.sizes);
+      this.transposed = new TransposedSolver(matrices, this.forward.driver.stepper.settings.linearSolver);
     return this.transposed;
   }
 
@@ -71,8 +75,10 @@ export class AdjointSystem {
     const { model, forward } = this;
     const { terms, scales } = forward;
     const { integrand } = forward.settings.objective;
+    const distance = Math.abs(t - this.point.t);
     this.place(t, before);
     if (!this.jacobians.evaluate()) return false;
+    if (this.jacobians.mismatch > 0) this.noteMismatch(distance);
     if (!integrand) return true;
     terms.differentiate(integrand, model.clamp(t), this.point.y, scales.sizes.view);
     model.kernels.copy(model.size, terms.byState.address, this.source.address);
@@ -95,15 +101,13 @@ export class AdjointSystem {
 
   /** out = Mᵀλ */
   massTimes(lambda: Address, out: Address): void {
-    const { matrices } = this.jacobians;
-    if (this.explicit) this.model.kernels.copy(this.model.size, lambda, out);
-    else matrices.transposedMassTimes(lambda, out);
+    this.jacobians.matrices.multiplyMassTransposed(lambda, out);
   }
 
   /** out = μ′ */
   slope(lambda: Address, out: Address): void {
     const { matrices } = this.jacobians;
-    matrices.transposedStateTimes(lambda, out);
+    matrices.multiplyStateTransposed(lambda, out);
     this.model.kernels.linearSum(this.model.size, 1, out, -1, this.source.address, out);
   }
 
@@ -112,6 +116,20 @@ export class AdjointSystem {
     const { address, view } = this.parameterSource;
     this.products.multiply(lambda, out);
     if (this.forward.integral) this.model.kernels.linearSum(view.length, 1, out, -1, address, out);
+  }
+
+  /** A relative error e(t) in the coefficients gives μ one of the order of its mean. Crossing a kink adds little to that. */
+  private noteMismatch(distance: number): void {
+    const { driver, scales } = this.forward;
+    const allowed = scales.rtol * Math.abs(driver.settings.end - driver.settings.start);
+    if (this.unconfirmed > allowed) return;
+    this.unconfirmed += this.jacobians.mismatch * distance;
+    if (this.unconfirmed <= allowed) return;
+    this.model.warn(
+      "inaccurate-derivative",
+      `no derivative of ${this.model.callback} could be confirmed near t = ${this.point.t}, so the gradient may be ` +
+        "less accurate than rtol. Check that it is smooth along the solution, and computed to full precision.",
+    );
   }
 
   private place(t: number, before: boolean): void {

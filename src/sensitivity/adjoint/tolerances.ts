@@ -74,8 +74,9 @@ export class AdjointTolerances {
   /** Writes the weights for an iteration on λ, each entry of which acts through an equation of its own size. */
   weighLambda(lambda: Address, weights: Address): void {
     const { model, solver, forward } = this.system;
-    const floor = FLOOR_SHARE * this.influence * Math.abs(solver.rate);
-    const units = solver.equationScales.address;
+    // The rows are scaled for variables in units of their tolerances, which are rtol times their sizes.
+    const floor = FLOOR_SHARE * this.influence * Math.abs(solver.rate) * forward.scales.rtol;
+    const units = solver.direct.rowScales;
     this.kernels.adjointWeights(model.size, forward.scales.rtol, lambda, floor, units, 0, units, weights);
   }
 }

@@ -26,11 +26,11 @@ export function differentiateRoot(
   kernels.copy(size, scales.sizes(base), sizes.address);
   // The Jacobians are a DAE's. F lacks y′, so any unit of time serves.
   system.stepSize = 1;
-  const jacobians = new AccurateJacobian(system, { sizes, slopes: sizes });
+  const jacobians = new AccurateJacobian(system, { sizes, slopes: sizes }, undefined);
   stats.jacobianEvaluations++;
   if (!jacobians.evaluate())
     throw new Failure("not-finite", "∂F/∂u is not finite at the root.\nCheck that residual is smooth there.");
-  const solver = new TransposedSolver(system, jacobians.matrices, sizes);
+  const solver = new TransposedSolver(jacobians.matrices, undefined);
   stats.factorizations++;
   if (!solver.factor(0)) throw notDifferentiable();
 
