@@ -1,7 +1,7 @@
 import { smoothFade, suddenFade, type Fade } from "../fade.js";
 import type { Family } from "../family.js";
 import { integration } from "../integration.js";
-import { drawCurve, drawMotion, populate, type Block, type Curve } from "../model.js";
+import { drawCurve, drawMotion, populate, SPAN, type Block, type Curve } from "../model.js";
 
 /** Two pairs in exchange at the rate `fast`, and a fading exchange between them. Every row stays large. */
 function linkedPairs(g: Curve, fade: Fade, fast: number): Block {
@@ -65,6 +65,8 @@ export const fadingMode: Family = {
       const fast = random.note("the other modes", Math.min(stiffest, top * random.magnitude(0.01, 10)));
       const [shape, motion] = [random.choose("shape", { linkedPairs, rotated }), drawMotion(random)];
       const blocks = populate(random, size, stiffest, () => shape(drawCurve(random, motion), fade, fast));
-      return { blocks, times: fade.times };
+      // Where the rate returns, the source that keeps the pairs together is a pulse far shorter than 1% of the span.
+      const breakpoints = shape === linkedPairs ? fade.jumps.slice(1).filter((t) => t < SPAN) : [];
+      return { blocks, times: fade.times, breakpoints };
     }),
 };
