@@ -4,7 +4,7 @@ import { BuiltInSolver } from "../../linear/solver.js";
 import type { LinearSolver } from "../../linear/types.js";
 import type { OdeModel } from "../../model/ode.js";
 import type { StepFailure } from "../../nonlinear/context.js";
-import { NOISE_ROUNDINGS } from "../../nonlinear/contraction.js";
+import { NOISE_ROUNDINGS, isWithin } from "../../nonlinear/contraction.js";
 import { toleranceFactor } from "../../nonlinear/convergence.js";
 import { allKernels } from "../../wasm/extra.js";
 import { Corrector } from "./corrector.js";
@@ -67,8 +67,7 @@ export class FunctionalCorrector extends Corrector {
         this.meanRate += RATE_WEIGHT * ((rate < 1 ? rate : 1) - this.meanRate);
         this.stiffness = (rate > BEST_RATE ? rate : BEST_RATE) * alpha;
       }
-      const left = rate < 1 ? rate * norm : norm;
-      if (left <= (iteration > 1 ? tolerance : aim) || norm <= NOISE_ROUNDINGS * weights.rounding)
+      if (isWithin(iteration > 1 ? tolerance : aim, norm, rate) || norm <= NOISE_ROUNDINGS * weights.rounding)
         return undefined;
       if (iteration === this.maxIterations || (iteration > 1 && rate > MAX_RATE)) return "diverged";
       previous = norm;
