@@ -23,7 +23,7 @@ export interface DaeTuning extends StepTuning {
   initialMaxIterations?: number;
   /** Whether that search shortens steps that do not help. Default true. */
   initialLineSearch?: boolean;
-  /** How many times the line search may halve one step. Default 40. */
+  /** How many times the line search may shorten one step, each time by half or more. Default 40. */
   initialMaxBacktracks?: number;
   /** The line search gives up when its step is this small relative to y. Default ε^(2/3). */
   initialStepTolerance?: number;

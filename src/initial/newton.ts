@@ -1,10 +1,8 @@
 import type { State } from "../model/model.js";
+import { type NewtonStep, findDamping } from "../nonlinear/damping.js";
+import { roundingFloor } from "../nonlinear/rounding.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
 import type { DaeContext } from "./context.js";
-import { roundingFloor } from "../nonlinear/rounding.js";
-
-/** The share of the promised decrease that a step must deliver (the initial-conditions paper, section 4). */
-const ARMIJO = 1e-4;
 
 /** A step that delivers less than this share of the promised decrease asks for a new Jacobian. */
 const GOOD_PROGRESS = 0.5;
@@ -19,8 +17,9 @@ const PATIENT_POOR_STEPS = 4;
 /** A small update for a residual of more tolerances than this comes from a Krylov solve that broke down. */
 const PLAUSIBLE_GAUGE = 1e5;
 
-/** A step from zero to beyond this must all but solve the equations. */
-const LEAP = 1e4;
+/** Over the last `LAST_PART` of a step, a smooth F changes Θ by about as much, and by far less than `ROUGH`. */
+const LAST_PART = 1e-4;
+const ROUGH = 1e-2;
 
 /** An update within this many roundings of y is not applied. */
 const NOISE_ROUNDINGS = 4;
@@ -241,37 +240,48 @@ export class DampedNewton {
     const { initialLineSearch, initialMaxBacktracks, initialStepTolerance } = settings.tuning;
     // The norm of y is its rounding over ε.
     const shortest = initialStepTolerance * Math.max(1, weights.rounding / Number.EPSILON);
-    let outcome = 0;
-    for (let backtracks = 0, share = 1; ; backtracks++, share /= 2) {
-      const stateChange = this.#move(share);
-      const ratio = (inexact ? inexact.gauge(system.residual) : this.measure()) / before;
-      if (
-        share === 1 &&
-        Math.abs(1 - ratio) < 1e-3 &&
-        this.unknowns === "mixed" &&
-        this.#isInert(norm, stateChange)
-      ) {
-        outcome = NaN;
-        break;
-      }
-      if (ratio * ratio <= 1 - 2 * ARMIJO * share || (!initialLineSearch && ratio < Infinity)) {
-        if (!inexact && ratio > LEAST_PROGRESS && this.#hasLeapt()) break;
-        this.#moved += this.linearInSlopes ? stateChange : share * norm;
-        // After a shortened step the Jacobian is renewed, however well that step did.
-        return initialLineSearch
-          ? Math.min((1 - ratio) / (share * promised), share < 1 ? GOOD_PROGRESS : 1)
-          : 1;
-      }
-      if (!fresh || backtracks >= initialMaxBacktracks || share * norm <= shortest) break;
-      model.stats.backtracks++;
+    let ratio = NaN;
+    let stateChange = 0;
+    const contraction = (damping: number): number => {
+      stateChange = this.#move(damping);
+      return (ratio = (inexact ? inexact.gauge(system.residual) : this.measure()) / before);
+    };
+    contraction(1);
+    if (Math.abs(1 - ratio) < 1e-3 && this.unknowns === "mixed" && this.#isInert(norm, stateChange)) {
+      this.#move(0);
+      return NaN;
     }
-    this.#move(0);
-    return outcome;
+    // Otherwise the matrix is the Jacobian of the unknowns only as far as α·∂F/∂y′ outweighs ∂F/∂y.
+    const exact = this.unknowns !== "mixed";
+    const step: NewtonStep = {
+      contraction,
+      slope: -2 * promised,
+      lineSearch: !initialLineSearch ? "none" : exact ? "interpolate" : "halve",
+      shortest: shortest / norm,
+      maxBacktracks: fresh ? initialMaxBacktracks : 0,
+      stats: model.stats,
+    };
+    const damping = findDamping(step, 1, ratio);
+    if (damping === 0 || (!inexact && ratio > LEAST_PROGRESS && this.#isChance(contraction, damping))) {
+      this.#move(0);
+      return 0;
+    }
+    this.#moved += this.linearInSlopes ? stateChange : damping * norm;
+    // After a shortened step the Jacobian is renewed, however well that step did.
+    return initialLineSearch
+      ? Math.min((1 - ratio) / (damping * promised), damping < 1 ? GOOD_PROGRESS : 1)
+      : 1;
   }
 
-  /** A Jacobian that is only noise at a guess of zero throws a variable far off, where F may be smaller by luck. */
-  #hasLeapt(): boolean {
-    return this.context.system.y.view.some((value, i) => this.base.y.view[i] === 0 && Math.abs(value) > LEAP);
+  /**
+   * A Jacobian that is only noise at a guess of zero throws a variable far off, where F may be smaller by chance. F
+   * then varies on a far finer scale than the step.
+   */
+  #isChance(contraction: (damping: number) => number, damping: number): boolean {
+    const { system, model } = this.context;
+    const leftZero = system.y.view.some((value, i) => this.base.y.view[i] === 0 && value !== 0);
+    if (!model.reductions.any(leftZero)) return false;
+    return Math.abs(contraction((1 - LAST_PART) * damping) - contraction(damping)) > ROUGH;
   }
 
   /** Whether a step that changed nothing was too small in y for a flat stretch of F to be the reason. */

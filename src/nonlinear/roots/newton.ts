@@ -1,8 +1,8 @@
 import type { LinearEngine } from "../../linear/engine.js";
 import type { Vector } from "../../wasm/workspace.js";
+import { type NewtonStep, findDamping } from "../damping.js";
 import { Forcing, SMALLEST_FORCING } from "./forcing.js";
 import type { Iterate } from "./iterate.js";
-import { searchLine, stayInDomain } from "./line-search.js";
 import { measureRows } from "./probes.js";
 import { enclosesRoot, isRounding } from "./root-test.js";
 import { UNIT } from "./scales.js";
@@ -124,11 +124,7 @@ export class Newton {
 
     // The slope of the squared residual, if what a Krylov solve left is orthogonal to what it removed.
     const slope = -2 * (1 - reduction ** 2);
-    let share = contracts ? longest : 0;
-    if (current && !contracts)
-      share = damped
-        ? searchLine(iterate, before, slope, longest, first)
-        : stayInDomain(iterate, longest, first);
+    const share = contracts ? longest : current ? this.#damp(damped, before, slope, longest, first) : 0;
     if (share === 0) {
       iterate.retreat();
       return "stalled";
@@ -141,6 +137,29 @@ export class Newton {
     const outdated = (slow && this.#refine()) || small || this.#isOutdated(ratio, share);
     this.age = outdated ? Infinity : this.age + 1;
     return ratio;
+  }
+
+  /** From the trial point at `longest`, whose merit is `first`. `before` is the merit at the base. */
+  #damp(damped: boolean, before: number, slope: number, longest: number, first: number): number {
+    const { iterate, engine } = this;
+    const { model, system, direction, work, scales } = iterate;
+    const length = ({ address }: Vector): number => model.reductions.norm(address, scales.weights.address);
+    // A Krylov solve would use the Jacobian of each trial point, and a residualScale names the norm to reduce.
+    const natural = damped && !engine.iterative && !iterate.search.fixedScales;
+    const contraction = (merit: number): number => {
+      if (!natural || merit === Infinity) return merit / before;
+      return engine.solve(system.residual, work) ? length(work) / length(direction) : Infinity;
+    };
+    const step: NewtonStep = {
+      contraction: (damping) => contraction(iterate.tryShare(damping)),
+      slope,
+      lineSearch: damped ? "interpolate" : "none",
+      shortest: iterate.shortestShare(),
+      maxBacktracks: Infinity,
+      stats: model.stats,
+      onBetaConditionFailure: () => iterate.betaConditionFailures++,
+    };
+    return findDamping(step, longest, contraction(first));
   }
 
   /** After a small step that left the share `ratio` of the residual. Ends at the root, or else at the trial point. */
