@@ -7,7 +7,7 @@ const SHRINKING = 0.2;
 
 /** A variable that still shrinks after this many iterations, or at this share of its tolerance, is zero. */
 const MAX_ITERATIONS = 30;
-const NEGLIGIBLE = 1e-60;
+const ZERO_FRACTION = 1e-60;
 
 /**
  * After a search has converged: a variable whose root is the zero that its constraint forbids, or −1. The
@@ -27,13 +27,13 @@ export function variableOnBound(context: DaeContext, newton: DampedNewton, stepS
     if (!reductions.any(suspects.length > 0)) return -1;
     // A Krylov solve resolves only what the weights show.
     if (engine.inexact)
-      for (const i of suspects) scales[i] = Math.min(scales[i] / NEGLIGIBLE, 1 / Math.abs(y[i]));
+      for (const i of suspects) scales[i] = Math.min(scales[i] / ZERO_FRACTION, 1 / Math.abs(y[i]));
     newton.forgetJacobian();
     const measured = newton.setup(stepSize) && newton.measure() < Infinity;
     weights.update(system);
     if (!measured) break;
     found = reductions.first(suspects.find((i) => update.view[i] / y[i] > SHRINKING) ?? -1);
-    if (found < 0 || reductions.any(Math.abs(y[found]) * scales[found] < NEGLIGIBLE)) break;
+    if (found < 0 || reductions.any(Math.abs(y[found]) * scales[found] < ZERO_FRACTION)) break;
     newton.applyUpdate();
   }
   return found;

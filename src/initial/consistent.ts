@@ -46,9 +46,7 @@ export class ConsistentSearch {
   run(slopesGiven: boolean): void {
     const { model, weights } = this.context;
     const iterations = model.stats.newtonIterations;
-    const scratch = this.workspace.child();
-    this.#solve(scratch);
-    scratch.release();
+    model.withScratch((scratch) => this.#solve(scratch));
     const bound = model.stats.steps > 0 ? -1 : variableOnBound(this.context, this.newton, this.#stepSize);
     if (bound >= 0) throw explainBound(this.context, bound);
     const untouched = model.stats.newtonIterations === iterations;
@@ -186,7 +184,7 @@ export class ConsistentSearch {
     for (const index of this.mass.algebraic) this.context.update.view[index] = 0;
   }
 
-  /** Leaves the move of the differential variables in `parts.update`. */
+  /** Leaves the move of the differential variables in `context.update`. */
   #movedLittle(guess: State): boolean {
     const { model, system, weights, update } = this.context;
     model.kernels.linearSum(model.size, 1, system.y.address, -1, guess.y.address, update.address);

@@ -57,13 +57,12 @@ export function explainGivenStart(context: DaeContext, alpha: number): Failure |
 }
 
 function distances({ model, system }: DaeContext, alpha: number): Float64Array {
-  const { scratch, staged } = model;
-  model.stage(system, scratch);
-  for (let i = 0; i < model.size; i++) {
-    const shift = weyl(i + model.reductions.offset) / system.weights.view[i];
-    staged.y.view[i] += shift;
-    staged.yp.view[i] += alpha * shift;
-  }
-  model.evaluateStaged(system.t, scratch);
-  return system.residual.view.map((miss, i) => Math.abs(miss / (scratch.view[i] - miss)) || 0);
+  const moved = model.evaluateMoved(system.t, system, (y, yp) =>
+    system.weights.view.forEach((weight, i) => {
+      const shift = weyl(i + model.reductions.offset) / weight;
+      y[i] += shift;
+      yp[i] += alpha * shift;
+    }),
+  );
+  return system.residual.view.map((miss, i) => Math.abs(miss / (moved[i] - miss)) || 0);
 }

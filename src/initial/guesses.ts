@@ -6,7 +6,7 @@ import type { DaeContext } from "./context.js";
  * What other guesses put in place of a zero, or add to any other value as a share of it. The last changes signs,
  * and so may change the branch.
  */
-const NUDGES = [0.4, -0.4, 4, 400, -4];
+const PERTURBATIONS = [0.4, -0.4, 4, 400, -4];
 
 /** Searches that took this many iterations were not stuck at their guesses, so no more are tried. */
 const MAX_ITERATIONS = 100;
@@ -36,7 +36,7 @@ export function searchAround(
   const guess = y.slice();
   const slopeGuess = yp.slice();
   const limit = model.stats.newtonIterations + MAX_ITERATIONS;
-  const nudge = (listed: readonly number[], size: number): boolean => {
+  const perturb = (listed: readonly number[], size: number): boolean => {
     y.set(guess);
     for (const i of listed) {
       const sign = Math.sign(settings.constraints?.[i] ?? 0);
@@ -46,15 +46,15 @@ export function searchAround(
     system.evaluate();
     return reductions.isFinite(system.residual.address);
   };
-  const nudgeFewest = (listed: readonly number[], size: number): boolean => {
+  const perturbFewest = (listed: readonly number[], size: number): boolean => {
     const zeros = listed.filter((i) => guess[i] === 0);
-    return (reductions.any(zeros.length > 0) && nudge(zeros, size)) || nudge(listed, size);
+    return (reductions.any(zeros.length > 0) && perturb(zeros, size)) || perturb(listed, size);
   };
   let first: unknown;
-  for (const size of [0, ...NUDGES]) {
+  for (const size of [0, ...PERTURBATIONS]) {
     if (size !== 0) {
       if (model.stats.newtonIterations > limit) break;
-      if (!(nudge([], size) || nudgeFewest([...y.keys()], size)) || !nudgeFewest(findUnknowns(), size))
+      if (!(perturb([], size) || perturbFewest([...y.keys()], size)) || !perturbFewest(findUnknowns(), size))
         continue;
       weights.update(system);
     }

@@ -28,8 +28,7 @@ export class Initializer extends Start<DaeSettings> {
     const { model, system, settings } = this.context;
     system.tolerance = settings.tuning.linearTolerance * settings.tuning.initialTolerance;
     const kind = first ? settings.initial : "consistent";
-    const workspace = model.workspace.child();
-    try {
+    model.withScratch((workspace) => {
       const steady = kind === "steady" ? new SteadySearch(this.context, this.createStepper) : undefined;
       const search = (): void => this.#search(kind, steady, workspace.child());
       const unknowns = (): readonly number[] =>
@@ -37,9 +36,7 @@ export class Initializer extends Start<DaeSettings> {
       if (kind === "given") search();
       else searchAround(this.context, unknowns, !steady, search);
       if (this.differentiated) steady?.checkIsolated();
-    } finally {
-      workspace.release();
-    }
+    });
   }
 
   #search(

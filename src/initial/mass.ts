@@ -1,8 +1,9 @@
 import { refuse } from "../core/input.js";
 import { weyl } from "../core/weyl.js";
+import type { Linearization } from "../derivatives/linearization.js";
 import { probeDiagonalMass, slopeResponse, LINEARITY_INCREMENT } from "../derivatives/mass.js";
+import { Incidence } from "../linear/diagnosis/incidence.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
-import { lackingSlopes } from "./algebraic.js";
 import type { DaeContext } from "./context.js";
 
 /** The responses of a linear F to two vast changes in y′ are in proportion to within this. */
@@ -105,7 +106,7 @@ export class Mass {
   /** Whether a differential equation is further from zero than the tolerances of y′ and y explain. */
   #misses(entries: Float64Array, before: Float64Array): boolean {
     const { system, model } = this.context;
-    const { reductions, scratch, staged } = model;
+    const { reductions } = model;
     const residual = system.residual.view;
     const weights = system.weights.view;
     const exceeds = (entry: number, i: number): boolean =>
@@ -113,13 +114,24 @@ export class Mass {
       Math.abs(residual[i] / entry) >
         DIVISION_ERROR * (Math.abs(system.yp.view[i]) + Math.abs(before[i])) + 1 / weights[i];
     if (!reductions.any(entries.some(exceeds))) return false;
-    model.stage(system);
-    weights.forEach((weight, i) => (staged.y.view[i] += weyl(i + reductions.offset) / weight));
-    model.evaluateStaged(system.t, scratch);
+    const moved = model.evaluateMoved(system.t, system, (y) =>
+      weights.forEach((weight, i) => (y[i] += weyl(i + reductions.offset) / weight)),
+    );
     return reductions.any(
       entries.some(
-        (entry, i) => exceeds(entry, i) && Math.abs(residual[i]) > Math.abs(scratch.view[i] - residual[i]),
+        (entry, i) => exceeds(entry, i) && Math.abs(residual[i]) > Math.abs(moved[i] - residual[i]),
       ),
     );
   }
+}
+
+/** Those of the variables whose derivative F lacks. */
+function lackingSlopes(system: Linearization, variables: readonly number[]): readonly number[] {
+  return system.model.withScratch((workspace) => {
+    const incidence = new Incidence(system, workspace, true);
+    if (!incidence.holdsAny(variables)) return variables;
+    // Asking about each variable costs less than the pattern of ∂F/∂y′ if they are few, or if that is full.
+    const lacking = variables.length > 200 && incidence.outsidePattern(variables, 100 * system.model.size);
+    return lacking || variables.filter((variable) => !incidence.holdsAny([variable]));
+  });
 }

@@ -7,22 +7,22 @@ import type { DaeContext } from "./context.js";
 /** A step that delivers less than this share of the promised decrease asks for a new Jacobian. */
 const GOOD_PROGRESS = 0.5;
 
-/** Even a patient search ends when fresh Jacobians deliver less than this. */
+/** Even a search that allows slow progress ends when fresh Jacobians deliver less than this. */
 const LEAST_PROGRESS = 0.01;
 
 /** How many poor steps in a row, each with a fresh Jacobian, end a search. */
-const POOR_STEPS = 2;
-const PATIENT_POOR_STEPS = 4;
+const MAX_POOR_STEPS = 2;
+const MAX_SLOW_STEPS = 4;
 
 /** A small update for a residual of more tolerances than this comes from a Krylov solve that broke down. */
-const PLAUSIBLE_GAUGE = 1e5;
+const PLAUSIBLE_RESIDUAL = 1e5;
 
 /** Over the last `LAST_PART` of a step, a smooth F changes Θ by about as much, and by far less than `ROUGH`. */
 const LAST_PART = 1e-4;
 const ROUGH = 1e-2;
 
 /** An update within this many roundings of y is not applied. */
-const NOISE_ROUNDINGS = 4;
+const UPDATE_ROUNDINGS = 4;
 
 /** The tolerance of y′, where it has one: that of y over this time, but at least this share of y′. */
 const SLOPE_HORIZON = 1;
@@ -89,6 +89,13 @@ export class DampedNewton {
     this.#moved = Infinity;
   }
 
+  /** Puts the system at a state far from the last. */
+  restartAt(state: State): void {
+    this.context.model.copyState(state, this.context.system);
+    this.context.system.evaluate();
+    this.forgetJacobian();
+  }
+
   /** Whether the last search was for this entry of y. */
   seeks(index: number): boolean {
     return this.unknowns !== "mixed" || this.algebraic.view[index] === 1;
@@ -116,7 +123,7 @@ export class DampedNewton {
     return ready;
   }
 
-  /** The size of the update that the residual calls for, which is left in `parts.update`. NaN if there is none. */
+  /** The size of the update that the residual calls for, which is left in `context.update`. NaN if there is none. */
   measure(): number {
     const { system, engine, update, model } = this.context;
     this.#linearFailed = false;
@@ -166,7 +173,7 @@ export class DampedNewton {
   }
 
   /** The system's residual is up to date before and after. */
-  solve(unknowns: Unknowns, stepSize: number, patient: boolean): Search {
+  solve(unknowns: Unknowns, stepSize: number, allowsSlow: boolean): Search {
     const { system, engine, weights, update, model } = this.context;
     const { initialMaxJacobians, initialMaxIterations, initialTolerance } = this.context.settings.tuning;
     this.unknowns = unknowns;
@@ -188,7 +195,7 @@ export class DampedNewton {
         // A small update from an old Jacobian proves nothing: F may be far flatter here.
         const small = norm <= initialTolerance && !this.#partial;
         if (small && !fresh) break;
-        if (small && (engine.inexact?.gauge(system.residual) ?? 0) > PLAUSIBLE_GAUGE) return "slow";
+        if (small && (engine.inexact?.gauge(system.residual) ?? 0) > PLAUSIBLE_RESIDUAL) return "slow";
         if (fresh && !this.#partial && this.#isRounding(norm)) return "converged";
         model.stats.newtonIterations++;
         if (small) return this.#finish();
@@ -196,8 +203,8 @@ export class DampedNewton {
         const progress = this.#searchLine(norm, fresh);
         if (fresh) {
           if (Number.isNaN(progress)) return "stalled";
-          poorSteps = progress < (patient ? LEAST_PROGRESS : GOOD_PROGRESS) ? poorSteps + 1 : 0;
-          if (progress === 0 || poorSteps >= (patient ? PATIENT_POOR_STEPS : POOR_STEPS)) return "slow";
+          poorSteps = progress < (allowsSlow ? LEAST_PROGRESS : GOOD_PROGRESS) ? poorSteps + 1 : 0;
+          if (progress === 0 || poorSteps >= (allowsSlow ? MAX_SLOW_STEPS : MAX_POOR_STEPS)) return "slow";
         }
         if (!(progress >= GOOD_PROGRESS) && this.#moved > 1) break;
         this.#updateWeights(stepSize);
@@ -211,7 +218,7 @@ export class DampedNewton {
   /** Rounding reaches variables of index 2 or 3 multiplied by α or α², and updating them would spoil them. */
   #isRounding(norm: number): boolean {
     const { system, engine, update, weights, settings } = this.context;
-    if (norm <= NOISE_ROUNDINGS * weights.rounding) return true;
+    if (norm <= UPDATE_ROUNDINGS * weights.rounding) return true;
     const suspect = weights.excludesAny
       ? this.remaining <= settings.tuning.initialTolerance
       : norm <= 1e3 * weights.rounding && norm > settings.tuning.initialTolerance;
@@ -247,7 +254,7 @@ export class DampedNewton {
       return (ratio = (inexact ? inexact.gauge(system.residual) : this.measure()) / before);
     };
     contraction(1);
-    if (Math.abs(1 - ratio) < 1e-3 && this.unknowns === "mixed" && this.#isInert(norm, stateChange)) {
+    if (Math.abs(1 - ratio) < 1e-3 && this.unknowns === "mixed" && this.#hasNoEffect(norm, stateChange)) {
       this.#move(0);
       return NaN;
     }
@@ -285,12 +292,12 @@ export class DampedNewton {
   }
 
   /** Whether a step that changed nothing was too small in y for a flat stretch of F to be the reason. */
-  #isInert(norm: number, stateChange: number): boolean {
+  #hasNoEffect(norm: number, stateChange: number): boolean {
     return this.context.weights.excludesAny || stateChange <= Math.max(10, norm / 100);
   }
 
-  /** Goes to `share` of the way along `direction`, within the constraints. Returns how far y moved. */
-  #move(share: number): number {
+  /** Goes to base − damping·direction, within the constraints. Returns how far y moved. */
+  #move(damping: number): number {
     const { system, model, constraints, weights } = this.context;
     const { kernels, size } = model;
     const { base, unknowns } = this;
@@ -299,13 +306,13 @@ export class DampedNewton {
     const { y, yp } = system;
     if (unknowns === "mixed") kernels.multiply(size, direction, this.algebraic.address, part);
     else kernels.copy(size, direction, part);
-    kernels.linearSum(size, 1, base.y.address, -share, part, y.address);
-    const stateChange = share * weights.norm(part);
+    kernels.linearSum(size, 1, base.y.address, -damping, part, y.address);
+    const stateChange = damping * weights.norm(part);
     constraints?.project(base.y.address, y.address);
     if (unknowns === "mixed") kernels.linearSum(size, 1, direction, -1, part, part);
-    else kernels.linearSum(size, 1 / (share || 1), base.y.address, -1 / (share || 1), y.address, part);
+    else kernels.linearSum(size, 1 / (damping || 1), base.y.address, -1 / (damping || 1), y.address, part);
     if (unknowns !== "state")
-      kernels.linearSum(size, 1, base.yp.address, -share * system.alpha, part, yp.address);
+      kernels.linearSum(size, 1, base.yp.address, -damping * system.alpha, part, yp.address);
     system.evaluate();
     return stateChange;
   }

@@ -45,16 +45,14 @@ export class RestTest {
   /** Whether, without y′, each equation is closer to zero than the tolerances change it. Updates the fastest rate. */
   #isBalanced(): boolean {
     const { model } = this.stepper;
-    const { scratch, staged, reductions } = model;
-    const respond = (moved: "y" | "yp", round: number): Float64Array => {
-      model.stage(this.stepper.currentState());
-      staged.yp.view.fill(0);
-      this.stepper.weights.view.forEach((weight, i) => {
-        if (round > 0) staged[moved].view[i] += weyl((i + reductions.offset + 1) * round ** 2) / weight;
+    const { reductions, staged } = model;
+    const respond = (moved: "y" | "yp", round: number): Float64Array =>
+      model.evaluateMoved(0, this.stepper.currentState(), (_y, yp) => {
+        yp.fill(0);
+        this.stepper.weights.view.forEach((weight, i) => {
+          if (round > 0) staged[moved].view[i] += weyl((i + reductions.offset + 1) * round ** 2) / weight;
+        });
       });
-      model.evaluateStaged(0, scratch);
-      return scratch.view.slice();
-    };
     const [base, first, second] = [0, 1, 2].map((round) => respond("y", round));
     const bySlope = respond("yp", 1);
     let fastest = this.#fastestRate;

@@ -9,7 +9,7 @@ const DISAGREEMENT = 0.25;
 const SLIGHT_MOVE = 0.01;
 
 /**
- * F = 0 says nothing about the derivatives of algebraic variables; dF/dt = 0 does. This leaves in `parts.update`
+ * F = 0 says nothing about the derivatives of algebraic variables; dF/dt = 0 does. This leaves in `context.update`
  * what must be taken from y′ for F to stay zero along the tangent. The matrix must be set up for a short step,
  * and the residual up to date. `stepSize` is one that suits y′. Returns false if there is no such correction.
  */

@@ -48,16 +48,14 @@ export class SteadySearch {
     const guess = model.createState(workspace);
     const root = model.createState(workspace);
     const isRegularAt = (state: State): boolean => {
-      model.copyState(state, system);
-      system.evaluate();
-      newton.forgetJacobian();
-      return this.#isRegular(newton, workspace);
+      newton.restartAt(state);
+      return this.#isRegular(newton);
     };
     model.copyState(system, guess);
     const iterations = model.stats.newtonIterations;
     const outcome = newton.solve("state", 0, true);
     const bound = outcome === "converged" && variableOnBound(context, newton, 0);
-    if (bound === -1 && this.#isRegular(newton, workspace)) return;
+    if (bound === -1 && this.#isRegular(newton)) return;
     const failure =
       bound === false
         ? explainNoStart(context, outcome, model.stats.newtonIterations > iterations, 0)()
@@ -71,9 +69,11 @@ export class SteadySearch {
     let found = bound === -1;
     if (!found && !conserves) {
       // A state that repels the solution attracts it when time runs backward.
-      found = [FIRST_STEP, -FIRST_STEP].some((step) => relax(context, newton, guess, root, step));
+      found = [FIRST_STEP, -FIRST_STEP].some((step) =>
+        continueInPseudoTime(context, newton, guess, root, step),
+      );
       if (!found) throw failure;
-      if (this.#isRegular(newton, workspace)) return;
+      if (this.#isRegular(newton)) return;
       model.copyState(system, root);
     }
     if (this.#integrate()) {
@@ -82,13 +82,12 @@ export class SteadySearch {
     }
     if (conserves) {
       // The guess may only have been where F is flat.
-      if (!found && relax(context, newton, guess, root, FIRST_STEP) && this.#isRegular(newton, workspace))
+      if (!found && continueInPseudoTime(context, newton, guess, root, FIRST_STEP) && this.#isRegular(newton))
         return;
       throw outcome === "singular" ? noRest() : failure;
     }
     // A multiple root, which repels on one side.
-    model.copyState(root, system);
-    system.evaluate();
+    newton.restartAt(root);
     this.#isolated = false;
   }
 
@@ -102,12 +101,10 @@ export class SteadySearch {
     );
   }
 
-  #isRegular(newton: DampedNewton, workspace: Workspace): boolean {
-    const scratch = workspace.child();
-    this.context.weights.update(this.context.system);
-    const regular = newton.setup(0) && balancesSources(this.context, scratch);
-    scratch.release();
-    return regular;
+  #isRegular(newton: DampedNewton): boolean {
+    const { model, weights, system } = this.context;
+    weights.update(system);
+    return newton.setup(0) && model.withScratch((scratch) => balancesSources(this.context, scratch));
   }
 
   #integrate(): boolean {
@@ -129,7 +126,7 @@ function noRest(): Failure {
  * Pseudo-transient continuation: backward Euler steps that grow, while the time that F sees stands still. `previous` is
  * scratch.
  */
-function relax(
+function continueInPseudoTime(
   context: DaeContext,
   newton: DampedNewton,
   guess: State,
@@ -146,9 +143,7 @@ function relax(
     if (Math.abs(code) === 2 && Math.abs(before[i]) < least) before[i] = (code / 2) * least;
   });
   const solveFromPrevious = (size: number): boolean => {
-    model.copyState(previous, system);
-    system.evaluate();
-    newton.forgetJacobian();
+    newton.restartAt(previous);
     return newton.solve(size ? "both" : "state", size, !size) === "converged";
   };
   for (let step = 0, failures = 0, lastMove = 0; step < MAX_STEPS && failures < MAX_FAILURES; step++) {

@@ -79,6 +79,16 @@ export class Model {
     return lentParams;
   }
 
+  /** Calls `use` with memory that is freed afterwards. */
+  withScratch<T>(use: (workspace: Workspace) => T): T {
+    const workspace = this.workspace.child();
+    try {
+      return use(workspace);
+    } finally {
+      workspace.release();
+    }
+  }
+
   createState(workspace: Workspace = this.workspace): State {
     return { y: workspace.vector(this.size), yp: workspace.vector(this.size) };
   }
@@ -109,6 +119,14 @@ export class Model {
     } catch (cause) {
       throw callbackFailure("residual", cause);
     }
+  }
+
+  /** A copy of F at `state`, after `move` has changed copies of its y and y′. */
+  evaluateMoved(t: number, state: State, move: (y: Vec, yp: Vec) => void): Float64Array {
+    this.stage(state);
+    move(this.staged.y.view, this.staged.yp.view);
+    this.evaluateStaged(t, this.scratch);
+    return this.scratch.view.slice();
   }
 
   clamp(t: number): number {

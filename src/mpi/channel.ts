@@ -21,7 +21,7 @@ const OPERATION_CODES = { sum: 0, max: 1, min: 2 };
 const TAGS = 32_768;
 
 /** How long a rank that has failed waits for the others to fail too, and how long it then lives on, in milliseconds. */
-const PATIENCE = 5000;
+const FAILURE_TIMEOUT = 5000;
 const GRACE = 1000;
 
 const NOTHING = new Float64Array(0);
@@ -103,7 +103,7 @@ export class Channel {
   allFailed(): boolean {
     if (this.lost) return false;
     this.tag = (this.tag + 1) % TAGS;
-    if (!this.library.meet(PATIENCE)) this.lose();
+    if (!this.library.meet(FAILURE_TIMEOUT)) this.lose();
     return !this.lost;
   }
 

@@ -27,12 +27,13 @@ export function findDependence(system: Linearization): string | undefined {
 
 /** Samples F at points scattered around `share` times the system's point. If F is not finite, returns `outside`. */
 function dependentNear(
-  { model, t, y, yp }: Linearization,
+  system: Linearization,
   share: number,
   spread: number,
   outside?: number[],
 ): number[] | undefined {
-  const { size, staged, scratch } = model;
+  const { model } = system;
+  const { size } = model;
   const small = size <= ALL_COMBINATIONS;
   let seed = 1;
   const scatter = (value: number): number => {
@@ -40,12 +41,12 @@ function dependentNear(
     const random = Math.abs(1e5 * Math.sin(seed++)) % 1;
     return share * value + random * spread * (share * value + (value < 0 && !outside ? -1 : 1));
   };
-  const [base, ...samples] = Array.from({ length: 1 + (small ? size + 2 : SAMPLES_FOR_PAIRS) }, () => {
-    staged.y.view.set(y.view.map(scatter));
-    staged.yp.view.set(yp.view.map((slope) => scatter(slope) * (share || FAST)));
-    model.evaluateStaged(t, scratch);
-    return scratch.view.slice();
-  });
+  const [base, ...samples] = Array.from({ length: 1 + (small ? size + 2 : SAMPLES_FOR_PAIRS) }, () =>
+    model.evaluateMoved(system.t, system, (y, yp) => {
+      y.set(y.map(scatter));
+      yp.set(yp.map((slope) => scatter(slope) * (share || FAST)));
+    }),
+  );
   if (outside && ![base, ...samples].every((sample) => sample.every(Number.isFinite))) return outside;
   const changes = (i: number): number[] => samples.map((sample) => sample[i] - base[i]);
   const all = [...base.keys()];

@@ -17,15 +17,12 @@ export function investigate<T>(
 ): T | undefined {
   const { ranks } = model.settings;
   if (ranks && !collective) return undefined;
-  const workspace = model.workspace.child();
   try {
-    return look(workspace);
+    return model.withScratch(look);
   } catch (error) {
     // The other ranks would not know that this one had given up.
     if (ranks) throw error;
     return undefined;
-  } finally {
-    workspace.release();
   }
 }
 
@@ -46,13 +43,8 @@ export function explainDefect(system: Linearization, flatCode?: SolverErrorCode)
 /** An iterative solver never learns that a column of J is zero, and gives that variable any value. */
 export function refuseUnused(system: Linearization, variables: readonly number[]): void {
   if (!system.model.reductions.any(variables.length > 0)) return;
-  const workspace = system.model.workspace.child();
-  try {
-    const shortage = findUnused(system, workspace, variables);
-    if (shortage) throw explain(shortage, "no-consistent-start");
-  } finally {
-    workspace.release();
-  }
+  const shortage = system.model.withScratch((workspace) => findUnused(system, workspace, variables));
+  if (shortage) throw explain(shortage, "no-consistent-start");
 }
 
 function explain({ cause, flat }: Shortage, flatCode?: SolverErrorCode): Failure {

@@ -6,6 +6,7 @@ import { compress, type Entries } from "../../derivatives/sparsity/pattern.js";
 import { Probe } from "../../derivatives/sparsity/probe.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { matchRows } from "../lu/sparse/matching.js";
+import { Incidence } from "./incidence.js";
 
 /** A pattern with more entries than this is not looked at. */
 const MAX_ENTRIES = 1e7;
@@ -52,28 +53,19 @@ function holdingEquations(
   workspace: Workspace,
   variables: readonly number[],
 ): (moves: readonly number[]) => number {
-  const { size, staged, reductions } = system.model;
-  const probe = new Probe(system, workspace, true, false);
-  const masks = new Int32Array(size);
+  const incidence = new Incidence(system, workspace);
   return (moves) => {
-    for (const move of moves) {
-      probe.begin();
-      for (const i of variables) {
-        probe.move(i, i + 1);
-        staged.y.view[i] += move * weyl(i) * (1 + Math.abs(staged.y.view[i]));
-      }
-      probe.mark(masks, 1);
-    }
-    return reductions.sum(masks.reduce((a, b) => a + b));
+    for (const move of moves) incidence.responds(variables, (i) => move * weyl(i));
+    return system.model.reductions.sum(incidence.masks.reduce((a, b) => a + b));
   };
 }
 
 function listUnused(system: Linearization, workspace: Workspace, variables: readonly number[]): number[] {
-  const { size, staged } = system.model;
-  let suspects = notAlone(system, variables);
+  const { size } = system.model;
+  let suspects = withoutExplicit(system, variables);
   if (suspects.length === 0) return suspects;
-  const probe = new Probe(system, workspace, true, false);
-  const masks = new Int32Array(size);
+  const incidence = new Incidence(system, workspace);
+  const { probe, masks } = incidence;
   if (suspects.length > FEWER_THAN_GROUPS) {
     const held = new Int8Array(size).fill(1);
     for (const spacing of SPACINGS) {
@@ -86,31 +78,19 @@ function listUnused(system: Linearization, workspace: Workspace, variables: read
     }
     suspects = suspects.filter((i) => !held[i]);
   }
-  if (suspects.length > FEWER_THAN_PATTERN) {
-    const columns = detectEntries(probe, MAX_ENTRIES)?.columns ?? [];
-    masks.fill(0);
-    for (let k = 0; k < columns.length; k++) masks[columns[k]] = 1;
-    suspects = suspects.filter((i) => !masks[i]).slice(0, FEWER_THAN_PATTERN);
-  }
-  const responds = (i: number, further: number): boolean => {
-    probe.begin();
-    probe.move(i, i + 1);
-    staged.y.view[i] += further * (1 + Math.abs(staged.y.view[i]));
-    return probe.mark(masks, 1);
-  };
-  // Rounding may have swallowed the first move, or F may be flat here.
-  return suspects.filter((i) => !responds(i, 0) && !responds(i, 1) && !responds(i, -1));
+  if (suspects.length > FEWER_THAN_PATTERN)
+    suspects = (incidence.outsidePattern(suspects, MAX_ENTRIES) ?? suspects).slice(0, FEWER_THAN_PATTERN);
+  return suspects.filter((i) => !incidence.holdsAny([i]));
 }
 
 /** Leaves out each variable whose own equation follows it in proportion, as a boundary value's does. */
-function notAlone(system: Linearization, variables: readonly number[]): number[] {
+function withoutExplicit(system: Linearization, variables: readonly number[]): number[] {
   const { model, weights } = system;
-  const [base, even, uneven] = [() => 0, () => 1, weyl].map((share) => {
-    model.stage(system);
-    for (const i of variables) model.staged.y.view[i] += (100 * share(i)) / weights.view[i];
-    model.evaluateStaged(system.t, model.scratch);
-    return model.scratch.view.slice();
-  });
+  const [base, even, uneven] = [() => 0, () => 1, weyl].map((share) =>
+    model.evaluateMoved(system.t, system, (y) => {
+      for (const i of variables) y[i] += (100 * share(i)) / weights.view[i];
+    }),
+  );
   model.stats.differenceEvaluations += 2;
   return variables.filter((i) => !(Math.abs((uneven[i] - base[i]) / (even[i] - base[i]) - weyl(i)) < 1e-7));
 }

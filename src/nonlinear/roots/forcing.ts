@@ -10,7 +10,7 @@ export const SMALLEST_FORCING = 1e-6;
 const SAFEGUARDED = 0.1;
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 
-/** The forcing term η: the share of its residual that a linear solve may leave (the SUNDIALS paper, section 2.2). */
+/** The forcing term η: the share of its residual that a linear solve may leave (Hindmarsh et al. 2005, section 2.2). */
 export class Forcing {
   term: number;
 

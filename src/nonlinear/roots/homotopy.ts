@@ -28,13 +28,10 @@ const GOAL = 0.1;
  */
 export function followCurve(iterate: Iterate): boolean {
   if (iterate.model.size > MAX_SIZE || iterate.model.settings.ranks) return false;
-  const workspace = iterate.model.workspace.child();
-  try {
+  return iterate.model.withScratch((workspace) => {
     const curve = new Curve(iterate, workspace);
     return curve.follow(1) || curve.follow(-1);
-  } finally {
-    workspace.release();
-  }
+  });
 }
 
 /** Its unknowns are the changes in u, as shares of their sizes, and last the change in s. */
@@ -127,7 +124,7 @@ class Curve {
     for (let corrections = 0, height = this.height; corrections <= MAX_CORRECTIONS; corrections++) {
       for (let i = 0; i < size; i++) direction.view[i] += update[i] / (UNIT * system.weights.view[i]);
       height -= update[size] * Math.max(1, this.height);
-      if (iterate.longestShare() < 1 || iterate.tryShare(1) === Infinity || iterate.projected) break;
+      if (iterate.largestDamping() < 1 || iterate.tryDamping(1) === Infinity || iterate.projected) break;
       if (corrections > 0 && Math.hypot(...update) <= CLOSE * length) {
         iterate.accept(1);
         this.height = height;

@@ -16,7 +16,7 @@ export class Iterate {
   readonly system: Linearization;
   readonly search: RootSearch & { residualError: number };
   readonly scales: VariableScales;
-  /** Trial points are `base` less a share of this. */
+  /** Trial points are base − damping·direction. */
   readonly direction: Vector;
   /** The last point accepted, and F there. */
   readonly base: Vector;
@@ -82,20 +82,21 @@ export class Iterate {
   hasRunOff(): boolean {
     const { system, scales, firstGuess } = this;
     return (
-      UNIT * scales.share(system.y, firstGuess.y) > 1 && this.merit() > UNIT * this.merit(firstGuess.residual)
+      UNIT * scales.relativeLength(system.y, firstGuess.y) > 1 &&
+      this.merit() > UNIT * this.merit(firstGuess.residual)
     );
   }
 
-  /** The share of `direction` that `maxStep` allows. */
-  longestShare(): number {
+  /** The damping that `maxStep` allows. */
+  largestDamping(): number {
     const { maxStep } = this.settings;
     return maxStep < Infinity ? Math.min(1, maxStep / this.scales.length(this.direction)) : 1;
   }
 
   /** Goes to a trial point within the constraints. Returns its merit. */
-  tryShare(share: number): number {
+  tryDamping(damping: number): number {
     const { system, base, model } = this;
-    model.kernels.linearSum(model.size, 1, base.address, -share, this.direction.address, system.y.address);
+    model.kernels.linearSum(model.size, 1, base.address, -damping, this.direction.address, system.y.address);
     this.projected = this.constraints?.project(base.address, system.y.address) ?? false;
     if (!model.reductions.isFinite(system.y.address)) return Infinity;
     system.evaluate();
@@ -130,21 +131,21 @@ export class Iterate {
     return this.search.residualError <= before / 4;
   }
 
-  /** The share of `direction` at which a line search gives up. */
-  shortestShare(): number {
+  /** The damping at which a line search gives up. */
+  smallestDamping(): number {
     const { stepTolerance, residualError } = this.settings.tuning;
     const shortening = Math.sqrt(this.search.residualError / residualError);
-    return (stepTolerance * shortening) / this.scales.share(this.direction, this.base);
+    return (stepTolerance * shortening) / this.scales.relativeLength(this.direction, this.base);
   }
 
-  /** Makes the trial point, which `share` led to, the next iterate. */
-  accept(share: number): void {
+  /** Makes the trial point, which `damping` led to, the next iterate. */
+  accept(damping: number): void {
     const { model, system } = this;
     const { onIteration, maxIterations } = this.settings;
     if (model.stats.newtonIterations >= maxIterations)
       throw new Failure("too-many-iterations", `no root was reached in ${maxIterations} iterations`);
     model.stats.newtonIterations++;
-    model.stats.lastStep = share * this.scales.length(this.direction);
+    model.stats.lastStep = damping * this.scales.length(this.direction);
     this.keep();
     if (!onIteration) return;
     const norm = this.residualNorm();

@@ -27,17 +27,12 @@ const EASING = 0.2;
  * Levenberg and Marquardt's method, which needs no regular Jacobian and turns towards steepest descent where
  * Newton's direction is useless. Returns whether it reduced the residual enough for Newton's method to try again.
  */
-export function descend(iterate: Iterate): boolean {
+export function levenbergMarquardt(iterate: Iterate): boolean {
   if (iterate.model.size > MAX_SIZE || iterate.model.settings.ranks) return false;
-  const workspace = iterate.model.workspace.child();
-  try {
-    return descendIn(iterate, workspace);
-  } finally {
-    workspace.release();
-  }
+  return iterate.model.withScratch((workspace) => descend(iterate, workspace));
 }
 
-function descendIn(iterate: Iterate, workspace: Workspace): boolean {
+function descend(iterate: Iterate, workspace: Workspace): boolean {
   const { model, system, scales, search } = iterate;
   const { size, stats } = model;
   const jacobian = createJacobian(system, new StridedLayout(workspace, size), workspace, false);
@@ -60,7 +55,7 @@ function descendIn(iterate: Iterate, workspace: Workspace): boolean {
     let after = Infinity;
     for (; ; damping *= STIFFENING, stats.backtracks++) {
       if (damping > MOST_DAMPING) return false;
-      if (solve(damping)) after = iterate.tryShare((share = iterate.longestShare()));
+      if (solve(damping)) after = iterate.tryDamping((share = iterate.largestDamping()));
       if (after < before) break;
       iterate.retreat();
     }

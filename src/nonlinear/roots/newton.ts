@@ -6,7 +6,7 @@ import type { Iterate } from "./iterate.js";
 import { measureRows } from "./probes.js";
 import { enclosesRoot, isRounding } from "./root-test.js";
 import { UNIT } from "./scales.js";
-import { Secant } from "./secant.js";
+import { Broyden } from "./secant.js";
 
 /** After an update of this many tolerances or fewer, the point is tested for a root. */
 const SMALL_UPDATE = 0.25;
@@ -20,9 +20,9 @@ const MULTIPLE_ROOT = 0.2;
 /** A difference gives the slope for a step that is this many times as long. */
 const STEP_PER_INCREMENT = 16;
 
-/** A search crawls when this many steps in a row each leave more than this share of the residual. */
-const CRAWL_STEPS = 6;
-const CRAWL_RATIO = 0.98;
+/** A search has stagnated when this many steps in a row each leave more than this share of the residual. */
+const STAGNATION_STEPS = 6;
+const STAGNATION_RATIO = 0.98;
 
 /** The iterations that are still needed after a new Jacobian, as a rule. */
 const FRESH_ITERATIONS = 3;
@@ -34,16 +34,16 @@ const SECANT_GAIN = 1.5;
 const USEFUL_REDUCTION = 0.999;
 
 /** The forcing term of a solve in the test of a root. Up to the size given, far more costs little. */
-const VOUCHING = 0.01;
+const ROOT_TEST_FORCING = 0.01;
 const SMALL_SYSTEM = 100;
 
 /** The forcing term need not take the residual below this share of what the tolerances allow. */
 const FLOOR_MARGIN = 0.3;
 const LARGEST_FLOOR = 0.1;
 
-export type Outcome = "converged" | "singular" | "linear-failed" | "stalled" | "crawling";
+export type Outcome = "converged" | "singular" | "linear-failed" | "stalled" | "stagnated";
 
-/** Inexact Newton iteration (the SUNDIALS paper, section 2.2), on a Jacobian that is kept for as long as that pays. */
+/** Inexact Newton iteration (Hindmarsh et al. 2005, section 2.2), on a Jacobian that is kept for as long as that pays. */
 export class Newton {
   /** The size of the last update, in tolerances. */
   distance = Infinity;
@@ -55,7 +55,7 @@ export class Newton {
   private age = Infinity;
   private forcing: Forcing;
   private readonly byUpdate: boolean;
-  private readonly secant: Secant;
+  private readonly secant: Broyden;
 
   constructor(
     private readonly iterate: Iterate,
@@ -64,7 +64,7 @@ export class Newton {
     const { model, settings } = iterate;
     this.forcing = new Forcing(settings);
     this.byUpdate = Number.isNaN(settings.residualTolerance);
-    this.secant = new Secant(model, iterate.scales.weights);
+    this.secant = new Broyden(model, iterate.scales.weights);
   }
 
   /** Iterates from the base, and ends at the base. Unless `damped`, it takes whole steps, up to `maxSteps`. */
@@ -74,18 +74,18 @@ export class Newton {
     this.forcing = new Forcing(iterate.settings);
     this.enclosed = this.endedSlowly = false;
     iterate.shortenDifferences(Infinity);
-    for (let steps = 0, crawls = 0; !iterate.isRoot();) {
-      if (steps >= maxSteps || crawls >= CRAWL_STEPS) return "crawling";
+    for (let steps = 0, slowSteps = 0; !iterate.isRoot();) {
+      if (steps >= maxSteps || slowSteps >= STAGNATION_STEPS) return "stagnated";
       if (this.age >= iterate.settings.tuning.maxJacobianAge && !this.setup()) return "singular";
       const fresh = this.age === 0;
       const ratio = this.#step(damped);
       if (typeof ratio === "number") {
         steps++;
-        crawls = damped && iterate.settings.fallback && ratio > CRAWL_RATIO ? crawls + 1 : 0;
+        slowSteps = damped && iterate.settings.fallback && ratio > STAGNATION_RATIO ? slowSteps + 1 : 0;
       } else if (ratio === "converged" || (fresh && !(ratio === "stalled" && this.#refine()))) return ratio;
       else {
         this.age = Infinity;
-        this.forcing.term = Math.min(this.forcing.term, VOUCHING);
+        this.forcing.term = Math.min(this.forcing.term, ROOT_TEST_FORCING);
       }
     }
     return "converged";
@@ -117,24 +117,24 @@ export class Newton {
     const { reduction } = search;
     if (!(this.distance < Infinity)) return engine.iterative ? "linear-failed" : "singular";
 
-    const longest = iterate.longestShare();
-    const first = iterate.tryShare(longest);
+    const longest = iterate.largestDamping();
+    const first = iterate.tryDamping(longest);
     const contracts = first <= CONTRACTION * before;
     if (small && this.#endsAtRoot(first / before, longest)) return "converged";
 
     // The slope of the squared residual, if what a Krylov solve left is orthogonal to what it removed.
     const slope = -2 * (1 - reduction ** 2);
-    const share = contracts ? longest : current ? this.#damp(damped, before, slope, longest, first) : 0;
-    if (share === 0) {
+    const damping = contracts ? longest : current ? this.#damp(damped, before, slope, longest, first) : 0;
+    if (damping === 0) {
       iterate.retreat();
       return "stalled";
     }
     const ratio = iterate.merit() / before;
-    iterate.accept(share);
+    iterate.accept(damping);
     if (iterate.projected) this.secant.forget();
-    this.forcing.update(ratio, Math.sqrt(Math.max(0, 1 + slope * share * (1 - share / 2))));
+    this.forcing.update(ratio, Math.sqrt(Math.max(0, 1 + slope * damping * (1 - damping / 2))));
     const slow = current && ratio > (small ? MULTIPLE_ROOT : CONTRACTION);
-    const outdated = (slow && this.#refine()) || small || this.#isOutdated(ratio, share);
+    const outdated = (slow && this.#refine()) || small || this.#isOutdated(ratio, damping);
     this.age = outdated ? Infinity : this.age + 1;
     return ratio;
   }
@@ -151,10 +151,10 @@ export class Newton {
       return engine.solve(system.residual, work) ? length(work) / length(direction) : Infinity;
     };
     const step: NewtonStep = {
-      contraction: (damping) => contraction(iterate.tryShare(damping)),
+      contraction: (damping) => contraction(iterate.tryDamping(damping)),
       slope,
       lineSearch: damped ? "interpolate" : "none",
-      shortest: iterate.shortestShare(),
+      shortest: iterate.smallestDamping(),
       maxBacktracks: Infinity,
       stats: model.stats,
       onBetaConditionFailure: () => iterate.betaConditionFailures++,
@@ -163,23 +163,23 @@ export class Newton {
   }
 
   /** After a small step that left the share `ratio` of the residual. Ends at the root, or else at the trial point. */
-  #endsAtRoot(ratio: number, share: number): boolean {
+  #endsAtRoot(ratio: number, damping: number): boolean {
     const { iterate } = this;
     const better = ratio < 1;
     if (!better) iterate.retreat();
     this.enclosed = enclosesRoot(iterate, (...inputs) => this.#solvesTo(...inputs));
     if (this.enclosed || isRounding(iterate)) {
-      if (better) iterate.accept(share);
+      if (better) iterate.accept(damping);
       return true;
     }
     this.endedSlowly = ratio > MULTIPLE_ROOT;
     // A multiple root at zero has no last digit to stop at.
     const merit = iterate.merit();
     if (iterate.tryZeros() && iterate.merit() <= merit && isRounding(iterate)) {
-      iterate.accept(share);
+      iterate.accept(damping);
       return true;
     }
-    iterate.tryShare(share);
+    iterate.tryDamping(damping);
     return false;
   }
 
@@ -189,7 +189,9 @@ export class Newton {
     const { kernels } = model;
     const size = iterate.merit(rightSide);
     const rough = engine.iterative && model.reductions.wholeSize > SMALL_SYSTEM;
-    for (const term of rough ? [VOUCHING, VOUCHING ** 2, SMALLEST_FORCING] : [SMALLEST_FORCING]) {
+    for (const term of rough
+      ? [ROOT_TEST_FORCING, ROOT_TEST_FORCING ** 2, SMALLEST_FORCING]
+      : [SMALLEST_FORCING]) {
       system.forcing = term;
       system.tolerance = term * (search.fixedScales ? limit : size);
       search.reduction = 0;
@@ -218,7 +220,7 @@ export class Newton {
     const { iterate } = this;
     const { search, settings } = iterate;
     if (!this.engine.iterative)
-      return this.#solve(VOUCHING, before) && this.byUpdate && this.distance <= SMALL_UPDATE;
+      return this.#solve(ROOT_TEST_FORCING, before) && this.byUpdate && this.distance <= SMALL_UPDATE;
 
     const excess = this.byUpdate
       ? this.#errorBound(before) / SMALL_UPDATE
@@ -248,17 +250,19 @@ export class Newton {
   /** A poor step as short as a difference's shows that F varies on a finer scale than the Jacobian was taken on. */
   #refine(): boolean {
     const { scales, direction, base } = this.iterate;
-    if (!(scales.share(direction, base) < UNIT)) return false;
+    if (!(scales.relativeLength(direction, base) < UNIT)) return false;
     const refined = scales.refine();
-    return this.iterate.shortenDifferences(scales.share(direction, base) / STEP_PER_INCREMENT) || refined;
+    return (
+      this.iterate.shortenDifferences(scales.relativeLength(direction, base) / STEP_PER_INCREMENT) || refined
+    );
   }
 
   /** Whether a new Jacobian, or preconditioner, would be likely to save more than it costs. */
-  #isOutdated(ratio: number, share: number): boolean {
+  #isOutdated(ratio: number, damping: number): boolean {
     const { engine, iterate } = this;
     const { search, system, settings, scales, base } = iterate;
     if (engine.iterative) return search.reduction > system.forcing || scales.hasDrifted(base);
-    if (share < 1 || ratio > CONTRACTION) return true;
+    if (damping < 1 || ratio > CONTRACTION) return true;
     const excess = this.byUpdate
       ? (ratio * this.distance) / SMALL_UPDATE
       : iterate.residualNorm() / settings.residualTolerance;

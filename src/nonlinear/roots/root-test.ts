@@ -38,8 +38,7 @@ export type SolvesTo = (rightSide: Vector, expected: Vector | undefined, limit: 
 export function enclosesRoot(iterate: Iterate, solvesTo: SolvesTo): boolean {
   const { model, system, scales } = iterate;
   const { kernels, size, scratch, staged, reductions } = model;
-  const workspace = model.workspace.child();
-  try {
+  return model.withScratch((workspace) => {
     const mean = workspace.vector(size);
     const changes = new Float64Array(size);
     const steps = scales.tolerances(system.y);
@@ -67,9 +66,7 @@ export function enclosesRoot(iterate: Iterate, solvesTo: SolvesTo): boolean {
       pairs.slice(0, 2).every(({ move, odd }) => solvesTo(odd, move, CONTRACTION)) &&
       isContinuous(iterate, bends, changes)
     );
-  } finally {
-    workspace.release();
-  }
+  });
 }
 
 /**
@@ -96,8 +93,7 @@ export function isRounding(iterate: Iterate): boolean {
   const { model, system, scales } = iterate;
   const residual = system.residual.view;
   if (iterate.hasRunOff()) return false;
-  const workspace = model.workspace.child();
-  try {
+  return model.withScratch((workspace) => {
     const tolerances = workspace.vector(model.size);
     const steps = workspace.vector(model.size);
     model.kernels.copy(model.size, scales.tolerances(system.y), tolerances.address);
@@ -122,9 +118,7 @@ export function isRounding(iterate: Iterate): boolean {
       );
     }
     return !fails(rises);
-  } finally {
-    workspace.release();
-  }
+  });
 }
 
 /** The change in each equation at the shortest move that it feels, up to the tolerances. NaN outside the domain of F. */

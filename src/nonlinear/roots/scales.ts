@@ -93,7 +93,7 @@ export class VariableScales {
   }
 
   /** The largest share of its variable's size that a step takes. */
-  share(step: Vector, u: Vector): number {
+  relativeLength(step: Vector, u: Vector): number {
     return this.#largestQuotient(step, this.sizes(u));
   }
 

@@ -12,7 +12,7 @@ const MOST_CHANGE = 4;
  * Broyden's updates of a factorised Jacobian, which make the iteration on it superlinear. While every step is taken
  * whole, the updated inverse is a product of factors I + d[j+1]·d[j]ᵀ/‖d[j]‖², so only the steps d need keeping.
  */
-export class Secant {
+export class Broyden {
   private readonly steps: Address[] = [];
   private readonly squares: number[] = [];
   private count = 0;

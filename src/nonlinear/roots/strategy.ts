@@ -6,14 +6,14 @@ import { checkResidual } from "../../model/first-call.js";
 import { copyOut } from "../../wasm/transfer.js";
 import { followCurve } from "./homotopy.js";
 import type { Iterate } from "./iterate.js";
-import { descend } from "./least-squares.js";
+import { levenbergMarquardt } from "./least-squares.js";
 import type { Newton, Outcome } from "./newton.js";
 import { describeMiss, explainStall, reviewRoot } from "./verdict.js";
 
 /** A point with a singular Jacobian is left by these shares of each variable's size, in turn. */
-const NUDGES = [1e-2, 1, 1e4, 1e8];
+const PERTURBATIONS = [1e-2, 1, 1e4, 1e8];
 
-/** A residual that has changed by less than this share since the last nudge calls for the next. */
+/** A residual that has changed by less than this share since the last perturbation calls for the next. */
 const UNMOVED = 1e-6;
 
 /** An update below this share of the variables is stretched to it, a few times at most. */
@@ -40,12 +40,12 @@ export function findRoot(iterate: Iterate, newton: Newton): void {
     );
   }
   try {
-    const outcome = persevere(iterate, newton);
+    const outcome = solveWithFallbacks(iterate, newton);
     if (outcome !== "converged") {
       const failure = explainStall(iterate, outcome, newton.distance);
       const defect = explainDefects(iterate);
       if (defect) throw defect;
-      if (!settings.fallback || !settings.lineSearch || !escape(iterate, newton)) throw failure;
+      if (!settings.fallback || !settings.lineSearch || !leaveLocalMinimum(iterate, newton)) throw failure;
     }
     iterate.shortenDifferences(Infinity);
     reviewRoot(iterate, newton);
@@ -65,9 +65,9 @@ function isExhausted(error: unknown): error is Failure {
 }
 
 /** Newton's method, helped on wherever it stops. */
-function persevere(iterate: Iterate, newton: Newton): Outcome {
+function solveWithFallbacks(iterate: Iterate, newton: Newton): Outcome {
   const { settings, system } = iterate;
-  for (let nudges = 0, strides = 0, missBefore = NaN, examined = false, polished = false; ;) {
+  for (let perturbations = 0, strides = 0, missBefore = NaN, examined = false, polished = false; ;) {
     const outcome = newton.run(settings.lineSearch);
     if (outcome === "converged") return outcome;
     iterate.shortenDifferences(Infinity);
@@ -89,13 +89,13 @@ function persevere(iterate: Iterate, newton: Newton): Outcome {
       continue;
     }
     if (!singular && strides++ < MAX_STRIDES && stride(iterate)) continue;
-    if (descend(iterate)) continue;
-    // After a nudge, rounding may still swallow most of each difference, and leave a Jacobian of noise.
+    if (levenbergMarquardt(iterate)) continue;
+    // After a perturbation, rounding may still swallow most of each difference, and leave a Jacobian of noise.
     const miss = iterate.residualNorm();
     const unmoved = Math.abs(miss / missBefore - 1) < UNMOVED;
-    if (!(outcome === "singular" || unmoved) || nudges === NUDGES.length) return outcome;
+    if (!(outcome === "singular" || unmoved) || perturbations === PERTURBATIONS.length) return outcome;
     missBefore = miss;
-    if (!nudge(iterate, NUDGES[nudges++])) return outcome;
+    if (!perturb(iterate, PERTURBATIONS[perturbations++])) return outcome;
   }
 }
 
@@ -118,7 +118,7 @@ function atFirstGuess<T>(iterate: Iterate, look: () => T): T {
 }
 
 /** Moves every variable away from zero, where products and powers have no slope. */
-function nudge(iterate: Iterate, share: number): boolean {
+function perturb(iterate: Iterate, share: number): boolean {
   const { direction, base, scales, settings } = iterate;
   base.view.forEach((value, i) => {
     const size =
@@ -131,7 +131,7 @@ function nudge(iterate: Iterate, share: number): boolean {
 /** At the foot of a steep wall the differences reach up it, and make the update tiny. This moves clear of the wall. */
 function stride(iterate: Iterate): boolean {
   const { model, direction, base, scales } = iterate;
-  const stretch = STRIDE / scales.share(direction, base);
+  const stretch = STRIDE / scales.relativeLength(direction, base);
   if (!(stretch > 1 && stretch < Infinity)) return false;
   model.kernels.scale(model.size, stretch, direction.address, direction.address);
   return force(iterate);
@@ -139,8 +139,8 @@ function stride(iterate: Iterate): boolean {
 
 /** Takes the step, whatever it does to the residual, unless it leaves the domain of F. */
 function force(iterate: Iterate): boolean {
-  const longest = iterate.longestShare();
-  iterate.tryShare(longest);
+  const longest = iterate.largestDamping();
+  iterate.tryDamping(longest);
   const { reductions } = iterate.model;
   const finite = [iterate.system.y, iterate.system.residual].every(({ address }) =>
     reductions.isFinite(address),
@@ -151,13 +151,13 @@ function force(iterate: Iterate): boolean {
 }
 
 /** From a minimum of the residual that is not a root, tries to cross the ridge around it. If in vain, it ends there. */
-function escape(iterate: Iterate, newton: Newton): boolean {
+function leaveLocalMinimum(iterate: Iterate, newton: Newton): boolean {
   const stall = copyOut(iterate.base.view);
   try {
     for (let climbs = 0; climbs < MAX_CLIMBS; climbs++) {
       iterate.fallbacks++;
       if (!followCurve(iterate)) break;
-      if (persevere(iterate, newton) === "converged") return true;
+      if (solveWithFallbacks(iterate, newton) === "converged") return true;
     }
     iterate.fallbacks++;
     iterate.jumpTo(iterate.settings.u0);
@@ -166,8 +166,9 @@ function escape(iterate: Iterate, newton: Newton): boolean {
     iterate.jumpTo(iterate.settings.u0);
     const { stats } = iterate.model;
     const before = stats.newtonIterations;
-    while (descend(iterate)) if (iterate.scales.share(iterate.direction, iterate.base) <= STRIDE) break;
-    if (stats.newtonIterations > before && persevere(iterate, newton) === "converged") return true;
+    while (levenbergMarquardt(iterate))
+      if (iterate.scales.relativeLength(iterate.direction, iterate.base) <= STRIDE) break;
+    if (stats.newtonIterations > before && solveWithFallbacks(iterate, newton) === "converged") return true;
   } catch (error) {
     if (!isExhausted(error)) throw error;
   }

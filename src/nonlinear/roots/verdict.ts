@@ -97,7 +97,7 @@ export function reviewRoot(iterate: Iterate, newton: Newton): void {
 function underflows(iterate: Iterate, equation: number): boolean {
   const { direction, base, system, settings } = iterate;
   const missAt = (share: number): number => {
-    iterate.tryShare(share);
+    iterate.tryDamping(share);
     return iterate.model.reductions.maximum(Math.abs(system.residual.view[equation] ?? 0));
   };
   const moved = iterate.model.reductions.any(!!iterate.firstGuess.residual.view[equation]);

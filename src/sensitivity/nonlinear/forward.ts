@@ -77,7 +77,7 @@ export class RootSensitivities {
     const { quotients, sensitivity, update, defect, source } = this;
     const { model, scales, base } = this.iterate;
     const { kernels, size } = model;
-    const length = scales.share(sensitivity, base);
+    const length = scales.relativeLength(sensitivity, base);
     if (!quotients) this.#callEquations(index);
     else if (length === 0) kernels.copy(size, source.address, defect.address);
     else {

@@ -35,14 +35,14 @@ export function polishRoot(iterate: Iterate, newton: Newton): void {
     system.forcing = FORCING;
     system.tolerance = FORCING * iterate.merit();
     newton.engine.solve(system.residual, direction);
-    const share = scales.share(direction, base);
+    const share = scales.relativeLength(direction, base);
     if (share === 0) return;
     if (!(share < Infinity)) break;
     const small = share <= SMALL_SHARE || scales.distance(direction, base) <= 1;
     const reach = Math.max(1, LEAST_REACH / share);
     // The longer reach may leave the domain of F, or the scale on which a tiny variable acts.
     const flat = isFlat(iterate, newton, reach, share) || (reach > 1 && isFlat(iterate, newton, 1, share));
-    if (iterate.tryShare(1) < Infinity) iterate.keep();
+    if (iterate.tryDamping(1) < Infinity) iterate.keep();
     else iterate.retreat();
     if (small && flat) return;
   }
@@ -67,7 +67,7 @@ function isFlat(iterate: Iterate, { engine }: Newton, reach: number, share: numb
     system.forcing = 0.1;
     system.tolerance = 0.1 * iterate.merit(bend);
     engine.solve(bend, work);
-    return scales.share(work, base) <= MAX_CURVATURE * reach * reach * share;
+    return scales.relativeLength(work, base) <= MAX_CURVATURE * reach * reach * share;
   } finally {
     scratch.release();
   }
