@@ -82,7 +82,7 @@ class UserEngine implements LinearEngine {
     if (!this.instance.setup) return true;
     const { stats } = this.system.model;
     const before = stats.factorizations;
-    const returned = guarded("setup", () => this.instance.setup?.(this.view.current()));
+    const returned = this.view.call("linearSolver's setup", (system) => this.instance.setup?.(system));
     checkSynchronous("linearSolver's setup", returned);
     // One of ours, wrapped by the user's, has counted for itself.
     if (stats.factorizations === before) stats.factorizations++;
@@ -91,7 +91,7 @@ class UserEngine implements LinearEngine {
 
   solve(rightSide: Vector, x: Vector): boolean {
     const r = this.view.lend(rightSide);
-    const returned = guarded("solve", () => this.instance.solve(r, x.view, this.view.current(x)));
+    const returned = this.view.call("linearSolver's solve", (system) => this.instance.solve(r, x.view, system), x);
     checkWritten("linearSolver's solve", returned, x.view, NaN, "z");
     return returned !== false;
   }

@@ -35,7 +35,7 @@ export class DaeStepper extends AdaptiveStepper<DaeSettings> {
     }
     if (context.engine.iterative && this.model.stats.steps === 0) {
       const known = this.settings.initial === "consistent";
-      refuseUnused(context.system, known ? initializer.algebraic : [...context.system.y.view.keys()]);
+      refuseUnused(context.system, known ? initializer.algebraic : undefined);
     }
     return stepSize;
   }

@@ -1,6 +1,7 @@
 import type { SolverErrorCode } from "../../core/errors.js";
 import { Failure } from "../../core/failure.js";
 import type { Linearization } from "../../derivatives/linearization.js";
+import { probeDiagonalMass } from "../../derivatives/mass.js";
 import type { Model } from "../../model/model.js";
 import type { Workspace } from "../../wasm/workspace.js";
 import { findDependence } from "./dependence.js";
@@ -40,11 +41,25 @@ export function explainDefect(system: Linearization, flatCode?: SolverErrorCode)
   return cause === undefined ? undefined : explain({ cause, flat: false });
 }
 
-/** An iterative solver never learns that a column of J is zero, and gives that variable any value. */
-export function refuseUnused(system: Linearization, variables: readonly number[]): void {
-  if (!system.model.reductions.any(variables.length > 0)) return;
-  const shortage = system.model.withScratch((workspace) => findUnused(system, workspace, variables));
+/**
+ * An iterative solver never learns that a column of J is zero, and gives that variable any value. Only `algebraic`
+ * variables can be unused; without that list, any that is not known to have its derivative in F.
+ */
+export function refuseUnused(system: Linearization, algebraic: readonly number[] | undefined): void {
+  const { model } = system;
+  if (algebraic && !model.reductions.any(algebraic.length > 0)) return;
+  const variables = algebraic ?? model.withScratch((workspace) => withoutKnownMass(system, workspace));
+  const shortage = model.withScratch((workspace) => findUnused(system, workspace, variables));
   if (shortage) throw explain(shortage, "no-consistent-start");
+}
+
+function withoutKnownMass(system: Linearization, workspace: Workspace): number[] {
+  const { y: mass, yp: scratch } = system.model.createState(workspace);
+  system.evaluate();
+  const known = probeDiagonalMass(system, mass, scratch);
+  const variables: number[] = [];
+  for (let i = 0; i < mass.view.length; i++) if (!known || mass.view[i] === 0) variables.push(i);
+  return variables;
 }
 
 function explain({ cause, flat }: Shortage, flatCode?: SolverErrorCode): Failure {

@@ -233,13 +233,9 @@ export class KrylovEngine implements LinearEngine, InexactSolves {
     progress.polishes = !this.scaling?.needed;
     if (!space.right && !system.provisional && progress.satisfied) {
       // Zero is within the tolerance. A step of Richardson's iteration is better, if it is short enough to be stable.
-      model.kernels.scale(
-        model.size,
-        1 / Math.max(1, progress.stretch),
-        method.residual.address,
-        method.residual.address,
-      );
+      const step = 1 / Math.max(1, progress.stretch);
       model.kernels.divide(model.size, method.residual.address, system.weights.address, x.address);
+      if (step < 1) model.kernels.scale(model.size, step, x.address, x.address);
       return true;
     }
     const solved = this.iterate(x);

@@ -61,6 +61,8 @@ export class InverseNorm {
   private readonly solution: Vector;
   private readonly target: Vector;
   private readonly weights: Vector;
+  /** g */
+  private readonly rightSide: Vector;
   private readonly progress = new Progress();
 
   constructor(
@@ -73,6 +75,8 @@ export class InverseNorm {
     this.solution = space.vector();
     this.target = space.vector();
     this.weights = space.vector();
+    const { view } = (this.rightSide = space.vector());
+    for (let i = 0; i < space.size; i++) view[i] = weyl(i + space.reductions.offset) - 1 + LEAST_ENTRY;
     this.progress.keepsResidual = true;
   }
 
@@ -143,20 +147,13 @@ export class InverseNorm {
   private survivesRenewal(): boolean {
     const { space, method, weights, target } = this;
     if (!this.multiply()) return false;
-    space.kernels.divide(space.size, method.residual.address, this.operator.weights, target.address);
-    let least = Infinity;
-    let largest = 0;
-    for (let i = 0; i < space.size; i++) {
-      const ratio = (target.view[i] * weights.view[i]) / this.entry(i);
-      least = Math.min(least, ratio);
-      largest = Math.max(largest, ratio);
-    }
-    if (space.reductions.any(largest > MAX_FACTOR)) this.lowerBound = 0;
-    return !space.reductions.any(least < 1 / MAX_FACTOR);
-  }
-
-  private entry(index: number): number {
-    return weyl(index + this.space.reductions.offset) - 1 + LEAST_ENTRY;
+    const { kernels, size, reductions } = space;
+    const ratios = method.spare.address;
+    kernels.divide(size, method.residual.address, this.operator.weights, target.address);
+    kernels.multiply(size, target.address, weights.address, ratios);
+    kernels.divide(size, ratios, this.rightSide.address, ratios);
+    if (reductions.largest(ratios) > MAX_FACTOR) this.lowerBound = 0;
+    return !reductions.any(kernels.minimum(size, ratios) < 1 / MAX_FACTOR);
   }
 
   /** A larger α moves the small eigenvalues away from zero, and `value` allows for it. */
@@ -173,25 +170,23 @@ export class InverseNorm {
   }
 
   private measure(alpha: number, scratch: Vector): boolean {
-    const { space, operator } = this;
+    const { space, operator, rightSide } = this;
     const { kernels, size } = space;
-    for (let i = 0; i < size; i++) scratch.view[i] = this.entry(i);
-    kernels.fill(size % 2, 0, scratch.address + 8 * size);
-    const norm = Math.sqrt(space.sum(1, scratch, 0, scratch, scratch));
+    const norm = space.reductions.rootMean(kernels.dot(size, rightSide.address, rightSide.address));
     operator.alpha = alpha;
     operator.central = false;
-    this.productError = Math.max(Number.EPSILON, this.asymmetry(scratch, norm));
+    this.productError = Math.max(Number.EPSILON, this.asymmetry(norm));
     this.examined = this.uncertainty > LARGEST_RESIDUAL;
     // Central differences remove an error from curvature, which is in proportion to the step, but none from rounding
     // or a kink. A kink can pass for curvature at one other step, but not at both a longer and a shorter one.
     operator.central =
       this.examined &&
-      this.asymmetry(scratch, norm / 2) > 1.5 * this.productError &&
-      this.asymmetry(scratch, norm * 2) > this.productError / 4;
+      this.asymmetry(norm / 2) > 1.5 * this.productError &&
+      this.asymmetry(norm * 2) > this.productError / 4;
     this.alpha = alpha;
     this.side = operator.sign;
     kernels.copy(size, operator.weights, this.weights.address);
-    kernels.divide(size, scratch.address, operator.weights, this.target.address);
+    kernels.divide(size, rightSide.address, operator.weights, this.target.address);
     if (this.findResidual() < norm / 2) {
       // The last w is a good start.
       this.estimate = Math.max(this.lowerBound, this.size(this.method.spare));
@@ -199,17 +194,17 @@ export class InverseNorm {
     }
     this.estimate = 0;
     kernels.fill(size, 0, this.solution.address);
-    space.copy(scratch, this.method.residual);
+    space.copy(rightSide, this.method.residual);
     return this.iterate(norm, scratch);
   }
 
-  /** How far the forward and backward differences for A·v lie apart, with a step inversely as `norm`. */
-  private asymmetry(v: Vector, norm: number): number {
+  /** How far the forward and backward differences for A·g lie apart, with a step inversely as `norm`. */
+  private asymmetry(norm: number): number {
     const { space, operator } = this;
     const { residual, spare } = this.method;
     if (!operator.offset) return 0;
     for (const out of [residual, spare]) {
-      space.apply(1, v, norm, out, out);
+      space.apply(1, this.rightSide, norm, out, out);
       operator.sign *= -1;
     }
     space.sum(1, residual, -1, spare, spare);
@@ -236,8 +231,8 @@ export class InverseNorm {
   private multiply(): boolean {
     const { space, operator, solution } = this;
     const { residual, spare } = this.method;
-    space.kernels.multiply(space.size, solution.address, operator.weights, spare.address);
-    space.apply(1, spare, space.reductions.norm(solution.address, operator.weights), residual, residual);
+    space.weigh(1, solution, 0, operator.weights, spare, spare);
+    space.apply(1, spare, space.norm, residual, residual);
     return space.norm < Infinity;
   }
 

@@ -90,9 +90,9 @@ export class JacobianOperator implements Operator {
     model.evaluateStaged(system.t, out);
   }
 
-  precondition(r: Vector, z: Vector, side: "left" | "right"): boolean {
+  precondition(r: Vector, z: Vector, side: "left" | "right", disposable = false): boolean {
     this.system.model.stats.preconditionerSolves++;
-    if (!this.preconditioner?.solve(r, z, side)) return false;
+    if (!this.preconditioner?.solve(r, z, side, disposable)) return false;
     if (side === "right" && this.rightFactors)
       this.kernels.multiply(this.system.model.size, z.address, this.rightFactors, z.address);
     return true;

@@ -14,8 +14,8 @@ export class LastingError {
   fall = 1;
   /** The weighted error that stays harmless however far the variables fall. */
   allowance = Infinity;
-  /** 1 for a variable known to be algebraic, whose error the next step removes. */
-  private algebraic: Uint8Array | undefined;
+  /** The absolute tolerances are raised by these: infinitely for a variable known to be algebraic, whose error the next step removes. */
+  private exemptions: Vector | undefined;
 
   constructor(private readonly system: Linearization) {}
 
@@ -25,17 +25,20 @@ export class LastingError {
     const { model, weights, atol, y } = system;
     const { kernels, size, reductions } = model;
     if (!atol) return;
-    const algebraic = (this.algebraic ??=
-      model.callback === "residual" && probeDiagonalMass(system, mass, scratch)
-        ? Uint8Array.from(mass.view, (entry) => Number(entry === 0))
-        : new Uint8Array(size));
-    kernels.multiply(size, atol.address, weights.address, scratch.address);
-    const shares = scratch.view;
-    let fall = 1;
-    for (let i = 0; i < size; i++) if (shares[i] < fall && algebraic[i] === 0) fall = shares[i];
-    this.fall = -reductions.maximum(-fall);
+    const exemptions = (this.exemptions ??= this.findExemptions(mass, scratch));
+    kernels.linearSum(size, 1, atol.address, 1, exemptions.address, scratch.address);
+    kernels.multiply(size, scratch.address, weights.address, scratch.address);
+    this.fall = Math.min(1, -reductions.maximum(-kernels.minimum(size, scratch.address)));
     this.allowance = ABSOLUTE_TOLERANCES * this.fall;
     if (this.allowance < system.tolerance)
       this.allowance = Math.max(this.allowance, Number.EPSILON * reductions.norm(y.address, weights.address));
+  }
+
+  private findExemptions(mass: Vector, scratch: Vector): Vector {
+    const { workspace, size, callback } = this.system.model;
+    const exemptions = workspace.vector(size);
+    if (callback === "residual" && probeDiagonalMass(this.system, mass, scratch))
+      for (let i = 0; i < size; i++) if (mass.view[i] === 0) exemptions.view[i] = Infinity;
+    return exemptions;
   }
 }

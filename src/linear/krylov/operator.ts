@@ -18,6 +18,6 @@ export interface Operator {
    * square of v, and `shortening` is 1, or what to multiply a difference's step by since the last was not finite.
    */
   multiply(v: Vector, norm: number, out: Vector, shortening: number): number;
-  /** z = P⁻¹·r for another vector r, which is left as it is. Returns false if that failed. */
-  precondition(r: Vector, z: Vector, side: "left" | "right"): boolean;
+  /** z = P⁻¹·r for another vector r, which is left as it is unless it is `disposable`. Returns false if that failed. */
+  precondition(r: Vector, z: Vector, side: "left" | "right", disposable?: boolean): boolean;
 }

@@ -15,9 +15,9 @@ export interface Preconditioner {
   solve(r: Vec, z: Vec, system: System, side: "left" | "right"): void;
 }
 
-/** A preconditioner bound to a system. Only one that is split in two heeds `side`. */
+/** A preconditioner bound to a system. Only one that is split in two heeds `side`. A `disposable` r may be overwritten. */
 export interface BoundPreconditioner extends LinearEngine {
-  solve(r: Vector, z: Vector, side?: "left" | "right"): boolean;
+  solve(r: Vector, z: Vector, side?: "left" | "right", disposable?: boolean): boolean;
 }
 
 /**

@@ -53,7 +53,7 @@ export class KrylovSpace {
     this.norm = norm;
     if (!this.right) return v;
     this.kernels.divide(this.size, v.address, operator.scales, between.address);
-    if (operator.precondition(between, z, "right")) this.weigh(1, z, 0, operator.weights, z, z);
+    if (operator.precondition(between, z, "right", true)) this.weigh(1, z, 0, operator.weights, z, z);
     else this.norm = NaN;
     return z;
   }
@@ -68,7 +68,7 @@ export class KrylovSpace {
       const step = operator.multiply(direction, norm, left ? between : out, shortening);
       if (left) {
         if (offset) this.kernels.linearSum(this.size, 1, between.address, -1, offset, between.address);
-        if (!operator.precondition(between, out, "left")) continue;
+        if (!operator.precondition(between, out, "left", true)) continue;
       }
       const product = this.weigh(factor / step, out, left ? 0 : offset, scales, out, other);
       if (this.norm < Infinity || !offset) return product;
@@ -107,7 +107,8 @@ export class KrylovSpace {
     this.kernels.copy(this.size, from.address, to.address);
   }
 
-  private weigh(
+  /** z = factor·scales·(x − offset). Returns z·other. */
+  weigh(
     factor: number,
     x: Vector,
     offset: Address,

@@ -1,4 +1,3 @@
-import { callbackFailure } from "../../core/failure.js";
 import { checkSynchronous, checkWritten } from "../../model/returned.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { Linearization } from "../../derivatives/linearization.js";
@@ -23,24 +22,17 @@ export class UserPreconditioner implements BoundPreconditioner {
   }
 
   setup(): boolean {
-    let returned: unknown;
-    try {
-      returned = this.preconditioner.setup?.(this.view.current());
-    } catch (cause) {
-      throw callbackFailure("preconditioner's setup", cause);
-    }
-    checkSynchronous("preconditioner's setup", returned);
+    const name = "preconditioner's setup";
+    const returned = this.view.call(name, (system) => this.preconditioner.setup?.(system));
+    checkSynchronous(name, returned);
     return true;
   }
 
-  solve(r: Vector, z: Vector, side: "left" | "right" = "left"): boolean {
-    let returned: unknown;
-    try {
-      returned = this.preconditioner.solve(this.view.lend(r), z.view, this.view.current(z), side);
-    } catch (cause) {
-      throw callbackFailure("preconditioner's solve", cause);
-    }
-    checkWritten("preconditioner's solve", returned, z.view, NaN, "z");
+  solve(r: Vector, z: Vector, side: "left" | "right" = "left", disposable = false): boolean {
+    const name = "preconditioner's solve";
+    const input = disposable ? r.view : this.view.lend(r);
+    const returned = this.view.call(name, (system) => this.preconditioner.solve(input, z.view, system, side), z);
+    checkWritten(name, returned, z.view, NaN, "z");
     return true;
   }
 }
