@@ -36,6 +36,25 @@ export function sweepForward(n: i32, rows: usize, scales: usize, rightSide: usiz
 }
 
 /**
+ * One Gauss-Seidel sweep with (I + rows)ᵀ, whose columns are the stored rows, from the last unknown if `backward`.
+ * Each entry of `residual` in turn moves into x, and `residual` stays that of x. For a triangle, one sweep solves.
+ */
+export function sweepTransposed(n: i32, rows: usize, backward: bool, residual: usize, x: usize): void {
+  const starts = Rows.starts(rows);
+  const columns = Rows.columns(rows);
+  const values = Rows.values(rows);
+  for (let i = backward ? n - 1 : 0; <u32>i < <u32>n; i += backward ? -1 : 1) {
+    const change = load<f64>(residual + bytes(i));
+    store<f64>(residual + bytes(i), 0);
+    store<f64>(x + bytes(i), load<f64>(x + bytes(i)) + change);
+    for (let entry = integerAt(starts, i), end = integerAt(starts, i + 1); entry < end; entry++) {
+      const target = residual + bytes(integerAt(columns, entry));
+      store<f64>(target, load<f64>(target) - change * load<f64>(values + bytes(entry)));
+    }
+  }
+}
+
+/**
  * Fills `rows` with the entries off the diagonal over that on it, and sets scales = rowScales/diagonal.
  * `positions` lists, row by row, where `matrix` holds the diagonal and then each entry of `rows`.
  */

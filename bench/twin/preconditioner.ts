@@ -97,6 +97,31 @@ export const preconditionerTwin: PreconditionerKernels = {
     }
   },
 
+  multiplyBlocksTransposed(n, size, blocks, x, out) {
+    const memory = doubles();
+    blocks >>>= 3;
+    x >>>= 3;
+    for (let j = 0; j < n; j++) {
+      let sum = 0;
+      for (let i = 0; i < size; i++) sum += memory[blocks + j * size + i] * memory[x + j - (j % size) + i];
+      memory[(out >>> 3) + j] = sum;
+    }
+  },
+
+  sweepTransposed(n, rows, backward, residual, x) {
+    const memory = doubles();
+    const indices = integers();
+    const { starts, columns, values } = open(rows);
+    residual >>>= 3;
+    for (let i = backward ? n - 1 : 0; i >= 0 && i < n; i += backward ? -1 : 1) {
+      const change = memory[residual + i];
+      memory[residual + i] = 0;
+      memory[(x >>> 3) + i] += change;
+      for (let k = indices[starts + i]; k < indices[starts + i + 1]; k++)
+        memory[residual + indices[columns + k]] -= change * memory[values + k];
+    }
+  },
+
   sweepForward(n, rows, scales, rightSide, x) {
     const memory = doubles();
     const indices = integers();

@@ -29,7 +29,7 @@ const dominant = (size: number, random: () => number) =>
   matrixOf(size, (i, j) => (i === j ? 8 + random() : random() > 0.6 ? random() : 0));
 
 /** Factors `matrix` twice, with scaled rows, and applies it. Returns the failed pivot if there is one. */
-function applied(kernels: Kernels, create: Create, matrix: Dense, rightSide: number[], stored = matrix) {
+function applied(kernels: Kernels, create: Create, matrix: Dense, rightSide: number[], stored = matrix, method: "apply" | "applyTransposed" = "apply") {
   return withWorkspace(kernels, (workspace) => {
     const size = matrix.length;
     const pairs = range(size).flatMap((i) => range(size).flatMap((j) => (stored[i][j] ? [[i, j]] : [])));
@@ -44,7 +44,7 @@ function applied(kernels: Kernels, create: Create, matrix: Dense, rightSide: num
       if (failed >= 0) return [failed];
     }
     const x = guarded(workspace, new Array<number>(size).fill(NaN));
-    factors.apply(guarded(workspace, rightSide).address, x.address);
+    factors[method](guarded(workspace, rightSide).address, x.address);
     return x.read();
   });
 }
@@ -125,6 +125,25 @@ describe.each(IMPLEMENTATIONS)("%s", (_name, kernels) => {
       const rightSide = times(lower, times(upper, x));
       expect(distance(applied(kernels, incomplete(0, 0), matrix, rightSide), x)).toBeLessThan(1e-13);
       expect(distance(applied(kernels, incomplete(1e9, 5), matrix, rightSide), x)).toBeLessThan(0.05);
+    }
+  });
+
+  test.each<[string, number, Create]>([
+    ["blocks of 1", 1, (workspace, { size }) => new BlockInverse(workspace, size, 1)],
+    ["blocks of 3", 3, (workspace, { size }) => new BlockInverse(workspace, size, 3)],
+    ["two Gauss-Seidel sweeps", 0, (workspace, pattern) => new GaussSeidel(workspace, pattern, 2)],
+    ["ILU(0)", 0, incomplete(0, 0)],
+    ["threshold ILU", 0, incomplete(1e-3, 2)],
+  ])("applies the explicit transpose of %s", (_name, blockSize, create) => {
+    for (const size of [3, 6, 15]) {
+      const matrix = dominant(size, random);
+      const inBlock = (i: number, j: number) => Number(Math.floor(i / blockSize) === Math.floor(j / blockSize));
+      const stored = blockSize ? matrixOf(size, inBlock) : matrix;
+      const identity = matrixOf(size, (i, j) => Number(i === j));
+      const transposed = identity.map((unit) => applied(kernels, create, matrix, unit, stored));
+      const rightSide = matrix.map(random);
+      const x = applied(kernels, create, matrix, rightSide, stored, "applyTransposed");
+      expect(distance(x, times(transposed, rightSide))).toBeLessThan(1e-15);
     }
   });
 

@@ -33,4 +33,8 @@ export class BlockInverse implements AbsorbingFactorization {
     if (blockSize === 1) kernels.multiply(size, values, rightSide, x);
     else kernels.multiplyBlocks(size, blockSize, values, rightSide, x);
   }
+
+  applyTransposed(rightSide: Address, x: Address): void {
+    this.kernels.multiplyBlocksTransposed(this.size, this.blockSize, this.values, rightSide, x);
+  }
 }

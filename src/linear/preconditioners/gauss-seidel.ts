@@ -15,6 +15,7 @@ export class GaussSeidel implements AbsorbingFactorization {
   private readonly rows: Address;
   private readonly positions: Address;
   private readonly scales: Address;
+  private readonly residual: Address;
 
   constructor(
     workspace: Workspace,
@@ -49,6 +50,7 @@ export class GaussSeidel implements AbsorbingFactorization {
     );
     this.positions = rotated.address;
     this.scales = workspace.doubles(size);
+    this.residual = workspace.doubles(size);
     this.factorCost = 8 * entries;
     this.solveCost = 4 * entries * sweeps;
   }
@@ -61,5 +63,14 @@ export class GaussSeidel implements AbsorbingFactorization {
     const { kernels, size, rows, scales } = this;
     kernels.fill(size, 0, x);
     for (let sweep = 0; sweep < this.sweeps; sweep++) kernels.sweepForward(size, rows, scales, rightSide, x);
+  }
+
+  /** The transpose of forward sweeps with a matrix is as many backward sweeps with its transpose. */
+  applyTransposed(rightSide: Address, x: Address): void {
+    const { kernels, size, rows, residual } = this;
+    kernels.copy(size, rightSide, residual);
+    kernels.fill(size, 0, x);
+    for (let sweep = 0; sweep < this.sweeps; sweep++) kernels.sweepTransposed(size, rows, true, residual, x);
+    kernels.multiply(size, x, this.scales, x);
   }
 }

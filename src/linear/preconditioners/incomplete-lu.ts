@@ -124,4 +124,13 @@ export class IncompleteLu implements AbsorbingFactorization {
   apply(rightSide: Address, x: Address): void {
     this.kernels.solvePairs(this.size, this.packedLower, this.packedUpper, this.scales, rightSide, x);
   }
+
+  applyTransposed(rightSide: Address, x: Address): void {
+    const { kernels, size, cells } = this;
+    kernels.copy(size, rightSide, x);
+    kernels.fill(size, 0, cells);
+    kernels.sweepTransposed(size, this.upper, false, x, cells);
+    kernels.sweepTransposed(size, this.lower, true, cells, x);
+    kernels.multiply(size, x, this.scales, x);
+  }
 }
