@@ -89,7 +89,8 @@ export function multiplyBlocksTransposed(n: i32, size: i32, blocks: usize, x: us
   for (const end = x + bytes(n); x != end; x += height) {
     for (const last = out + height; out != last; out += 8) {
       let sum: f64 = 0;
-      for (let at: usize = 0; at != height; at += 8, blocks += 8) sum += load<f64>(blocks) * load<f64>(x + at);
+      for (let at: usize = 0; at != height; at += 8, blocks += 8)
+        sum += load<f64>(blocks) * load<f64>(x + at);
       store<f64>(out, sum);
     }
   }

@@ -1,5 +1,5 @@
 import { gmres, type DaeOptions } from "../../src/index.js";
-import { Progress } from "../../src/linear/krylov/method.js";
+import { ConvergenceMonitor } from "../../src/linear/krylov/method.js";
 import type { Experiment } from "./experiments.js";
 import { run, type Outcome } from "./run.js";
 
@@ -37,12 +37,12 @@ function withDaspkAim({ options }: Experiment): Partial<DaeOptions> {
 /** No option turns off the safeguard in the Krylov solvers' test, so it is masked for this run. */
 function onResidualAlone(experiment: Experiment, changes?: Partial<DaeOptions>): Outcome {
   experiment.reference();
-  const { prototype } = Progress;
+  const { prototype } = ConvergenceMonitor;
   const original = Object.getOwnPropertyDescriptors(prototype).error;
   Object.defineProperty(prototype, "error", {
-    get(this: Progress) {
+    get(this: ConvergenceMonitor) {
       // An infinite gain marks an operator that has failed.
-      return this.gain < Infinity ? this.residual : Infinity;
+      return this.inverseNorm < Infinity ? this.residual : Infinity;
     },
   });
   try {

@@ -21,7 +21,7 @@ export interface RootSearch {
   readonly typicalNorm: number;
   /** From a Krylov solver: the share of the residual that it left, and the largest ‖x‖/‖J·x‖ of late. */
   reduction: number;
-  gain: number;
+  inverseNorm: number;
 }
 
 /** The system J = ∂F/∂y + α·∂F/∂y′ at a point. A method moves the point; a linear solver reads it. */

@@ -195,7 +195,7 @@ export class DampedNewton {
         // A small update from an old Jacobian proves nothing: F may be far flatter here.
         const small = norm <= initialTolerance && !this.#partial;
         if (small && !fresh) break;
-        if (small && (engine.inexact?.gauge(system.residual) ?? 0) > PLAUSIBLE_RESIDUAL) return "slow";
+        if (small && (engine.inexact?.residualNorm(system.residual) ?? 0) > PLAUSIBLE_RESIDUAL) return "slow";
         if (fresh && !this.#partial && this.#isRounding(norm)) return "converged";
         model.stats.newtonIterations++;
         if (small) return this.#finish();
@@ -242,7 +242,7 @@ export class DampedNewton {
     const { model, system, weights, settings } = this.context;
     // A Krylov solve would use the Jacobian of each trial point, so its own norm of the residual stands in.
     const { inexact } = this.context.engine;
-    const before = inexact ? inexact.gauge(system.residual) : norm;
+    const before = inexact ? inexact.residualNorm(system.residual) : norm;
     const promised = this.#partial && inexact ? 1 - inexact.reduction : 1;
     const { initialLineSearch, initialMaxBacktracks, initialStepTolerance } = settings.tuning;
     // The norm of y is its rounding over ε.
@@ -251,7 +251,7 @@ export class DampedNewton {
     let stateChange = 0;
     const contraction = (damping: number): number => {
       stateChange = this.#move(damping);
-      return (ratio = (inexact ? inexact.gauge(system.residual) : this.measure()) / before);
+      return (ratio = (inexact ? inexact.residualNorm(system.residual) : this.measure()) / before);
     };
     contraction(1);
     if (Math.abs(1 - ratio) < 1e-3 && this.unknowns === "mixed" && this.#hasNoEffect(norm, stateChange)) {

@@ -1,6 +1,6 @@
 import { formatNumber } from "../core/format.js";
 import { checkKeys, COUNT, NON_NEGATIVE, readFunction, readList, readNumber, refuse } from "../core/input.js";
-import { Progress, solveFromStart, type KrylovMethod } from "../linear/krylov/method.js";
+import { ConvergenceMonitor, solveFromStart, type KrylovMethod } from "../linear/krylov/method.js";
 import { KrylovSpace } from "../linear/krylov/space.js";
 import { Reductions } from "../wasm/reductions.js";
 import { copyOut } from "../wasm/transfer.js";
@@ -79,18 +79,18 @@ export function iterate(
     if (!(residualNorm < Infinity))
       throw new LinalgError("not-finite", "the first residual overflows.\nScale the system down.");
 
-    const progress = new Progress();
+    const monitor = new ConvergenceMonitor();
     // There is no error in x to bound here, only a residual to aim at.
-    progress.tolerance = Infinity;
+    monitor.tolerance = Infinity;
     let iterations = 0;
     while (residualNorm > target && iterations < maxIterations) {
       // A unit residual keeps the methods' squares within range.
       kernels.scale(size, 1 / residualNorm, residual.address, residual.address);
-      progress.begin(space.start(residual, method.residual));
-      progress.aim = progress.first * Math.max(target / residualNorm, Number.EPSILON);
-      progress.maxIterations = maxIterations - iterations;
-      solveFromStart(space, method, progress, trial);
-      iterations += progress.iterations;
+      monitor.begin(space.start(residual, method.residual));
+      monitor.residualGoal = monitor.first * Math.max(target / residualNorm, Number.EPSILON);
+      monitor.maxIterations = maxIterations - iterations;
+      solveFromStart(space, method, monitor, trial);
+      iterations += monitor.iterations;
       kernels.linearSum(size, 1, x.address, residualNorm, trial.address, trial.address);
       const reached = space.reductions.isFinite(trial.address) ? residualAt(trial) : NaN;
       if (!(reached < residualNorm)) break;

@@ -4,12 +4,12 @@ import type { Vector } from "../wasm/workspace.js";
 
 /** What a method can learn from a solver that iterates on the present J until its error is within the tolerance. */
 export interface InexactSolves {
-  /** The share of the `gauge` of its right-hand side that the last solve left. */
+  /** The share of the `residualNorm` of its right-hand side that the last solve left. */
   readonly reduction: number;
   /** The iterations that an old preconditioner has cost. Whoever takes them into account resets this. */
   lostIterations: number;
   /** The size of a residual in the norm that a solve reduces, which depends only on the last `setup` and the weights. */
-  gauge(rightSide: Vector): number;
+  residualNorm(rightSide: Vector): number;
   /** out = J·v, by the user's `jacobianTimes`. */
   multiply?(v: Address, out: Vector): void;
 }

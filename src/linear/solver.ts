@@ -61,6 +61,8 @@ class UserEngine implements LinearEngine {
   readonly evaluationCost = 0;
   private readonly instance: LinearSolverInstance;
   private readonly view: SystemView;
+  /** A copy, which the solver may overwrite. */
+  private readonly rightSide: Vector;
 
   constructor(
     solver: LinearSolver,
@@ -69,6 +71,7 @@ class UserEngine implements LinearEngine {
     const context = { size: system.model.size };
     systems.set(context, system);
     this.view = new SystemView(system);
+    this.rightSide = system.model.workspace.vector(context.size);
     this.instance = guarded("create", () => solver.create(context));
     checkSynchronous("linearSolver's create", this.instance);
     readFunction(
@@ -90,8 +93,13 @@ class UserEngine implements LinearEngine {
   }
 
   solve(rightSide: Vector, x: Vector): boolean {
-    const r = this.view.lend(rightSide);
-    const returned = this.view.call("linearSolver's solve", (system) => this.instance.solve(r, x.view, system), x);
+    const r = this.rightSide.view;
+    r.set(rightSide.view);
+    const returned = this.view.call(
+      "linearSolver's solve",
+      (system) => this.instance.solve(r, x.view, system),
+      x,
+    );
     checkWritten("linearSolver's solve", returned, x.view, NaN, "z");
     return returned !== false;
   }

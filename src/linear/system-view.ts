@@ -4,26 +4,23 @@ import type { Vector } from "../wasm/workspace.js";
 import type { Linearization } from "../derivatives/linearization.js";
 import type { System } from "./types.js";
 
+type Copied = "y" | "yp" | "weights";
+
 /**
  * Shows a `Linearization` to a user's solver or preconditioner, through copies that it cannot spoil. Few of them read
- * the state or the weights in a solve, so those are copied when they are first read.
+ * the state or the weights in a solve, so those are copied when one is first read.
  */
 export class SystemView {
-  private readonly weights: Vector;
-  private readonly lent: Vector;
+  private weights: Vector | undefined;
   /** Whether the call in progress has yet to get its copies. */
   private pending = false;
 
-  constructor(private readonly system: Linearization) {
-    this.weights = system.model.workspace.vector(system.model.size);
-    this.lent = system.model.workspace.vector(system.model.size);
-  }
+  constructor(private readonly system: Linearization) {}
 
   /** Runs the callback that messages call `name`. `out`, its result, is marked as unwritten. */
   call(name: string, callback: (system: System) => unknown, out?: Vector): unknown {
     const { model, alpha, tolerance, t } = this.system;
-    const read = (copy: Vector): Vec => this.read(copy);
-    const { weights } = this;
+    const read = (key: Copied): Vec => this.read(key);
     if (out) model.kernels.fill(model.size, NaN, out.address);
     this.pending = true;
     try {
@@ -33,13 +30,13 @@ export class SystemView {
         p: model.params.view,
         tolerance,
         get y() {
-          return read(model.staged.y);
+          return read("y");
         },
         get yp() {
-          return read(model.staged.yp);
+          return read("yp");
         },
         get weights() {
-          return read(weights);
+          return read("weights");
         },
       });
     } catch (cause) {
@@ -49,21 +46,14 @@ export class SystemView {
     }
   }
 
-  /** A copy of the right-hand side. */
-  lend(vector: Vector): Vec {
-    const { kernels, size } = this.system.model;
-    kernels.copy(size, vector.address, this.lent.address);
-    return this.lent.view;
-  }
-
-  private read(copy: Vector): Vec {
-    const { system } = this;
-    const { model } = system;
+  private read(key: Copied): Vec {
+    const { model, weights } = this.system;
     if (this.pending) {
-      model.copyState(system, model.staged);
-      model.kernels.copy(model.size, system.weights.address, this.weights.address);
+      this.weights ??= model.workspace.vector(model.size);
+      model.copyState(this.system, model.staged);
+      model.kernels.copy(model.size, weights.address, this.weights.address);
       this.pending = false;
     }
-    return copy.view;
+    return (key === "weights" ? this.weights?.view : model.staged[key].view) ?? new Float64Array(0);
   }
 }

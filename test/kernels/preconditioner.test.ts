@@ -4,6 +4,7 @@ import { BlockInverse } from "../../src/linear/preconditioners/block-inverse.js"
 import { GaussSeidel } from "../../src/linear/preconditioners/gauss-seidel.js";
 import { IncompleteLu } from "../../src/linear/preconditioners/incomplete-lu.js";
 import { compress, entriesOf, type Pattern } from "../../src/derivatives/sparsity/pattern.js";
+import { allKernels } from "../../src/wasm/extra.js";
 import type { Kernels } from "../../src/wasm/kernels/index.js";
 import type { Workspace } from "../../src/wasm/workspace.js";
 import {
@@ -29,7 +30,14 @@ const dominant = (size: number, random: () => number) =>
   matrixOf(size, (i, j) => (i === j ? 8 + random() : random() > 0.6 ? random() : 0));
 
 /** Factors `matrix` twice, with scaled rows, and applies it. Returns the failed pivot if there is one. */
-function applied(kernels: Kernels, create: Create, matrix: Dense, rightSide: number[], stored = matrix, method: "apply" | "applyTransposed" = "apply") {
+function applied(
+  kernels: Kernels,
+  create: Create,
+  matrix: Dense,
+  rightSide: number[],
+  stored = matrix,
+  method: "apply" | "applyTransposed" = "apply",
+) {
   return withWorkspace(kernels, (workspace) => {
     const size = matrix.length;
     const pairs = range(size).flatMap((i) => range(size).flatMap((j) => (stored[i][j] ? [[i, j]] : [])));
@@ -44,7 +52,7 @@ function applied(kernels: Kernels, create: Create, matrix: Dense, rightSide: num
       if (failed >= 0) return [failed];
     }
     const x = guarded(workspace, new Array<number>(size).fill(NaN));
-    factors[method](guarded(workspace, rightSide).address, x.address);
+    factors[method](guarded(workspace, rightSide).address, x.address, allKernels(kernels));
     return x.read();
   });
 }
@@ -137,7 +145,8 @@ describe.each(IMPLEMENTATIONS)("%s", (_name, kernels) => {
   ])("applies the explicit transpose of %s", (_name, blockSize, create) => {
     for (const size of [3, 6, 15]) {
       const matrix = dominant(size, random);
-      const inBlock = (i: number, j: number) => Number(Math.floor(i / blockSize) === Math.floor(j / blockSize));
+      const inBlock = (i: number, j: number) =>
+        Number(Math.floor(i / blockSize) === Math.floor(j / blockSize));
       const stored = blockSize ? matrixOf(size, inBlock) : matrix;
       const identity = matrixOf(size, (i, j) => Number(i === j));
       const transposed = identity.map((unit) => applied(kernels, create, matrix, unit, stored));

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { Bicgstab } from "../../src/linear/krylov/bicgstab.js";
 import { Gmres } from "../../src/linear/krylov/gmres.js";
-import { Progress, solveFromStart, type KrylovMethod } from "../../src/linear/krylov/method.js";
+import { ConvergenceMonitor, solveFromStart, type KrylovMethod } from "../../src/linear/krylov/method.js";
 import type { Operator, Side } from "../../src/linear/krylov/operator.js";
 import { KrylovSpace } from "../../src/linear/krylov/space.js";
 import { Tfqmr } from "../../src/linear/krylov/tfqmr.js";
@@ -41,7 +41,7 @@ function solve(
   side: Side,
   matrix: number[][],
   rightSide: number[],
-  goal: Partial<Progress> = {},
+  goal: Partial<ConvergenceMonitor> = {},
 ) {
   return withWorkspace(runtime().kernels, (workspace) => {
     const size = matrix.length;
@@ -69,12 +69,12 @@ function solve(
     };
     const space = new KrylovSpace(workspace, size, new Reductions(workspace.kernels, size), operator);
     const method = create(space);
-    const progress = Object.assign(new Progress(), { tolerance: 1e-9, maxIterations: 200 }, goal);
-    progress.begin(space.start(b, method.residual));
+    const monitor = Object.assign(new ConvergenceMonitor(), { tolerance: 1e-9, maxIterations: 200 }, goal);
+    monitor.begin(space.start(b, method.residual));
     return {
-      solved: solveFromStart(space, method, progress, x),
+      solved: solveFromStart(space, method, monitor, x),
       x: [...x.view],
-      iterations: progress.iterations,
+      iterations: monitor.iterations,
     };
   });
 }
@@ -128,18 +128,18 @@ describe.each(METHODS)("%s", (_name, create) => {
   });
 });
 
-describe("GMRES that polishes", () => {
+describe("GMRES with post-smoothing", () => {
   const distance = (x: number[], y: number[]) => Math.hypot(...x.map((value, i) => value - y[i]));
 
   test("comes closer in the same iterations", () => {
     const random = randomNumbers(3);
     const matrix = matrixOf(40, (i, j) => (i === j ? 3 + (i % 5) : random() / 8));
     const expected = matrix.map(random);
-    const [plain, polished] = [false, true].map((polishes) =>
-      solve(gmres(), "left", matrix, times(matrix, expected), { tolerance: 1e-3, polishes }),
+    const [plain, smoothed] = [false, true].map((postSmooths) =>
+      solve(gmres(), "left", matrix, times(matrix, expected), { tolerance: 1e-3, postSmooths }),
     );
-    expect(polished.iterations).toBe(plain.iterations);
-    expect(distance(polished.x, expected)).toBeLessThan(0.5 * distance(plain.x, expected));
+    expect(smoothed.iterations).toBe(plain.iterations);
+    expect(distance(smoothed.x, expected)).toBeLessThan(0.5 * distance(plain.x, expected));
   });
 
   test("keeps to its tolerance where the size of x shows a gain late", () => {
@@ -148,7 +148,7 @@ describe("GMRES that polishes", () => {
     for (let tolerance = 0.3; tolerance > 1e-3; tolerance *= 0.9) {
       const { solved, x } = solve(gmres(), "left", matrix, times(matrix, expected), {
         tolerance,
-        polishes: true,
+        postSmooths: true,
       });
       const plain = solve(gmres(), "left", matrix, times(matrix, expected), { tolerance });
       expect(solved).toBe(true);

@@ -21,6 +21,7 @@ import {
 import type { BuiltInPreconditioner } from "../../src/linear/krylov/preconditioner.js";
 import { Linearization, type JacobianCallbacks } from "../../src/derivatives/linearization.js";
 import { Model } from "../../src/model/model.js";
+import { allKernels } from "../../src/wasm/extra.js";
 import { runtime } from "../../src/wasm/runtime.js";
 import { errorInTolerances, failureOf, lastState, optionsOf, worstError } from "../dae/support.js";
 import { largest, withWorkspace, type Entry } from "../kernels/support.js";
@@ -57,8 +58,12 @@ describe("the matrix that is inverted", () => {
     out.set(times(X, y).map((value, i) => M(i, i) * yp[i] - value));
   };
 
-  /** ‖P·z − r‖ for the z that the preconditioner returns, where P is the product of `factors`. */
-  function mismatch(preconditioner: Preconditioner, factors: Entry[], jacobian?: JacobianCallbacks["jacobian"]) {
+  /** The larger of ‖P·z − r‖ and ‖Pᵀ·z − r‖, for the z of each solve, where P is the product of `factors`. */
+  function mismatch(
+    preconditioner: Preconditioner,
+    factors: Entry[],
+    jacobian?: JacobianCallbacks["jacobian"],
+  ) {
     return withWorkspace(runtime().kernels, (workspace) => {
       const residual = residualOf((i, j) => R(i, j) + S(i, j));
       const params = new Float64Array(0);
@@ -81,11 +86,10 @@ describe("the matrix that is inverted", () => {
       system.alpha = alpha;
       expect(engine.setup(false)).toBe(true);
       engine.solve(r, z);
-      return largest(
-        factors
-          .reduceRight((x, factor) => times(factor, x), [...z.view])
-          .map((value, i) => value - r.view[i]),
-      );
+      const plain = factors.reduceRight((x, factor) => times(factor, x), [...z.view]);
+      expect(engine.solveTransposed?.(r, z, allKernels(model.kernels))).toBe(true);
+      const transposed = factors.reduce((x, factor) => times((i, j) => factor(j, i), x), [...z.view]);
+      return largest([...plain, ...transposed].map((value, i) => value - r.view[i % size]));
     });
   }
 

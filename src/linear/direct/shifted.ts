@@ -49,7 +49,7 @@ export class ShiftedSolver {
   solveTransposed(rightSide: Address, x: Address, kernels: AllKernels): void {
     const { size } = this.store.system.model;
     const { factors } = this;
-    if ("apply" in factors) return factors.applyTransposed?.(rightSide, x, kernels);
+    if ("apply" in factors) return factors.applyTransposed(rightSide, x, kernels);
     kernels.copy(size, rightSide, x);
     factors.solveTransposed(x, kernels);
     kernels.multiply(size, x, this.rowScales, x);

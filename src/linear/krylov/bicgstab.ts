@@ -1,5 +1,5 @@
 import type { Vector } from "../../wasm/workspace.js";
-import { BREAKDOWN, type KrylovMethod, type Progress } from "./method.js";
+import { BREAKDOWN, type KrylovMethod, type ConvergenceMonitor } from "./method.js";
 import type { KrylovSpace } from "./space.js";
 
 /** The stabilising step acts as if its cosine were at least this (Sleijpen and van der Vorst 1995). */
@@ -24,40 +24,40 @@ export class Bicgstab implements KrylovMethod {
     this.preconditioned = space.right ? space.vector() : this.search;
   }
 
-  iterate(x: Vector, progress: Progress): void {
-    while (this.runToBreakdown(x, progress));
+  iterate(x: Vector, monitor: ConvergenceMonitor): void {
+    while (this.runToBreakdown(x, monitor));
   }
 
   /** Returns true if it broke down after some progress, so that a new shadow residual may get further. */
-  private runToBreakdown(x: Vector, progress: Progress): boolean {
+  private runToBreakdown(x: Vector, monitor: ConvergenceMonitor): boolean {
     const { space, residual, shadow, search, searchImage, residualImage } = this;
     space.copy(residual, shadow);
     space.copy(residual, search);
-    const shadowNorm = progress.residual;
+    const shadowNorm = monitor.residual;
     let searchNorm = shadowNorm;
     let overlap = shadowNorm ** 2;
     for (let moved = false; ; moved = true) {
-      progress.iterations++;
+      monitor.iterations++;
       let direction = space.direction(search, searchNorm, this.preconditioned);
       let length = space.norm;
       const pivot = space.apply(1, direction, length, searchImage, shadow);
-      progress.compare(length, space.norm);
-      if (!(Math.abs(pivot) > BREAKDOWN * shadowNorm * space.norm)) return moved && !progress.exhausted;
+      monitor.compare(length, space.norm);
+      if (!(Math.abs(pivot) > BREAKDOWN * shadowNorm * space.norm)) return moved && !monitor.exhausted;
       const step = overlap / pivot;
-      this.move(x, step, direction, searchImage, progress);
-      if (progress.satisfied) return false;
+      this.move(x, step, direction, searchImage, monitor);
+      if (monitor.satisfied) return false;
 
-      direction = space.direction(residual, progress.residual, this.preconditioned);
+      direction = space.direction(residual, monitor.residual, this.preconditioned);
       length = space.norm;
       const product = space.apply(1, direction, length, residualImage, residual);
-      progress.compare(length, space.norm);
-      const ratio = progress.residual / space.norm;
+      monitor.compare(length, space.norm);
+      const ratio = monitor.residual / space.norm;
       if (!(ratio < Infinity)) return false;
-      const cosine = product / (progress.residual * space.norm);
+      const cosine = product / (monitor.residual * space.norm);
       const smoothing = (cosine < 0 ? -ratio : ratio) * Math.max(Math.abs(cosine), LEAST_COSINE);
-      const nextOverlap = this.move(x, smoothing, direction, residualImage, progress);
-      if (progress.satisfied || progress.exhausted) return false;
-      if (!(Math.abs(nextOverlap) > BREAKDOWN * shadowNorm * progress.residual)) return true;
+      const nextOverlap = this.move(x, smoothing, direction, residualImage, monitor);
+      if (monitor.satisfied || monitor.exhausted) return false;
+      if (!(Math.abs(nextOverlap) > BREAKDOWN * shadowNorm * monitor.residual)) return true;
 
       space.sum(1, search, -smoothing, searchImage, search);
       space.sum(1, residual, (nextOverlap / overlap) * (step / smoothing), search, search);
@@ -67,12 +67,18 @@ export class Bicgstab implements KrylovMethod {
   }
 
   /** Returns the new residual's dot product with the shadow. */
-  private move(x: Vector, step: number, direction: Vector, image: Vector, progress: Progress): number {
+  private move(
+    x: Vector,
+    step: number,
+    direction: Vector,
+    image: Vector,
+    monitor: ConvergenceMonitor,
+  ): number {
     const { space, residual } = this;
     space.sum(1, x, step, direction, x);
     const solution = space.norm;
     const overlap = space.sum(1, residual, -step, image, residual, this.shadow);
-    progress.advance(solution, space.norm);
+    monitor.advance(solution, space.norm);
     return overlap;
   }
 }

@@ -4,7 +4,7 @@ import type { Linearization } from "../../derivatives/linearization.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { JacobianOperator } from "./jacobian-operator.js";
 import type { KrylovMethod } from "./method.js";
-import { UserPreconditioner } from "./user-preconditioner.js";
+import { UserPreconditioner } from "./preconditioner.js";
 
 /**
  * Calls the user's `jacobianTimes` and preconditioner with a finite vector, at a point where F is finite, and names
@@ -19,11 +19,14 @@ export function findFaultyCallback(
   const ownProduct = system.callbacks.jacobianTimes !== undefined;
   const ownPreconditioner = operator.preconditioner instanceof UserPreconditioner;
   if (!(ownProduct || ownPreconditioner) || !reductions.isFinite(system.residual.address)) return undefined;
-  for (let i = 0; i < size; i++) input.view[i] = weyl(i + reductions.offset);
+  const fillInput = (): void => {
+    for (let i = 0; i < size; i++) input.view[i] = weyl(i + reductions.offset);
+  };
   // A failed solve may have left NaN in the padding.
   kernels.fill(size % 2, 0, input.address + 8 * size);
 
   if (ownProduct) {
+    fillInput();
     operator.multiply(input, 1, output, 1);
     if (!reductions.isFinite(output.address)) {
       return new Failure(
@@ -37,6 +40,7 @@ export function findFaultyCallback(
   const advice = "It must write an approximation to J⁻¹·r into every entry of z.";
   for (const side of ["left", "right"] as const) {
     if (operator.side !== side && operator.side !== "both") continue;
+    fillInput();
     operator.precondition(input, output, side);
     for (const isFaulty of [notFinite, (value: number) => value === 0]) {
       if (!reductions.any(output.view.some(isFaulty))) continue;

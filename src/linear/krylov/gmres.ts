@@ -1,6 +1,6 @@
 import type { Vector } from "../../wasm/workspace.js";
 import { Basis } from "./basis.js";
-import type { KrylovMethod, Progress } from "./method.js";
+import type { KrylovMethod, ConvergenceMonitor } from "./method.js";
 import type { KrylovSpace } from "./space.js";
 
 /** A cycle that leaves more than this share of its residual has stagnated: the next would repeat it. */
@@ -14,7 +14,7 @@ export interface GmresSettings {
   readonly flexible: boolean;
 }
 
-/** Restarted GMRES (the Krylov paper, section 2.3), and its flexible form (Saad 1993). */
+/** Restarted GMRES (Saad and Schultz 1986), and its flexible form (Saad 1993). */
 export class Gmres implements KrylovMethod {
   readonly residual: Vector;
   readonly spare: Vector;
@@ -49,45 +49,45 @@ export class Gmres implements KrylovMethod {
     this.probe = workspace.vector(dimension + 1);
   }
 
-  iterate(x: Vector, progress: Progress): void {
+  iterate(x: Vector, monitor: ConvergenceMonitor): void {
     // An incomplete basis is not orthogonal, so the residual's norm is only an estimate until it is formed.
     const complete = this.settings.orthogonalizeAgainst >= this.dimension;
     for (;;) {
-      const before = (this.basis.norms[0] = this.components.view[0] = progress.residual);
+      const before = (this.basis.norms[0] = this.components.view[0] = monitor.residual);
       let count = 0;
-      while (count < this.dimension && this.extend(count, progress)) {
+      while (count < this.dimension && this.extend(count, monitor)) {
         count++;
-        if (progress.satisfied || progress.exhausted) break;
+        if (monitor.satisfied || monitor.exhausted) break;
       }
       if (count === 0) return;
       const remainder = this.components.view[count];
-      const polished = complete && progress.polishes && progress.satisfied && !this.space.right;
-      progress.advance(
-        polished ? this.polish(count, remainder, x) : this.update(count, x),
-        progress.residual,
+      const smoothed = complete && monitor.postSmooths && monitor.satisfied && !this.space.right;
+      monitor.advance(
+        smoothed ? this.updateAndSmooth(count, remainder, x) : this.update(count, x),
+        monitor.residual,
       );
-      if (complete && !progress.keepsResidual && (progress.satisfied || progress.exhausted)) return;
-      if (progress.residual > 0) progress.residual = this.formResidual(count, remainder);
+      if (complete && !monitor.keepsResidual && (monitor.satisfied || monitor.exhausted)) return;
+      if (monitor.residual > 0) monitor.residual = this.formResidual(count, remainder);
       // The size of x has shown a larger gain. The next cycle starts from the x that has this residual.
-      if (polished && remainder !== 0) this.space.sum(1, x, -this.relaxation, this.residual, x);
-      if (progress.satisfied || progress.exhausted || progress.residual > STAGNATION * before) return;
+      if (smoothed && remainder !== 0) this.space.sum(1, x, -this.relaxation, this.residual, x);
+      if (monitor.satisfied || monitor.exhausted || monitor.residual > STAGNATION * before) return;
     }
   }
 
   /** One step of Arnoldi's process. Returns false if it gave no new direction. */
-  private extend(index: number, progress: Progress): boolean {
+  private extend(index: number, monitor: ConvergenceMonitor): boolean {
     const { space, basis, settings, hessenberg } = this;
     const { vectors, norms } = basis;
     const first = Math.max(0, index + 1 - settings.orthogonalizeAgainst);
     const stored = this.directions.vectors[settings.flexible ? index : 0];
     const direction = space.direction(vectors[index], norms[index], stored);
     this.lengths[index] = space.norm / norms[index];
-    progress.iterations++;
+    monitor.iterations++;
     const product = space.apply(1 / norms[index], direction, space.norm, vectors[index + 1], vectors[first]);
-    if (!(space.norm < Infinity)) return this.abandon(progress);
+    if (!(space.norm < Infinity)) return this.abandon(monitor);
 
     const imageNorm = space.norm;
-    progress.compare(this.lengths[index], imageNorm);
+    monitor.compare(this.lengths[index], imageNorm);
     const entries = hessenberg.view;
     const column = index * (this.dimension + 1);
     for (let k = 0; k <= index; k++) entries[column + k] = 0;
@@ -96,25 +96,25 @@ export class Gmres implements KrylovMethod {
     this.relaxation = entries[column + index] / imageNorm ** 2;
     entries[column + index + 1] = norms[index + 1];
     const sine = space.kernels.rotateColumn(index, hessenberg.address + 8 * column, this.rotations.address);
-    if (!(entries[column + index] > 0)) return this.abandon(progress);
+    if (!(entries[column + index] > 0)) return this.abandon(monitor);
 
     const components = this.components.view;
     components[index + 1] = -sine * components[index];
     components[index] *= this.rotations.view[2 * index];
-    progress.residual = Math.abs(components[index + 1]);
-    progress.observe(this.latestGain(index));
+    monitor.residual = Math.abs(components[index + 1]);
+    monitor.observe(this.latestAmplification(index));
     return true;
   }
 
-  /** The operator has failed or is singular, so no residual vouches for x. */
-  private abandon(progress: Progress): false {
-    progress.observe(Infinity);
-    progress.maxIterations = progress.iterations;
+  /** The operator has failed or is singular, so no residual bounds the error of x. */
+  private abandon(monitor: ConvergenceMonitor): false {
+    monitor.observe(Infinity);
+    monitor.maxIterations = monitor.iterations;
     return false;
   }
 
   /** How far x moves for each unit by which the latest step changed the residual: the last column of R⁻¹. */
-  private latestGain(index: number): number {
+  private latestAmplification(index: number): number {
     const probe = this.probe.view;
     for (let k = 0; k <= index; k++) probe[k] = k === index ? 1 : 0;
     this.solveTriangle(index + 1, this.probe);
@@ -142,10 +142,10 @@ export class Gmres implements KrylovMethod {
   }
 
   /**
-   * Like `update`, with a step of Richardson's iteration, which needs no product. It moves x by at most the gain
+   * Like `update`, with a step of Richardson's iteration, which needs no product. It moves x by at most ‖A⁻¹‖
    * times the residual, and takes out most of the rough error that the predictor would amplify.
    */
-  private polish(count: number, remainder: number, x: Vector): number {
+  private updateAndSmooth(count: number, remainder: number, x: Vector): number {
     const { basis, components } = this;
     this.solveTriangle(count, components);
     components.view[count] = 0;

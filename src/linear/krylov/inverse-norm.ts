@@ -2,7 +2,7 @@ import { weyl } from "../../core/weyl.js";
 import type { Linearization } from "../../derivatives/linearization.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { JacobianOperator } from "./jacobian-operator.js";
-import { Progress, type KrylovMethod } from "./method.js";
+import { ConvergenceMonitor, type KrylovMethod } from "./method.js";
 import type { KrylovSpace } from "./space.js";
 
 /** The entries of g lie between these. */
@@ -18,7 +18,7 @@ const MAX_FACTOR = 4;
 /** And when a sharper one might have spared the solves a reduction by e to this power, a few times its own cost. */
 const MAX_WASTE = 10;
 
-/** Where a gain above this keeps w from being found, it is sought at that many times α, up to this often. */
+/** Where ‖A⁻¹‖ exceeds this and w is not found, it is sought at that many times α, up to this often. */
 const SHIFT = 16;
 const MAX_SHIFTS = 3;
 
@@ -33,7 +33,7 @@ const MAX_SHIFTS = 3;
  * Nothing is assumed of how J changes. At each new point one product shows whether w still solves its system,
  * and if not, the iteration goes on from there. Every method here may overwrite `scratch` and the method's vectors.
  */
-export class InverseNorm {
+export class InverseNormEstimator {
   /** Whether w solved its system at the last point. */
   private valid = false;
   /** Whether the preconditioner or the scaling has changed since. */
@@ -63,7 +63,7 @@ export class InverseNorm {
   private readonly weights: Vector;
   /** g */
   private readonly rightSide: Vector;
-  private readonly progress = new Progress();
+  private readonly monitor = new ConvergenceMonitor();
 
   constructor(
     private readonly system: Linearization,
@@ -77,7 +77,7 @@ export class InverseNorm {
     this.weights = space.vector();
     const { view } = (this.rightSide = space.vector());
     for (let i = 0; i < space.size; i++) view[i] = weyl(i + space.reductions.offset) - 1 + LEAST_ENTRY;
-    this.progress.keepsResidual = true;
+    this.monitor.keepsResidual = true;
   }
 
   /** At the system's α. Unless a mode of the equations grows as fast as α, ‖J(α)⁻¹·J(α′)‖ ≤ α′/α for α < α′. */
@@ -95,13 +95,12 @@ export class InverseNorm {
     this.renewed = true;
   }
 
-  /** Learns from a solve that has iterated. The gain that it saw is a lower bound. */
-  review(gain: number, solved: boolean): void {
+  /** Learns from a solve that has iterated, and the lower bound on ‖A⁻¹‖ that it has `seen`. */
+  review(seen: number, solved: boolean): void {
     const { value } = this;
-    const excess = value / Math.max(1, gain, this.lowerBound);
+    const excess = value / Math.max(1, seen, this.lowerBound);
     if (excess > 1) this.waste += Math.log(excess);
-    if (!solved) this.heldAlpha /= MAX_FACTOR;
-    if (solved) this.estimate *= Math.max(1, gain / value);
+    if (solved) this.estimate *= Math.max(1, seen / value);
     else if (excess > MAX_FACTOR) {
       this.valid = false;
       this.leastAlpha /= SHIFT;
@@ -131,7 +130,8 @@ export class InverseNorm {
       operator.alpha = undefined;
     }
     if (!this.valid) {
-      this.heldAlpha = this.foundAlpha > Math.abs(alpha) ? this.foundAlpha : 0;
+      // The last α that served may lie at the very edge, where the preconditioner is nearly singular.
+      this.heldAlpha = this.foundAlpha > Math.abs(alpha) ? MAX_FACTOR * this.foundAlpha : 0;
       this.leastAlpha = 0;
     }
     return this.valid;
@@ -159,7 +159,7 @@ export class InverseNorm {
   /** A larger α moves the small eigenvalues away from zero, and `value` allows for it. */
   private search(alpha: number, scratch: Vector): boolean {
     for (let shifts = 0; !this.measure(alpha, scratch); shifts++) {
-      if (shifts === MAX_SHIFTS || alpha === 0 || !(this.progress.gain > SHIFT)) return false;
+      if (shifts === MAX_SHIFTS || alpha === 0 || !(this.monitor.inverseNorm > SHIFT)) return false;
       alpha *= SHIFT;
       this.leastAlpha = Math.abs(alpha);
     }
@@ -255,27 +255,27 @@ export class InverseNorm {
 
   /** Improves w until the method's residual, which has this norm, is small in every entry. */
   private iterate(norm: number, scratch: Vector): boolean {
-    const { space, method, progress, solution, weights } = this;
+    const { space, method, monitor, solution, weights } = this;
     const { kernels, size, reductions } = space;
     const present = this.operator.weights;
-    for (let left = this.maxIterations; norm !== 0; norm = progress.residual) {
+    for (let left = this.maxIterations; norm !== 0; norm = monitor.residual) {
       if (!(norm < Infinity)) return false;
       kernels.divide(size, method.residual.address, present, scratch.address);
       kernels.multiply(size, scratch.address, weights.address, scratch.address);
       const excess = reductions.largest(scratch.address) / LARGEST_RESIDUAL;
       if (excess <= 1) break;
       if (left <= 0) return false;
-      progress.begin(norm);
-      progress.tolerance = Number.MAX_VALUE;
-      progress.aim = norm / Math.max(2, excess);
-      progress.maxIterations = left;
+      monitor.begin(norm);
+      monitor.tolerance = Number.MAX_VALUE;
+      monitor.residualGoal = norm / Math.max(2, excess);
+      monitor.maxIterations = left;
       kernels.fill(size, 0, scratch.address);
-      method.iterate(scratch, progress);
-      left -= progress.iterations;
-      if (!progress.satisfied) return false;
+      method.iterate(scratch, monitor);
+      left -= monitor.iterations;
+      if (!monitor.satisfied) return false;
       kernels.divide(size, scratch.address, present, scratch.address);
       kernels.linearSum(size, 1, solution.address, 1, scratch.address, solution.address);
-      this.estimate = Math.max(this.estimate, progress.gain, this.size(scratch));
+      this.estimate = Math.max(this.estimate, monitor.inverseNorm, this.size(scratch));
     }
     return true;
   }

@@ -5,14 +5,15 @@ import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { Linearization } from "../../derivatives/linearization.js";
 import type { Operator, Side } from "./operator.js";
-import type { BoundPreconditioner } from "./preconditioner.js";
+import { UserPreconditioner, type BoundPreconditioner } from "./preconditioner.js";
 
 /** J at the system's present point, by differences of F or by the user's `jacobianTimes`. */
 export class JacobianOperator implements Operator {
   readonly weights: Address;
   scales: Address;
   readonly offset: Address;
-  /** The size of a difference's step, in tolerances (the Krylov paper, section 2.3.3). */
+  readonly overwrites: boolean;
+  /** The size of a difference's step, in tolerances (Brown, Hindmarsh and Petzold 1994, section 2.3.3). */
   increment = 1;
   /** The side on which a one-sided difference is taken. */
   sign = 1;
@@ -27,10 +28,11 @@ export class JacobianOperator implements Operator {
   constructor(
     private readonly system: Linearization,
     readonly side: Side,
-    readonly preconditioner: Pick<BoundPreconditioner, "solve"> | undefined,
+    public preconditioner: Pick<BoundPreconditioner, "solve"> | undefined,
   ) {
     this.kernels = allKernels(system.model.kernels);
     this.scales = this.weights = system.weights.address;
+    this.overwrites = preconditioner instanceof UserPreconditioner;
     this.offset = system.callbacks.jacobianTimes ? 0 : system.residual.address;
   }
 
@@ -90,9 +92,9 @@ export class JacobianOperator implements Operator {
     model.evaluateStaged(system.t, out);
   }
 
-  precondition(r: Vector, z: Vector, side: "left" | "right", disposable = false): boolean {
+  precondition(r: Vector, z: Vector, side: "left" | "right"): boolean {
     this.system.model.stats.preconditionerSolves++;
-    if (!this.preconditioner?.solve(r, z, side, disposable)) return false;
+    if (!this.preconditioner?.solve(r, z, side)) return false;
     if (side === "right" && this.rightFactors)
       this.kernels.multiply(this.system.model.size, z.address, this.rightFactors, z.address);
     return true;

@@ -7,6 +7,8 @@ export type Side = "none" | "left" | "right" | "both";
 /** All that a Krylov method knows of the system A·x = b. All vectors are padded. */
 export interface Operator {
   readonly side: Side;
+  /** Whether `precondition` may overwrite its r. */
+  readonly overwrites?: boolean;
   /** An error in x counts by its root mean square times these. */
   readonly weights: Address;
   /** Brings a residual, after any left preconditioner, to the size of the weighted error that causes it. */
@@ -18,6 +20,6 @@ export interface Operator {
    * square of v, and `shortening` is 1, or what to multiply a difference's step by since the last was not finite.
    */
   multiply(v: Vector, norm: number, out: Vector, shortening: number): number;
-  /** z = P⁻¹·r for another vector r, which is left as it is unless it is `disposable`. Returns false if that failed. */
-  precondition(r: Vector, z: Vector, side: "left" | "right", disposable?: boolean): boolean;
+  /** z = P⁻¹·r for another vector r. Returns false if that failed. */
+  precondition(r: Vector, z: Vector, side: "left" | "right"): boolean;
 }

@@ -11,11 +11,14 @@ import {
   WHOLE,
   wholeBetween,
 } from "../../core/input.js";
+import type { Linearization } from "../../derivatives/linearization.js";
+import type { LinearEngine } from "../engine.js";
 import { BuiltInSolver } from "../solver.js";
 import type { LinearSolver } from "../types.js";
 import { Bicgstab } from "./bicgstab.js";
-import { KrylovEngine } from "./engine.js";
-import { ForcedEngine } from "./forced-engine.js";
+import type { KrylovSettings } from "./engine.js";
+import { ErrorBoundEngine } from "./error-bound-engine.js";
+import { InexactNewtonEngine } from "./inexact-newton-engine.js";
 import { Gmres } from "./gmres.js";
 import type { KrylovMethod } from "./method.js";
 import type { Side } from "./operator.js";
@@ -56,7 +59,9 @@ const DEFAULT_RESTARTS = 5;
 const SIDES: readonly Side[] = ["left", "right", "both"];
 
 /** GMRES keeps a square matrix of this order. */
-const LARGEST_KRYLOV = 10_000;
+const KRYLOV_DIMENSION = wholeBetween(1, 10_000);
+
+const KEYS = ["preconditioner", "side", "maxKrylov", "maxRestarts", "incrementFactor"];
 
 function readPreconditioner(value: Preconditioner | undefined): Preconditioner | undefined {
   if (value === undefined) return value;
@@ -70,14 +75,27 @@ function readPreconditioner(value: Preconditioner | undefined): Preconditioner |
 
 /** The one kind of solver that works across ranks. */
 export class KrylovSolver extends BuiltInSolver {
+  /** The settings that steer it, on which ranks must agree. */
+  readonly outline: readonly unknown[];
+
   constructor(
     name: string,
-    bind: BuiltInSolver["bind"],
-    /** The settings that steer it, on which ranks must agree. */
-    readonly outline: readonly unknown[],
+    readonly settings: KrylovSettings,
+    methodSettings: readonly unknown[],
   ) {
-    super(name, bind, true);
+    super(name, (system) => bindEngine(system, settings), true);
+    const { preconditioner, side, maxIterations, incrementFactor } = settings;
+    const kind =
+      preconditioner instanceof BuiltInPreconditioner
+        ? preconditioner.name
+        : preconditioner && !!preconditioner.setup;
+    this.outline = [name, kind, side, maxIterations, incrementFactor, ...methodSettings];
   }
+}
+
+function bindEngine(system: Linearization, settings: KrylovSettings): LinearEngine {
+  const { search } = system;
+  return search ? new InexactNewtonEngine(system, search, settings) : new ErrorBoundEngine(system, settings);
 }
 
 function krylovSolver(
@@ -86,12 +104,7 @@ function krylovSolver(
   sides: readonly Side[],
   createMethod: (space: KrylovSpace, maxKrylov: number) => KrylovMethod,
 ): LinearSolver {
-  const maxKrylov = readNumber(
-    "maxKrylov",
-    options.maxKrylov,
-    wholeBetween(1, LARGEST_KRYLOV),
-    DEFAULT_KRYLOV,
-  );
+  const maxKrylov = readNumber("maxKrylov", options.maxKrylov, KRYLOV_DIMENSION, DEFAULT_KRYLOV);
   const preconditioner = readPreconditioner(options.preconditioner);
   const side = readChoice("side", options.side, sides);
   if (side === "both" && preconditioner instanceof BuiltInPreconditioner)
@@ -103,33 +116,15 @@ function krylovSolver(
     incrementFactor: readNumber("incrementFactor", options.incrementFactor, POSITIVE, 1),
     createMethod: (space: KrylovSpace) => createMethod(space, maxKrylov),
   };
-  const kind =
-    preconditioner instanceof BuiltInPreconditioner
-      ? preconditioner.name
-      : preconditioner && !!preconditioner.setup;
-  return new KrylovSolver(
-    name,
-    (system) =>
-      system.search ? new ForcedEngine(system, system.search, settings) : new KrylovEngine(system, settings),
-    [
-      name,
-      kind,
-      side,
-      maxKrylov,
-      settings.maxIterations,
-      settings.incrementFactor,
-      options.orthogonalization,
-      options.orthogonalizeAgainst,
-    ],
-  );
-}
-
-function checkKrylovKeys(options: KrylovOptions, ...more: string[]): void {
-  checkKeys("", options, ["preconditioner", "side", "maxKrylov", "maxRestarts", "incrementFactor", ...more]);
+  return new KrylovSolver(name, settings, [
+    maxKrylov,
+    options.orthogonalization,
+    options.orthogonalizeAgainst,
+  ]);
 }
 
 function gmresSolver(name: string, options: GmresOptions, flexible: boolean): LinearSolver {
-  checkKrylovKeys(options, "orthogonalization", "orthogonalizeAgainst");
+  checkKeys("", options, [...KEYS, "orthogonalization", "orthogonalizeAgainst"]);
   const classical =
     readChoice("orthogonalization", options.orthogonalization, ["modified", "classical"]) === "classical";
   const orthogonalizeAgainst = readNumber(
@@ -206,7 +201,7 @@ export function fgmres(options: GmresOptions = {}): LinearSolver {
  * ```
  */
 export function bicgstab(options: KrylovOptions = {}): LinearSolver {
-  checkKrylovKeys(options);
+  checkKeys("", options, KEYS);
   return krylovSolver("bicgstab", options, SIDES, (space) => new Bicgstab(space));
 }
 
@@ -228,6 +223,6 @@ export function bicgstab(options: KrylovOptions = {}): LinearSolver {
  * ```
  */
 export function tfqmr(options: KrylovOptions = {}): LinearSolver {
-  checkKrylovKeys(options);
+  checkKeys("", options, KEYS);
   return krylovSolver("tfqmr", options, SIDES, (space) => new Tfqmr(space));
 }

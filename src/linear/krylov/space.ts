@@ -8,7 +8,7 @@ import type { Operator } from "./operator.js";
 const SHORTENINGS = [1, -1, 1e-3];
 
 /**
- * The scaled and preconditioned system that the methods iterate on (the Krylov paper, section 2.3.2). Residuals are
+ * The scaled and preconditioned system that the methods iterate on (Brown, Hindmarsh and Petzold 1994, section 2.3.2). Residuals are
  * in the operator's `scales`, and directions in its `weights`. Dot products are means, so that norms are root mean
  * squares. A failure of the operator shows as a norm that is not finite.
  */
@@ -42,7 +42,9 @@ export class KrylovSpace {
   /** Writes the residual of x = 0, and returns its norm. */
   start(rightSide: Vector, residual: Vector): number {
     const { operator, left } = this;
-    if (left && !operator.precondition(rightSide, residual, "left")) return (this.norm = NaN);
+    const input = left && operator.overwrites ? this.between : rightSide;
+    if (input !== rightSide) this.copy(rightSide, input);
+    if (left && !operator.precondition(input, residual, "left")) return (this.norm = NaN);
     this.weigh(1, left ? residual : rightSide, 0, operator.scales, residual, residual);
     return this.norm;
   }
@@ -53,7 +55,7 @@ export class KrylovSpace {
     this.norm = norm;
     if (!this.right) return v;
     this.kernels.divide(this.size, v.address, operator.scales, between.address);
-    if (operator.precondition(between, z, "right", true)) this.weigh(1, z, 0, operator.weights, z, z);
+    if (operator.precondition(between, z, "right")) this.weigh(1, z, 0, operator.weights, z, z);
     else this.norm = NaN;
     return z;
   }
@@ -68,7 +70,7 @@ export class KrylovSpace {
       const step = operator.multiply(direction, norm, left ? between : out, shortening);
       if (left) {
         if (offset) this.kernels.linearSum(this.size, 1, between.address, -1, offset, between.address);
-        if (!operator.precondition(between, out, "left", true)) continue;
+        if (!operator.precondition(between, out, "left")) continue;
       }
       const product = this.weigh(factor / step, out, left ? 0 : offset, scales, out, other);
       if (this.norm < Infinity || !offset) return product;
@@ -108,14 +110,7 @@ export class KrylovSpace {
   }
 
   /** z = factor·scales·(x − offset). Returns z·other. */
-  weigh(
-    factor: number,
-    x: Vector,
-    offset: Address,
-    scales: Address,
-    z: Vector,
-    other: Vector,
-  ): number {
+  weigh(factor: number, x: Vector, offset: Address, scales: Address, z: Vector, other: Vector): number {
     this.kernels.weighWithDots(
       this.size,
       factor,

@@ -1,5 +1,5 @@
 import type { Vector } from "../../wasm/workspace.js";
-import { BREAKDOWN, type KrylovMethod, type Progress } from "./method.js";
+import { BREAKDOWN, type KrylovMethod, type ConvergenceMonitor } from "./method.js";
 import type { KrylovSpace } from "./space.js";
 
 /**
@@ -32,34 +32,34 @@ export class Tfqmr implements KrylovMethod {
     this.preconditioned = space.right ? space.vector() : this.search;
   }
 
-  iterate(x: Vector, progress: Progress): void {
-    while (this.runToBreakdown(x, progress));
+  iterate(x: Vector, monitor: ConvergenceMonitor): void {
+    while (this.runToBreakdown(x, monitor));
   }
 
   /** Returns true if it broke down after some progress, so that a new shadow residual may get further. */
-  private runToBreakdown(x: Vector, progress: Progress): boolean {
+  private runToBreakdown(x: Vector, monitor: ConvergenceMonitor): boolean {
     const { space, residual, rough, shadow, search, image, conjugate, change } = this;
     space.copy(residual, rough);
     space.copy(residual, shadow);
     space.copy(residual, search);
-    const shadowNorm = progress.residual;
+    const shadowNorm = monitor.residual;
     let quasiResidual = shadowNorm;
     let overlap = shadowNorm ** 2;
     let carried = 0;
     let ratio = 0;
     space.norm = shadowNorm;
     for (let moved = false; ; moved = true) {
-      progress.iterations++;
-      if (!this.multiply(progress)) return false;
+      monitor.iterations++;
+      if (!this.multiply(monitor)) return false;
       const pivot = space.sum(1, image, ratio, moved ? conjugate : image, conjugate, shadow);
-      if (!(Math.abs(pivot) > BREAKDOWN * shadowNorm * space.norm)) return moved && !progress.exhausted;
+      if (!(Math.abs(pivot) > BREAKDOWN * shadowNorm * space.norm)) return moved && !monitor.exhausted;
       const step = overlap / pivot;
       let nextOverlap = 0;
       let roughNorm = 0;
       for (let half = 0; half < 2; half++) {
         if (half === 1) {
           space.sum(1, search, -step, conjugate, search);
-          if (!this.multiply(progress)) return false;
+          if (!this.multiply(monitor)) return false;
         }
         nextOverlap = space.sum(1, rough, -step, image, rough, shadow);
         roughNorm = space.norm;
@@ -71,10 +71,10 @@ export class Tfqmr implements KrylovMethod {
         space.sum(1, x, share, change, x);
         const solution = space.norm;
         space.sum(carried, residual, share, rough, residual);
-        progress.advance(solution, space.norm);
-        if (progress.satisfied) return false;
+        monitor.advance(solution, space.norm);
+        if (monitor.satisfied) return false;
       }
-      if (progress.exhausted) return false;
+      if (monitor.exhausted) return false;
       if (!(Math.abs(nextOverlap) > BREAKDOWN * shadowNorm * roughNorm)) return true;
       ratio = nextOverlap / overlap;
       overlap = nextOverlap;
@@ -84,12 +84,12 @@ export class Tfqmr implements KrylovMethod {
   }
 
   /** Finds the image of `search`, which was written last. Returns false if it is not finite. */
-  private multiply(progress: Progress): boolean {
+  private multiply(monitor: ConvergenceMonitor): boolean {
     const { space, image } = this;
     this.direction = space.direction(this.search, space.norm, this.preconditioned);
     const length = space.norm;
     space.apply(1, this.direction, length, image, image);
-    progress.compare(length, space.norm);
+    monitor.compare(length, space.norm);
     return space.norm < Infinity;
   }
 }

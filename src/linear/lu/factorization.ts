@@ -24,7 +24,7 @@ export interface AbsorbingFactorization extends Omit<Factorization, "factor" | "
   /** x = the solution for rowScales·rightSide. The two vectors differ. */
   apply(rightSide: Address, x: Address): void;
   /** The transpose of `apply`. */
-  applyTransposed?(rightSide: Address, x: Address, kernels: AllKernels): void;
+  applyTransposed(rightSide: Address, x: Address, kernels: AllKernels): void;
 }
 
 /**

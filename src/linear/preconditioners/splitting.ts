@@ -1,5 +1,6 @@
 import { Failure } from "../../core/failure.js";
 import type { Vec } from "../../core/types.js";
+import type { AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { LinearEngine } from "../engine.js";
 import type { Linearization } from "../../derivatives/linearization.js";
@@ -12,6 +13,8 @@ export interface Term {
   readonly evaluate: (t: number, y: Vec, out: Vec, p: Vec) => unknown;
   readonly bind: (surrogate: Linearization) => LinearEngine;
 }
+
+type FactorSolve = (factor: LinearEngine, r: Vector, z: Vector) => boolean;
 
 /** The engine for α·diag(mass) + diag(damping) − ∂term/∂y. */
 function termEngine(
@@ -101,12 +104,25 @@ export class SplittingEngine implements LinearEngine {
   }
 
   solve(rightSide: Vector, x: Vector): boolean {
-    const { main, correction, between, reversed } = this;
-    if (!correction || !this.corrects) return main.solve(rightSide, x);
+    return this.solveInTurn(rightSide, x, this.reversed, (factor, r, z) => factor.solve(r, z));
+  }
+
+  solveTransposed(rightSide: Vector, x: Vector, kernels: AllKernels): boolean {
+    return this.solveInTurn(
+      rightSide,
+      x,
+      !this.reversed,
+      (factor, r, z) => !!factor.solveTransposed?.(r, z, kernels),
+    );
+  }
+
+  private solveInTurn(rightSide: Vector, x: Vector, mainFirst: boolean, solve: FactorSolve): boolean {
+    const { main, correction, between } = this;
+    if (!correction || !this.corrects) return solve(main, rightSide, x);
     const { kernels, size } = this.system.model;
-    if (!(reversed ? main : correction).solve(rightSide, between)) return false;
+    if (!solve(mainFirst ? main : correction, rightSide, between)) return false;
     kernels.multiply(size, this.bridge.address, between.address, between.address);
-    return (reversed ? correction : main).solve(between, x);
+    return solve(mainFirst ? correction : main, between, x);
   }
 
   private findMass(): void {

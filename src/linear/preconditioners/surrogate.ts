@@ -2,6 +2,7 @@ import { callbackFailure } from "../../core/failure.js";
 import { emptyStats } from "../../core/stats.js";
 import { Model, type Residual } from "../../model/model.js";
 import { checkWritten } from "../../model/returned.js";
+import type { AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { LinearEngine } from "../engine.js";
 import { Linearization } from "../../derivatives/linearization.js";
@@ -78,5 +79,9 @@ export class SurrogateEngine implements LinearEngine {
 
   solve(rightSide: Vector, x: Vector): boolean {
     return this.engine.solve(rightSide, x);
+  }
+
+  solveTransposed(rightSide: Vector, x: Vector, kernels: AllKernels): boolean {
+    return this.engine.solveTransposed?.(rightSide, x, kernels) ?? false;
   }
 }

@@ -52,7 +52,7 @@ export class Iterate {
       residualError: settings.tuning.residualError,
       typicalNorm: 1 / UNIT,
       reduction: 0,
-      gain: 0,
+      inverseNorm: 0,
     };
     copyIn(settings.u0, this.system.y.view);
     this.scales.weigh(this.system.y);

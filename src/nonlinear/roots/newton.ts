@@ -212,7 +212,7 @@ export class Newton {
   /** The tolerances of error that a residual of this size may stand for, by what the Krylov solves have seen. */
   #errorBound(merit: number): number {
     const { search, scales, base } = this.iterate;
-    return search.gain * merit * scales.tolerancesPerUnit(base);
+    return search.inverseNorm * merit * scales.tolerancesPerUnit(base);
   }
 
   /** Solves for the update, and sets `distance`. Returns whether the update is small enough to be the last. */
