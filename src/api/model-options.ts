@@ -8,6 +8,7 @@ import {
   readVector,
   refuse,
   refuseValue,
+  type NumberRule,
 } from "../core/input.js";
 import type { Constraint, Vec, Warning } from "../core/types.js";
 import { automatic } from "../linear/direct/automatic.js";
@@ -94,10 +95,7 @@ export function readTolerances(
   names?: readonly string[],
 ): WeightSettings {
   const rtol = readNumber("rtol", options.rtol, NON_NEGATIVE, 1e-6);
-  const atol =
-    typeof options.atol === "object"
-      ? readVector("atol", options.atol, NON_NEGATIVE, y0.length)
-      : readNumber("atol", options.atol, NON_NEGATIVE, 1e-9);
+  const atol = readEach("atol", options.atol, NON_NEGATIVE, y0.length) ?? 1e-9;
   const errorWeights = readOptionalFunction("errorWeights", options.errorWeights);
   if (!errorWeights && (typeof atol === "object" || atol === 0)) {
     const zero = y0.findIndex((y, i) => rtol * Math.abs(y) + (atol === 0 ? 0 : atol[i]) === 0);
@@ -129,4 +127,10 @@ export function checkWithinConstraints(path: string, y: Float64Array, codes: Flo
   const broken = codes ? y.findIndex((value, i) => !satisfies(codes[i], value)) : -1;
   if (broken >= 0)
     refuse(`${path}[${broken}]`, `is ${formatNumber(y[broken])}, which its entry in constraints forbids.`);
+}
+
+/** One number for all variables, or a vector with one for each. */
+export function readEach(path: string, value: unknown, rule: NumberRule, size: number) {
+  if (value === undefined) return undefined;
+  return typeof value === "object" ? readVector(path, value, rule, size) : readNumber(path, value, rule);
 }

@@ -14,6 +14,7 @@ import {
 import type { Vec } from "../core/types.js";
 import type { CommonSettings } from "../nonlinear/settings.js";
 import type { Accuracy, QuadratureSettings, SensitivitySettings } from "../sensitivity/forward/settings.js";
+import { readEach } from "./model-options.js";
 
 /** Whether and how closely the steps follow something that is carried beside the state. */
 export interface AccuracyOptions {
@@ -62,16 +63,11 @@ export interface OdeSensitivityOptions extends SensitivityOptions {
 const ACCURACY_KEYS = ["errorControl", "rtol", "atol"];
 
 function readAccuracy(path: string, given: AccuracyOptions, size: number, common: CommonSettings): Accuracy {
-  const { atol } = given;
+  const atol = readEach(`${path}.atol`, given.atol, POSITIVE, size);
   return {
     errorControl: readBoolean(`${path}.errorControl`, given.errorControl, true),
     rtol: readNumber(`${path}.rtol`, given.rtol, NON_NEGATIVE, common.tolerances.rtol),
-    atol:
-      typeof atol === "object"
-        ? readVector(`${path}.atol`, atol, POSITIVE, size)
-        : atol === undefined
-          ? atol
-          : new Float64Array(size).fill(readNumber(`${path}.atol`, atol, POSITIVE)),
+    atol: typeof atol === "number" ? new Float64Array(size).fill(atol) : atol,
   };
 }
 
@@ -107,11 +103,8 @@ export function readSensitivity(
   checkKeys("sensitivity", given, keys);
   const select = (key: "params" | "y0", all: boolean, values: Float64Array): number[] => {
     const chosen = given[key] === undefined ? all : given[key];
-    return typeof chosen === "boolean"
-      ? chosen
-        ? [...values.keys()]
-        : []
-      : [...readVector(`sensitivity.${key}`, chosen, wholeBetween(0, values.length - 1))];
+    if (typeof chosen === "boolean") return chosen ? [...values.keys()] : [];
+    return [...readVector(`sensitivity.${key}`, chosen, wholeBetween(0, values.length - 1))];
   };
   const params = select("params", true, common.model.params);
   const largest = common.y0.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);

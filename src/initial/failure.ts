@@ -24,7 +24,7 @@ export function explainNoStart(
       );
   }
   const { model, system } = context;
-  const worst = furthestEquation(context, stepSize === 0 ? 0 : 1 / stepSize);
+  const worst = model.reductions.worst(distances(context, stepSize && 1 / stepSize));
   const miss = `${model.equation(worst)} stays at ${formatNumber(system.residual.view[worst])}`;
   return () =>
     outcome === "singular" && !moved
@@ -38,17 +38,13 @@ export function explainNoStart(
         );
 }
 
-/** The equation that is furthest from zero, in units of how much a change by the tolerances moves it. */
-export function furthestEquation(context: DaeContext, alpha: number): number {
-  return context.model.reductions.worst(distances(context, alpha));
-}
-
 /** With `initial: "given"`, when no first step could be taken from the system's point. */
 export function explainGivenStart(context: DaeContext, alpha: number): Failure | undefined {
   const { model, system } = context;
   system.evaluate();
-  const worst = furthestEquation(context, alpha);
-  if (!(distances(context, alpha)[worst] > 1)) return undefined;
+  const misses = distances(context, alpha);
+  const worst = model.reductions.worst(misses);
+  if (!model.reductions.any(misses[worst] > 1)) return undefined;
   return new Failure(
     "no-consistent-start",
     `y0 and yp0 are not consistent: ${model.equation(worst)} is ${formatNumber(system.residual.view[worst])}.\n` +
@@ -56,6 +52,7 @@ export function explainGivenStart(context: DaeContext, alpha: number): Failure |
   );
 }
 
+/** How far each equation is from zero, in units of how much a change by the tolerances moves it. */
 function distances({ model, system }: DaeContext, alpha: number): Float64Array {
   const moved = model.evaluateMoved(system.t, system, (y, yp) =>
     system.weights.view.forEach((weight, i) => {

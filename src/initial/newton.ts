@@ -18,8 +18,8 @@ const MAX_SLOW_STEPS = 4;
 const PLAUSIBLE_RESIDUAL = 1e5;
 
 /** Over the last `LAST_PART` of a step, a smooth F changes Θ by about as much, and by far less than `ROUGH`. */
-const LAST_PART = 1e-4;
-const ROUGH = 1e-2;
+const LAST_PART = 1e-5;
+const ROUGH = 1e-3;
 
 /** An update within this many roundings of y is not applied. */
 const UPDATE_ROUNDINGS = 4;
@@ -286,7 +286,10 @@ export class DampedNewton {
    */
   #isChance(contraction: (damping: number) => number, damping: number): boolean {
     const { system, model } = this.context;
-    const leftZero = system.y.view.some((value, i) => this.base.y.view[i] === 0 && value !== 0);
+    // In a shorter step, rounding could pass for roughness.
+    const leftZero = system.y.view.some(
+      (value, i) => this.base.y.view[i] === 0 && ROUGH * Math.abs(value) * system.weights.view[i] > 1,
+    );
     if (!model.reductions.any(leftZero)) return false;
     return Math.abs(contraction((1 - LAST_PART) * damping) - contraction(damping)) > ROUGH;
   }

@@ -49,7 +49,7 @@ export function unwrittenEntries(model: Model, t: number, state: State): number[
 }
 
 /** Refuses a residual that needs more entries than `y0` or `params` has. */
-export function checkResidualLengths(model: Model, t: number, state: State): void {
+function checkResidualLengths(model: Model, t: number, state: State): void {
   const { callback, scratch, settings } = model;
   const residual: (t: number, ...vectors: Vec[]) => unknown = settings.residual;
   const args = [...inputArguments(model, state), stateArgument(model, "out", scratch.view, true)];

@@ -26,7 +26,7 @@ export function elect(channel: Channel, ...claims: number[]): number {
 }
 
 /** The `text` of rank `root`. */
-export function broadcast(channel: Channel, root: number, text: string): string {
+function broadcast(channel: Channel, root: number, text: string): string {
   const speaks = channel.rank === root;
   const codes = new Float64Array(largest(channel, speaks ? text.length : 0));
   if (speaks) for (let i = 0; i < codes.length; i++) codes[i] = text.charCodeAt(i);

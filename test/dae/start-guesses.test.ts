@@ -143,6 +143,23 @@ test.each<[string, (slope: number) => number, number]>([
   }
 });
 
+test("a search from zero takes the same iterations in any unit", () => {
+  const [first, ...others] = [1, 2 ** -20, 2 ** 20].map(
+    (unit) =>
+      consistentInitialConditions({
+        residual: (_t, [x, z], yp, out) => out.set([yp[0] + x, z / unit + 0.5 * (z / unit) ** 3 - 1]),
+        jacobian(_t, [, z], _yp, alpha, J) {
+          J.set(0, 0, alpha + 1);
+          J.set(1, 1, (1 + 1.5 * (z / unit) ** 2) / unit);
+        },
+        y0: [1, 0],
+        atol: [1e-9, 1e-9 * unit],
+        tSpan: [0, 1],
+      }).stats.newtonIterations,
+  );
+  expect(others).toEqual([first, first]);
+});
+
 test("the transistor amplifier needs no yp0", () => {
   const { yp } = consistentInitialConditions(optionsOf(transamp));
   expect(errorInTolerances(yp, transamp.yp0, { rtol: 1e-4 })).toBeLessThan(1);

@@ -50,7 +50,7 @@ export interface DaeOptions extends IntegrationOptions {
 
 const DAE_KEYS = ["residual", "yp0", "algebraic", "initial", ...INTEGRATION_KEYS];
 
-export type DaePlan = DaeSettings & Plan<DaeStepper>;
+type DaePlan = DaeSettings & Plan<DaeStepper>;
 
 /** Only a solver that is stepped by hand may be `endless`. The caller reads any `moreKeys`. */
 export function planDae(options: DaeOptions, endless: boolean, moreKeys?: readonly string[]): DaePlan {

@@ -23,7 +23,16 @@ export interface GradientOptions {
   maxTrajectoryBytes?: number;
 }
 
-type NotForGradients = keyof typeof REFUSED | "communicator";
+/** @inline */
+type NotForGradients =
+  | "tEval"
+  | "denseOutput"
+  | "maxOutputBytes"
+  | "events"
+  | "onStep"
+  | "quadrature"
+  | "sensitivity"
+  | "communicator";
 
 /** The options of {@link daeGradient}. */
 export type DaeGradientOptions = GradientOptions &

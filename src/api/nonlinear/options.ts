@@ -9,7 +9,6 @@ import {
   readFunction,
   readNumber,
   readOptionalFunction,
-  readVector,
   type NumberRule,
 } from "../../core/input.js";
 import type { Vec } from "../../core/types.js";
@@ -19,10 +18,9 @@ import type {
   NonlinearTuning,
   NonlinearSensitivityOptions,
   NonlinearSettings,
-  Each,
 } from "../../nonlinear/roots/types.js";
 import { joinSolve } from "../communicator.js";
-import { type ModelOptions, MODEL_KEYS, readModel } from "../model-options.js";
+import { type ModelOptions, MODEL_KEYS, readModel, readEach } from "../model-options.js";
 import { readTuning } from "../options.js";
 
 /** A system F(u) = 0, and how to solve it. */
@@ -103,10 +101,10 @@ export function readNonlinearOptions(
     model,
     u0,
     rtol: readNumber("rtol", options.rtol, NON_NEGATIVE, 1e-6),
-    atol: readEach("atol", options.atol, size),
+    atol: readEach("atol", options.atol, POSITIVE, size),
     residualTolerance: readNumber("residualTolerance", options.residualTolerance, POSITIVE, NaN),
-    uScale: readEach("uScale", options.uScale, size) ?? 1,
-    residualScale: readEach("residualScale", options.residualScale, size),
+    uScale: readEach("uScale", options.uScale, POSITIVE, size) ?? 1,
+    residualScale: readEach("residualScale", options.residualScale, POSITIVE, size),
     constraints,
     maxStep: readNumber("maxStep", options.maxStep, LIMIT, Infinity),
     maxIterations: readNumber("maxIterations", options.maxIterations, COUNT, 500),
@@ -124,11 +122,4 @@ export function readNonlinearOptions(
     tuning: readTuning(options.tuning, DEFAULT_TUNING, TUNING_RULES),
     onIteration: readOptionalFunction("onIteration", options.onIteration),
   };
-}
-
-function readEach(path: string, value: unknown, size: number): Each | undefined {
-  if (value === undefined) return undefined;
-  return typeof value === "object"
-    ? readVector(path, value, POSITIVE, size)
-    : readNumber(path, value, POSITIVE);
 }

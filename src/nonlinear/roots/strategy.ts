@@ -16,9 +16,8 @@ const PERTURBATIONS = [1e-2, 1, 1e4, 1e8];
 /** A residual that has changed by less than this share since the last perturbation calls for the next. */
 const UNMOVED = 1e-6;
 
-/** An update below this share of the variables is stretched to it, a few times at most. */
-const STRIDE = 1e-6;
-const MAX_STRIDES = 2;
+/** Levenberg-Marquardt steps below this share of the variables have reached a minimum. */
+const LEAST_STEP = 1e-6;
 
 /** The steps that Newton's method gets without its line search. */
 const UNDAMPED_STEPS = 60;
@@ -67,7 +66,7 @@ function isExhausted(error: unknown): error is Failure {
 /** Newton's method, helped on wherever it stops. */
 function solveWithFallbacks(iterate: Iterate, newton: Newton): Outcome {
   const { settings, system } = iterate;
-  for (let perturbations = 0, strides = 0, missBefore = NaN, examined = false, polished = false; ;) {
+  for (let perturbations = 0, missBefore = NaN, examined = false, polished = false; ;) {
     const outcome = newton.run(settings.lineSearch);
     if (outcome === "converged") return outcome;
     iterate.shortenDifferences(Infinity);
@@ -88,7 +87,6 @@ function solveWithFallbacks(iterate: Iterate, newton: Newton): Outcome {
       iterate.jumpTo(stall);
       continue;
     }
-    if (!singular && strides++ < MAX_STRIDES && stride(iterate)) continue;
     if (levenbergMarquardt(iterate)) continue;
     // After a perturbation, rounding may still swallow most of each difference, and leave a Jacobian of noise.
     const miss = iterate.residualNorm();
@@ -117,7 +115,7 @@ function atFirstGuess<T>(iterate: Iterate, look: () => T): T {
   return result;
 }
 
-/** Moves every variable away from zero, where products and powers have no slope. */
+/** Moves every variable away from zero, where products and powers have no slope, unless that leaves the domain of F. */
 function perturb(iterate: Iterate, share: number): boolean {
   const { direction, base, scales, settings } = iterate;
   base.view.forEach((value, i) => {
@@ -125,20 +123,6 @@ function perturb(iterate: Iterate, share: number): boolean {
       share * weyl(i + iterate.model.reductions.offset) * (Math.abs(value) + 1 / scales.uScale.view[i]);
     direction.view[i] = (settings.constraints?.[i] || value) < 0 ? size : -size;
   });
-  return force(iterate);
-}
-
-/** At the foot of a steep wall the differences reach up it, and make the update tiny. This moves clear of the wall. */
-function stride(iterate: Iterate): boolean {
-  const { model, direction, base, scales } = iterate;
-  const stretch = STRIDE / scales.relativeLength(direction, base);
-  if (!(stretch > 1 && stretch < Infinity)) return false;
-  model.kernels.scale(model.size, stretch, direction.address, direction.address);
-  return force(iterate);
-}
-
-/** Takes the step, whatever it does to the residual, unless it leaves the domain of F. */
-function force(iterate: Iterate): boolean {
   const longest = iterate.largestDamping();
   iterate.tryDamping(longest);
   const { reductions } = iterate.model;
@@ -167,7 +151,7 @@ function leaveLocalMinimum(iterate: Iterate, newton: Newton): boolean {
     const { stats } = iterate.model;
     const before = stats.newtonIterations;
     while (levenbergMarquardt(iterate))
-      if (iterate.scales.relativeLength(iterate.direction, iterate.base) <= STRIDE) break;
+      if (iterate.scales.relativeLength(iterate.direction, iterate.base) <= LEAST_STEP) break;
     if (stats.newtonIterations > before && solveWithFallbacks(iterate, newton) === "converged") return true;
   } catch (error) {
     if (!isExhausted(error)) throw error;
