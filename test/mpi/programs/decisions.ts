@@ -218,6 +218,16 @@ await runCases({
     const expected = { code: "no-consistent-start", message: onLast("y\\[0\\] at zero") };
     assertFails(() => solveDae({ ...options, constraints: ">0" }), expected);
   },
+  "a search that one rank's constraint holds up"() {
+    const options = { u0: [1], constraints: ">=0" as const, communicator: world };
+    assertFails(
+      () => solveNonlinear({ ...options, residual: (u, out) => (out[0] = u[0] + (last ? 1 : -2)) }),
+      {
+        code: "no-root-found",
+        message: onLast("u\\[0\\] held at zero"),
+      },
+    );
+  },
   "a warning that one rank has cause for"() {
     const warnings: string[] = [];
     solveNonlinear({
