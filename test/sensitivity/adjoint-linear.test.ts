@@ -1,6 +1,10 @@
 import { describe, expect, test } from "vitest";
 import {
   band,
+  bicgstab,
+  gmres,
+  ilu,
+  solveDae,
   daeGradient,
   dense,
   odeGradient,
@@ -125,6 +129,60 @@ describe("the user's linearSolver", () => {
       objective: { terminal: (y) => y[0] + y[1] },
     });
     expectClose([gradientY0[7]], [0.005], 1e-3);
+  });
+});
+
+describe("a Krylov solver", () => {
+  const SIDE = 12;
+  const size = SIDE * SIDE;
+  /** Advection and diffusion on a mesh, with a reaction. The first row of cells is algebraic. */
+  const mesh = {
+    residual(_t, y, yp, out, p) {
+      for (let i = 0; i < size; i++) {
+        const at = (offset: number) => y[(i + offset + size) % size];
+        const diffusion = at(1) + at(-1) + at(SIDE) + at(-SIDE) - 4 * y[i];
+        out[i] = (i < SIDE ? y[i] - 1 : yp[i]) - p[0] * diffusion + p[1] * (y[i] - at(-1)) + y[i] * y[i];
+      }
+    },
+    y0: Array.from({ length: size }, (_, i) => 1 + Math.sin(i) / 2),
+    params: [3, 7],
+    tSpan: [0, 1],
+    rtol: 1e-7,
+    objective: { terminal: (y) => y[3] * y[70], integrand: (_t, y) => y[5] + y[90] ** 2 },
+  } satisfies DaeGradientOptions;
+  const { objective, ...problem } = mesh;
+  const exact = differences(mesh);
+
+  /** The linear iterations of the backward pass for each of its steps. */
+  function backwardIterations(linearSolver: LinearSolver) {
+    const { gradient, stats, warnings } = daeGradient({ ...problem, objective, linearSolver });
+    expectClose(gradient, exact, 1e-5);
+    expect(warnings).toEqual([]);
+    const forward = solveDae({ ...problem, linearSolver, maxStep: 0.008 }).stats;
+    return (stats.linearIterations - forward.linearIterations) / stats.backwardSteps;
+  }
+
+  test.each([
+    ["gmres with ilu", gmres({ preconditioner: ilu() })],
+    ["bicgstab with ilu", bicgstab({ preconditioner: ilu() })],
+  ])("serves the backward pass too: %s", (_, linearSolver) => {
+    const iterations = backwardIterations(linearSolver);
+    expect(iterations).toBeGreaterThan(1);
+    expect(iterations).toBeLessThan(30);
+  });
+
+  test("gives way to LU if its preconditioner has no transpose", () => {
+    const preconditioner = {
+      solve: (r, z, { alpha }) => z.set(r.map((value, i) => value / (20 + (i < SIDE ? 0 : alpha)))),
+    };
+    expect(Math.abs(backwardIterations(gmres({ preconditioner })))).toBeLessThan(0.5);
+  });
+
+  test("gives the right gradient without a preconditioner, and at a steady start", () => {
+    backwardIterations(gmres());
+    const steady = { ...mesh, initial: "steady" } as const;
+    const linearSolver = gmres({ preconditioner: ilu() });
+    expectClose(daeGradient({ ...steady, linearSolver }).gradient, daeGradient(steady).gradient, 1e-5);
   });
 });
 

@@ -4,6 +4,7 @@ import type { SolverContext, StepFailure } from "../../nonlinear/context.js";
 import { ContractionProbe, isWithin, type StationaryIteration } from "../../nonlinear/contraction.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import { SourceNoise } from "./noise.js";
+import { FLOOR_SHARE } from "./tolerances.js";
 import type { BackwardSettings } from "./stepper.js";
 
 /** Factors for another α contract at (α − α′)/(α + α′) at best. This is the worst such rate that is put up with. */
@@ -59,10 +60,13 @@ export class AdjointCorrector extends Corrector implements StationaryIteration {
     const [predicted, slopes] = [system.y.address, system.yp.address];
     kernels.linearSum(size, 1, slopes, -alpha, predicted, this.rightSide);
     kernels.linearSum(size, 1, this.rightSide, 1, adjoint.source.address, this.rightSide);
-    if (!this.refine(lambda)) {
+    const { solver } = adjoint;
+    // Where the pattern has grown since the start, there may be no prediction, and the last λ serves.
+    if (blocks.lambda !== undefined) kernels.copy(size, predicted + blocks.lambda, lambda);
+    if (solver.iterative || !this.refine(lambda)) {
       this.lost = 0;
-      if (!adjoint.factor(-alpha)) return "singular";
-      adjoint.solver.solve(this.rightSide, lambda);
+      const share = ITERATION_TOLERANCE * FLOOR_SHARE * adjoint.forward.scales.rtol;
+      if (!solver.factor(-alpha) || !solver.solve(this.rightSide, lambda, share)) return "singular";
     }
     if (!adjoint.explicit) adjoint.massTimes(lambda, mu);
     if (!adjoint.model.reductions.isFinite(lambda)) return "diverged";
@@ -80,13 +84,11 @@ export class AdjointCorrector extends Corrector implements StationaryIteration {
 
   /** Returns false if new factors are needed, or would be cheaper. */
   private refine(lambda: Address): boolean {
-    const { adjoint, accuracy, blocks } = this.settings;
+    const { adjoint, accuracy } = this.settings;
     const { solver, model } = adjoint;
-    const { alpha, y } = this.context.system;
+    const { alpha } = this.context.system;
     const drift = (alpha + solver.rate) / (alpha - solver.rate);
     if (solver.cheap || this.lost >= solver.factorCost || !(Math.abs(drift) <= MAX_MISMATCH)) return false;
-    // Where the pattern has grown since the start, there may be no prediction, and the last λ serves.
-    if (blocks.lambda !== undefined) model.kernels.copy(model.size, y.address + blocks.lambda, lambda);
     // Stiff components need the whole update and the others the ratio of the two α; this halves the worst error.
     this.share = 1 - drift;
     const { change, weights, probe } = this;

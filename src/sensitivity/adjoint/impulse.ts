@@ -55,7 +55,7 @@ export class Impulse {
     let rate = driver.direction * MARGIN * Math.max(this.fastestRate(), 1 / span);
     for (let tries = 0; tries < MAX_TRIES; tries++, rate *= MARGIN) {
       for (let i = 0; i < part.view.length; i++) part.view[i] = weyl(i) / scales.sizes.view[i];
-      if (system.factor(rate) && this.split(part.address)) return;
+      if (system.solver.factor(rate) && this.split(part.address)) return;
     }
     refuse(
       "residual",
@@ -98,14 +98,13 @@ export class Impulse {
   /** Where the system's point is a steady start, A·∂y/∂p = −∂F/∂p, so all of μ passes into q. */
   applySteady(mu: Address, gradient: Address): void {
     const { system } = this;
-    if (!system.factor(0)) {
+    if (!system.solver.factor(0) || !system.solver.solve(mu, this.multipliers.address)) {
       throw new Failure(
         "singular-system",
         "∂F/∂y is singular at the steady start, so that has no derivative.\n" +
           "Replace a redundant equation with the conservation law that fixes the steady state.",
       );
     }
-    system.solver.solve(mu, this.multipliers.address);
     this.subtractProduct(gradient);
     system.model.kernels.fill(system.model.size, 0, mu);
   }

@@ -7,6 +7,7 @@ import type { Vector } from "../../wasm/workspace.js";
 import type { ForwardPass, Piece } from "./forward-pass.js";
 import { AccurateJacobian } from "../../derivatives/accurate/jacobian.js";
 import { ParameterProducts } from "./parameter-products.js";
+import { TransposedKrylov } from "./krylov.js";
 import { TransposedSolver } from "./solver.js";
 
 /**
@@ -33,7 +34,8 @@ export class AdjointSystem {
   factorizations = 0;
   /** The integral over time of the share by which the matrices missed F. */
   private unconfirmed = 0;
-  private transposed: TransposedSolver;
+  private readonly krylov: TransposedKrylov | undefined;
+  private transposed: TransposedSolver | undefined;
 
   /** Starts at the end of the forward pass. */
   constructor(
@@ -55,13 +57,14 @@ export class AdjointSystem {
     this.place(driver.t, true);
     this.jacobians = new AccurateJacobian(this.point, scales, structureOf(linearSolver).pattern);
     this.products = new ParameterProducts(this.jacobians, settings.parameterGradient);
-    this.transposed = new TransposedSolver(this.jacobians.matrices, linearSolver);
+    if (linearSolver.iterative) this.krylov = new TransposedKrylov(this.jacobians, linearSolver, this);
   }
 
   get solver(): TransposedSolver {
     const { matrices } = this.jacobians;
-    if (this.transposed.matrices !== matrices)
-      this.transposed = new TransposedSolver(matrices, this.forward.driver.stepper.settings.linearSolver);
+    const { linearSolver } = this.forward.driver.stepper.settings;
+    if (this.transposed?.matrices !== matrices)
+      this.transposed = new TransposedSolver(matrices, this, linearSolver, this.krylov);
     return this.transposed;
   }
 
@@ -92,11 +95,6 @@ export class AdjointSystem {
       `${this.model.callback} has no finite derivative here, so the gradient has none.\n` +
         "Check that it is smooth along the solution, and use constraints to keep that within its domain.",
     );
-  }
-
-  factor(rate: number): boolean {
-    this.factorizations++;
-    return this.solver.factor(rate);
   }
 
   /** out = Mᵀλ */

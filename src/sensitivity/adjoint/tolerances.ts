@@ -5,7 +5,7 @@ import type { Blocks } from "./layout.js";
 import type { AdjointSystem } from "./system.js";
 
 /** A component that matters less than this share of the most telling one is held to an absolute tolerance. */
-const FLOOR_SHARE = 0.1;
+export const FLOOR_SHARE = 0.1;
 
 /** Before an integrand has built μ up, its size is taken from this share of a forward step. */
 const SOURCE_SHARE = 0.01;

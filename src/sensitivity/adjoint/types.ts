@@ -2,13 +2,13 @@ import type { Stats } from "../../core/stats.js";
 import type { Vec, Warning } from "../../core/types.js";
 import type { ObjectiveSettings } from "../objective.js";
 
-/** The work of a gradient. `residualEvaluations` and `workspaceBytes` cover both passes; the rest of `Stats`, the forward one. */
+/** The work of a gradient. `residualEvaluations` and `workspaceBytes` cover both passes; so do a Krylov solver's counters. The rest of `Stats` covers the forward one. */
 export interface GradientStats extends Stats {
   /** Accepted steps of the adjoint system. */
   backwardSteps: number;
   /** Its steps that were tried again. */
   backwardFailures: number;
-  /** Factorisations of its matrix. */
+  /** Factorisations of its matrix, or setups of its preconditioner. */
   backwardFactorizations: number;
   /** The share of `steps` that was taken again from checkpoints. */
   recomputedSteps: number;

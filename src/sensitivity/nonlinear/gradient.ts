@@ -30,8 +30,7 @@ export function differentiateRoot(
   stats.jacobianEvaluations++;
   if (!jacobians.evaluate())
     throw new Failure("not-finite", "∂F/∂u is not finite at the root.\nCheck that residual is smooth there.");
-  const solver = new TransposedSolver(jacobians.matrices, undefined);
-  stats.factorizations++;
+  const solver = new TransposedSolver(jacobians.matrices, stats);
   if (!solver.factor(0)) throw notDifferentiable();
 
   const terms = new Terms(model);
