@@ -32,9 +32,9 @@ export interface JacobianMismatch {
 /** 0 shows ∂F/∂y alone, and the last shows ∂F/∂y′ however small that is. */
 const ALPHAS = [1, 0, 1e15];
 
-/** An entry may be off by this share, and by this many times the doubt in its quotient. */
+/** An entry may be off by this share, and by this many times the error estimate of its quotient. */
 const AGREEMENT = 1e-4;
-const DOUBTS = 2;
+const ERROR_MARGIN = 2;
 
 /** Up to this size every entry is looked at; above it, those that F or the callback shows. */
 const EVERY_ENTRY = 100;
@@ -140,7 +140,7 @@ function compare(system: Linearization, settings: DaeSettings, found: Map<number
         const key = rowIndices[k] + j * size;
         const allowed =
           AGREEMENT * (Math.abs(state.values[k]) + alpha * Math.abs(mass.values[k])) +
-          DOUBTS * (state.doubts[k] + (alpha && alpha * mass.doubts[k]));
+          ERROR_MARGIN * (state.errors[k] + (alpha && alpha * mass.errors[k]));
         judge(key, entries.get(key) ?? 0, state.values[k] + alpha * mass.values[k], allowed);
         entries.delete(key);
       }
@@ -155,8 +155,7 @@ function findGrid(system: Linearization, given: readonly GivenEntries[]): Grid {
     rows: keys.map((key) => key % size),
     columns: keys.map((key) => Math.floor(key / size)),
   });
-  const detected =
-    size > EVERY_ENTRY ? system.derivatives.pattern(system, true, MAX_ENTRIES) : undefined;
+  const detected = size > EVERY_ENTRY ? system.derivatives.pattern(system, true, MAX_ENTRIES) : undefined;
   if (!detected && size * size > MAX_ENTRIES) {
     throw new Failure(
       "out-of-memory",

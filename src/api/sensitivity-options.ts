@@ -11,6 +11,7 @@ import {
   readChoice,
   readOptionalFunction,
 } from "../core/input.js";
+import { ZERO_RANGE } from "../derivatives/scalar-quotients.js";
 import type { Vec } from "../core/types.js";
 import type { CommonSettings } from "../nonlinear/settings.js";
 import type { Accuracy, QuadratureSettings, SensitivitySettings } from "../sensitivity/forward/settings.js";
@@ -88,9 +89,6 @@ export function readQuadrature(
 /** Below this, a parameter may be small by its unit, or a parameter of size 1 that happens to be near zero. */
 const SMALL_PARAMETER = 1e-2;
 
-/** At zero it says nothing of its unit, which may be this large. */
-const ZERO_LEEWAY = 1e12;
-
 export function readSensitivity(
   value: boolean | (DaeSensitivityOptions & OdeSensitivityOptions) | undefined,
   common: CommonSettings,
@@ -124,7 +122,7 @@ export function readSensitivity(
     scales: readVector("sensitivity.scales", given.scales ?? scales, POSITIVE, scales.length),
     leeways: scales.map((scale, j) => {
       const value = given.scales || given[callback] ? NaN : common.model.params[params[j]];
-      return value === 0 ? ZERO_LEEWAY : Math.abs(value) < SMALL_PARAMETER ? 1 / scale : 0;
+      return value === 0 ? ZERO_RANGE : Math.abs(value) < SMALL_PARAMETER ? 1 / scale : 0;
     }),
     finest: scales.map((scale) => (given.scales ? 1 : Math.min(1, scale / SMALL_PARAMETER))),
     method: readChoice("sensitivity.method", given.method, ["one-by-one", "staggered", "simultaneous"]),

@@ -5,7 +5,7 @@ import type { Model } from "../model/model.js";
 import { checkLengths, paramsArgument, stateArgument, type Argument } from "../model/overrun.js";
 import { checkWritten } from "../model/returned.js";
 import type { Vector } from "../wasm/workspace.js";
-import { ScalarQuotients } from "./adjoint/scalar-quotients.js";
+import { ScalarQuotients } from "../derivatives/scalar-quotients.js";
 
 /** Any part of an objective. `at` is a time, or the number of a sample. */
 export interface TermSettings {

@@ -170,10 +170,13 @@ describe("closed forms", () => {
     expectClose(solve((_t, y, p) => p[0] - y, 1, [source], 1, last).gradient, [1 - 1 / Math.E]);
   });
 
-  test.each([1e-15, 1e-6, 1e6, 1e12])("a parameter that is zero, and acts on a scale of %d", (scale) => {
-    const { gradient } = solve((_t, y, p) => -Math.exp(p[0] / scale) * y, 1, [0], 1, last);
-    expectClose(gradient, [-1 / Math.E / scale], 1e-5);
-  });
+  test.each([1e-15, 1e-6, 1e6, 1e12, 1e15])(
+    "a parameter that is zero, and acts on a scale of %d",
+    (scale) => {
+      const { gradient } = solve((_t, y, p) => -Math.exp(p[0] / scale) * y, 1, [0], 1, last);
+      expectClose(gradient, [-1 / Math.E / scale], 1e-5);
+    },
+  );
 
   test("a parameter that acts through its distance from a large value", () => {
     expectClose(

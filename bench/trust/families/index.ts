@@ -10,6 +10,7 @@ import { fadingAlgebraic } from "./fading-algebraic.js";
 import { fadingMode } from "./fading-mode.js";
 import { fadingSensitivity } from "./fading-sensitivity.js";
 import { fading, switchedOff } from "./fading.js";
+import { increments, rectifier } from "./increments.js";
 import { overflow } from "./overflow.js";
 import { overstated } from "./overstated.js";
 import { pulseAfterRest, pulseAfterTransient } from "./pulses.js";
@@ -34,6 +35,8 @@ export const FAMILIES: readonly Family[] = [
   adjointFront,
   adjointPulse,
   adjointFading,
+  increments,
+  rectifier,
   rootless,
   rooted,
   steady,

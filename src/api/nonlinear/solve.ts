@@ -41,6 +41,6 @@ export function solveNonlinear(options: NonlinearOptions): NonlinearSolution {
     polishRoot(iterate, newton);
     const solver = new RootSensitivities(iterate, newton, equations);
     const sensitivities = Array.from(indices, (index) => solver.solve(index));
-    return { ...root, sensitivities, stats: statsOf(iterate) };
+    return { ...root, sensitivities, warnings: [...iterate.model.warnings], stats: statsOf(iterate) };
   });
 }

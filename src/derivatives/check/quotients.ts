@@ -1,20 +1,21 @@
+import { satisfies } from "../../model/constraints.js";
+import { CENTRAL, findIncrement, RATIO, type Quotient } from "../increment.js";
 import type { Linearization } from "../linearization.js";
 import type { Pattern } from "../sparsity/pattern.js";
-import { satisfies } from "../../model/constraints.js";
 
-/** How many increments are tried for each variable, from the longest to the shortest. */
-const LEVELS = 10;
+/** The widest increments, as shares of the variable or of 1. A mass can be tiny, and F is usually linear in y′. */
+const WIDEST = { y: 2 ** -6, yp: 2 ** 27 };
 
-/** A quotient whose relative doubt is below this is as good as any, so the shortest such increment wins. */
-const SETTLED = 1e-5;
+/** The narrowest, as a share of the variable, or of its tolerance if it is zero. */
+const NARROWEST = 2 ** -44;
 
-/** Above this relative doubt a quotient says only that the derivative is near zero, or that F has a kink. */
-const VAGUE = 0.1;
+/** An equation is taken to be this many roundings of its terms in error. */
+const ROUNDINGS = 16;
 
 /** Derivatives by differences, entry by entry of a pattern, and how far off each may be. */
 export interface Quotients {
   readonly values: Float64Array;
-  readonly doubts: Float64Array;
+  readonly errors: Float64Array;
 }
 
 /** The entries to compare, and groups of columns that share no row. */
@@ -23,10 +24,13 @@ export interface Grid {
   readonly groups: readonly Int32Array[];
 }
 
-/**
- * ∂F/∂y or ∂F/∂y′ by central differences. No one increment suits every entry, so each takes the one at which
- * curvature and rounding leave least doubt. `terms` holds the size of each equation's terms.
- */
+/** A central quotient, and its distance from the one-sided ones, which shows a kink. */
+interface Entry extends Quotient {
+  readonly value: number;
+  readonly bend: number;
+}
+
+/** ∂F/∂y or ∂F/∂y′, each entry with its own increment. `terms` holds the size of each equation's terms. */
 export function differentiate(
   system: Linearization,
   part: "y" | "yp",
@@ -38,55 +42,54 @@ export function differentiate(
   const point = system[part].view;
   const base = system.residual.view;
   const values = new Float64Array(rowIndices.length);
-  const doubts = values.map(() => Infinity);
-  const ranks = doubts.slice();
-  const previous = values.map(() => NaN);
+  const errors = values.slice();
+  const usual = point.map((value) => CENTRAL * (Math.abs(value) > 1e-100 ? Math.abs(value) : 1));
+  const widest = point.map((value) => WIDEST[part] * Math.max(Math.abs(value), 1));
 
-  const increment = (j: number, level: number): number => {
-    const size = Math.abs(point[j]);
-    // A mass can be tiny beside the other terms, and F is usually linear in y′.
-    const longest = (part === "y" ? 0.013 : 1.3e8) * Math.max(size, 1);
-    const shortest = 1e-8 * Math.max(size || 1 / system.weights.view[j], 1e-100);
-    return point[j] + longest * (shortest / longest) ** (level / (LEVELS - 1)) - point[j];
+  /** The move of variable j as rounding leaves it, or 0 if it may not go there. */
+  const move = (j: number, factor: number): number => {
+    const moved = point[j] + factor * usual[j];
+    const allowed = !constraints || satisfies(constraints[j], moved);
+    return allowed && Math.abs(factor) * usual[j] <= widest[j] ? moved - point[j] : 0;
   };
-  const allowed = (j: number, value: number): boolean => !constraints || satisfies(constraints[j], value);
-  const shifted = (group: Int32Array, level: number, sign: number): Float64Array => {
+  const shifted = (group: Int32Array, factor: number): Float64Array => {
     model.stage(system);
-    for (const j of group) {
-      const value = point[j] + sign * increment(j, level);
-      if (allowed(j, value)) model.staged[part].view[j] = value;
-    }
+    for (const j of group) model.staged[part].view[j] += move(j, factor);
     model.evaluateStaged(system.t, model.scratch);
     return model.scratch.view.slice();
   };
 
   for (const group of groups) {
-    for (let level = 0; level < LEVELS; level++) {
-      const [above, below] = [shifted(group, level, 1), shifted(group, level, -1)];
-      for (const j of group) {
-        const step = increment(j, level);
-        for (let k = columnStarts[j]; k < columnStarts[j + 1]; k++) {
-          const i = rowIndices[k];
-          let forward = allowed(j, point[j] + step) ? (above[i] - base[i]) / step : NaN;
-          let backward = allowed(j, point[j] - step) ? (base[i] - below[i]) / step : NaN;
-          if (!Number.isFinite(forward)) forward = backward;
-          if (!Number.isFinite(backward)) backward = forward;
-          const value = (forward + backward) / 2;
-          const rounding = (16 * Number.EPSILON * terms[i]) / step;
-          const flat = forward === 0 && backward === 0;
-          const doubt = Math.abs(forward - value) + Math.abs(value - previous[k]) + rounding;
-          // Rounding may have swallowed a short increment, so "no change" needs a longer one to agree.
-          const vanished = flat && level > 1 && rounding > 0 && previous[k] === 0;
-          previous[k] = value;
-          const rank = Math.min(VAGUE, Math.max(SETTLED, doubt / Math.abs(value) || (value ? 0 : VAGUE)));
-          if (!(doubt < Infinity) || rank > ranks[k]) continue;
-          if (rank === VAGUE && (doubt >= doubts[k] || (vanished && values[k] !== 0))) continue;
-          values[k] = value;
-          doubts[k] = doubt;
-          ranks[k] = rank;
-        }
+    const evaluated = new Map<number, Float64Array[]>();
+    const take = (i: number, j: number, rung: number): Entry => {
+      const factor = RATIO ** rung;
+      const sides = evaluated.get(rung) ?? [shifted(group, factor), shifted(group, -factor)];
+      evaluated.set(rung, sides);
+      let forward = (sides[0][i] - base[i]) / move(j, factor);
+      let backward = (sides[1][i] - base[i]) / move(j, -factor);
+      if (!Number.isFinite(forward)) forward = backward;
+      if (!Number.isFinite(backward)) backward = forward;
+      const value = (forward + backward) / 2;
+      return {
+        value,
+        size: Math.abs(value),
+        bend: Math.abs(forward - value),
+        rounding: (ROUNDINGS * Number.EPSILON * terms[i]) / (factor * usual[j]),
+        flat: forward === 0 && backward === 0,
+      };
+    };
+    for (const j of group) {
+      for (let k = columnStarts[j]; k < columnStarts[j + 1]; k++) {
+        const { quotient, gap } = findIncrement<Entry>({
+          narrowest: (NARROWEST * (Math.abs(point[j]) || 1 / system.weights.view[j])) / usual[j],
+          widest: widest[j] / usual[j],
+          take: (_factor, rung) => take(rowIndices[k], j, rung),
+          distance: (a, b) => Math.abs(a.value - b.value),
+        });
+        values[k] = quotient.value;
+        errors[k] = gap + quotient.rounding + quotient.bend;
       }
     }
   }
-  return { values, doubts };
+  return { values, errors };
 }

@@ -6,17 +6,15 @@ import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { AccurateJacobian } from "../../derivatives/accurate/jacobian.js";
 import type { GradientSettings } from "./types.js";
-import { ScalarQuotients, type Response } from "./scalar-quotients.js";
+import { parameterQuotients } from "../../derivatives/parameter-quotients.js";
+import type { TransposedProducts } from "../../derivatives/derivatives.js";
 
 /** λᵀ·∂F/∂p at the point of the Jacobian, from the user or by differences. */
-export class ParameterProducts implements Response {
-  rounding = 0;
+export class ParameterProducts {
   private readonly model: Model;
   private readonly lambda: Vector;
   private readonly product: Vector;
-  private readonly moved: Vector;
-  private readonly quotients: ScalarQuotients;
-  private terms: Float64Array;
+  private readonly byModel: TransposedProducts;
   private checked = false;
 
   constructor(
@@ -25,10 +23,9 @@ export class ParameterProducts implements Response {
   ) {
     const { workspace, size, keptParams } = (this.model = jacobians.system.model);
     this.lambda = workspace.vector(size);
-    this.moved = workspace.vector(size);
-    this.terms = this.moved.view;
     this.product = workspace.vector(keptParams.view.length);
-    this.quotients = new ScalarQuotients(keptParams.view.length);
+    const { transposedProducts = parameterQuotients } = jacobians.system.derivatives;
+    this.byModel = transposedProducts(jacobians.system, () => jacobians.measureTerms());
   }
 
   /** out = λᵀ·∂F/∂p */
@@ -61,11 +58,7 @@ export class ParameterProducts implements Response {
         );
       }
       checkWritten("parameterGradient", returned, product.view, 0);
-    } else {
-      system.evaluate();
-      this.terms = jacobians.measureTerms().view;
-      this.quotients.differentiate(this, model.keptParams.view, product.view);
-    }
+    } else this.byModel(this.lambda, product);
     kernels.scale(count, given && model.callback === "rhs" ? -1 : 1, product.address, out);
     if (kernels.maxAbsolute(count, out) < Infinity || !model.reductions.isFinite(lambda)) return;
     const index = product.view.findIndex((entry) => !Number.isFinite(entry));
@@ -75,25 +68,5 @@ export class ParameterProducts implements Response {
         ? `parameterGradient wrote ${product.view[index]} for p[${index}].\nCheck its arithmetic.`
         : `${model.callback} has no finite derivative with respect to p[${index}].\nCheck that it is smooth there.`,
     );
-  }
-
-  change(): number {
-    const { model, terms } = this;
-    const { system } = this.jacobians;
-    model.stats.differenceEvaluations++;
-    model.evaluate(system.t, system, this.moved);
-    const moved = this.moved.view;
-    const base = system.residual.view;
-    const lambda = this.lambda.view;
-    let sum = 0;
-    let size = 0;
-    for (let i = 0; i < moved.length; i++) {
-      // An equation that the parameter does not reach adds no rounding either.
-      if (moved[i] === base[i]) continue;
-      sum += lambda[i] * (moved[i] - base[i]);
-      size += Math.abs(lambda[i]) * (terms[i] + Math.abs(moved[i]));
-    }
-    this.rounding = Number.EPSILON * size;
-    return sum;
   }
 }

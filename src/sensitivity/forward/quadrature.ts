@@ -5,8 +5,10 @@ import { checkLengths, inputArguments } from "../../model/overrun.js";
 import { checkWritten } from "../../model/returned.js";
 import type { SolverContext } from "../../nonlinear/context.js";
 import type { Vector } from "../../wasm/workspace.js";
-import { CENTRAL, type Differences, type Mapping } from "./differences.js";
-import { narrowing, type Column } from "./equations.js";
+import type { DirectionalQuotients, Mapping } from "../../derivatives/directional.js";
+import { CENTRAL } from "../../derivatives/increment.js";
+import type { Column } from "./equations.js";
+import { differentiable, TRUNCATION } from "./increments.js";
 import type { QuadratureSettings } from "./settings.js";
 
 /** Where the state has no single `atol` to inherit. */
@@ -18,11 +20,16 @@ export class Quadrature {
   readonly #context: SolverContext;
   readonly #settings: QuadratureSettings;
   readonly #stack: Stack;
-  readonly #differences: Differences;
+  readonly #differences: DirectionalQuotients;
   readonly #mapping: Mapping;
   readonly #slope: Vector;
 
-  constructor(context: SolverContext, settings: QuadratureSettings, stack: Stack, differences: Differences) {
+  constructor(
+    context: SolverContext,
+    settings: QuadratureSettings,
+    stack: Stack,
+    differences: DirectionalQuotients,
+  ) {
     const { workspace, stats } = context.model;
     const { size, integrand } = settings;
     this.#context = context;
@@ -52,12 +59,14 @@ export class Quadrature {
     return block;
   }
 
-  /** Renews the widths of increments. */
-  review(columns: readonly Column[]): void {
+  /** Renews the widths of increments, and if `fits`, what curvature makes of them. */
+  review(columns: readonly Column[], fits: boolean): void {
+    const callback = differentiable(this.#differences, this.#mapping, this.#slope);
+    const allowed = (size: number): number => TRUNCATION * this.#settings.rtol * size;
     for (const column of columns) {
-      const { p, leeway, width } = column;
-      if (leeway)
-        column.integrandWidth = this.#differences.fit(this.#mapping, p, leeway, this.#slope) || width;
+      const { p, leeway, share, integrandIncrement: increment } = column;
+      if (leeway) increment.fitWidth(callback, p, leeway, column.increment.width);
+      if (fits || increment.steepness > 1) increment.fitSteepness(callback, column, share, allowed);
     }
   }
 
@@ -68,7 +77,7 @@ export class Quadrature {
       return differences.along(
         this.#mapping,
         column,
-        CENTRAL / narrowing(column, column.integrandWidth),
+        CENTRAL / column.integrandIncrement.narrowing(column.share),
         out,
       );
     checkWritten(
@@ -95,7 +104,7 @@ export class Quadrature {
     const { kernels } = this.#context.model;
     const change = this.#slope.address;
     if (this.#context.model.stats.steps === 0) this.#checkLengths();
-    this.review(columns);
+    this.review(columns, true);
     let finite = this.#evaluate(undefined, yp);
     kernels.linearSum(size, 1, held.yp.address, -1, yp.address, change);
     for (const column of columns) {

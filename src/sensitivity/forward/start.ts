@@ -1,6 +1,6 @@
 import { Failure } from "../../core/failure.js";
 import type { SolverContext } from "../../nonlinear/context.js";
-import type { Differences } from "./differences.js";
+import type { DirectionalQuotients } from "../../derivatives/directional.js";
 import type { Column, Equations } from "./equations.js";
 
 const MAX_TRIALS = 10;
@@ -30,7 +30,7 @@ const FORCING = 1e-3;
 export function startColumns(
   context: SolverContext,
   equations: Equations,
-  differences: Differences,
+  differences: DirectionalQuotients,
   columns: readonly Column[],
   rtol: number,
   stepSize: number,
@@ -48,7 +48,7 @@ export function startColumns(
     system.evaluate();
     if (!policy.setup("evaluate")) return false;
     moveTo(0);
-    equations.review(columns);
+    equations.review(columns, true);
     return true;
   };
   const moveTo = (elapsed: number): void => {

@@ -13,10 +13,10 @@ import { Stack } from "../../methods/stack.js";
 import { ignoresTime } from "../../model/autonomous.js";
 import type { State } from "../../model/model.js";
 import type { SolverContext, StepFailure } from "../../nonlinear/context.js";
-import { copyIn } from "../../wasm/transfer.js";
 import { padded } from "../../wasm/workspace.js";
 import { correctGroups, sweep } from "./corrector.js";
-import { Differences } from "./differences.js";
+import { DirectionalQuotients } from "../../derivatives/directional.js";
+import { Increment } from "./increments.js";
 import { Equations, type Column } from "./equations.js";
 import { crossEvents } from "./events.js";
 import type { QuadratureSettings, SensitivitySettings } from "./settings.js";
@@ -49,7 +49,7 @@ class ForwardSystem implements AugmentedSystem {
   readonly #context: SolverContext;
   readonly #settings: SensitivitySettings | undefined;
   readonly #interpolant: Interpolant;
-  readonly #differences: Differences;
+  readonly #differences: DirectionalQuotients;
   readonly #equations: Equations | undefined;
   readonly #quadrature: Quadrature | undefined;
   readonly #columns: Column[];
@@ -69,10 +69,9 @@ class ForwardSystem implements AugmentedSystem {
   ) {
     const { context, model } = (this.#stepper = stepper);
     const count = settings?.scales.length ?? 0;
-    const paramCount = model.keptParams.view.length;
     const size = count * padded(model.size) + (count + 1) * padded(quadrature?.size ?? 0);
     const stack = (this.stack = new Stack(model, size, settings?.rtol ?? 0));
-    const differences = (this.#differences = new Differences(context));
+    const differences = (this.#differences = new DirectionalQuotients(model, context.system));
     this.#context = context;
     this.#settings = settings;
     this.#equations = settings && new Equations(context, settings, differences);
@@ -89,14 +88,14 @@ class ForwardSystem implements AugmentedSystem {
         atol,
         weights,
         correction,
-        p: model.workspace.vector(paramCount),
+        p: [],
         t: 0,
-        next: { p: new Float64Array(paramCount), t: 0 },
+        next: { p: [], t: 0 },
         integrals: this.#quadrature?.take(),
         leeway,
         finest: settings!.finest[j],
-        width: 1,
-        integrandWidth: 1,
+        increment: new Increment(),
+        integrandIncrement: new Increment(),
         share: 0,
         step: 0,
       };
@@ -117,9 +116,8 @@ class ForwardSystem implements AugmentedSystem {
       const { next, held } = this.#columns[j];
       const { params, y0 } = settings;
       next.t = 0;
-      next.p.fill(0);
-      if (j < params.length) next.p[params[j]] = scale;
-      else held.y.view[y0[j - params.length]] = scale;
+      next.p = j < params.length ? [{ index: params[j], value: scale }] : [];
+      if (j >= params.length) held.y.view[y0[j - params.length]] = scale;
     });
   }
 
@@ -129,7 +127,7 @@ class ForwardSystem implements AugmentedSystem {
     this.#interpolant.interpolate(t - this.#stepper.t, 1, held.yp.address);
     for (const { next, p } of this.#columns) {
       next.t = 0;
-      next.p.set(p.view);
+      next.p = p;
     }
   }
 
@@ -154,10 +152,10 @@ class ForwardSystem implements AugmentedSystem {
     const quadrature = this.#quadrature;
     stack.model.copyState(stack.held, stack);
     for (const column of columns) {
-      const { y, p, next, leeway, finest } = column;
+      const { y, next, leeway, finest, increment, integrandIncrement } = column;
       // With no part in p, only the change in y limits an increment.
-      if (!leeway) column.width = column.integrandWidth = next.p.some(Boolean) ? 1 : 1 / finest;
-      copyIn(next.p, p.view);
+      if (!leeway) increment.width = integrandIncrement.width = next.p.length > 0 ? 1 : 1 / finest;
+      column.p = next.p;
       model.kernels.linearSum(model.size, 1, y.address, -next.t, system.yp.address, y.address);
     }
     if (settings && this.#equations) {
@@ -198,8 +196,9 @@ class ForwardSystem implements AugmentedSystem {
     // A second try at one time has a new matrix, and what was sampled through the old one is void.
     const repeated = system.t === this.sampledAt;
     if (repeated || model.stats.steps >= this.#nextSample) {
-      equations.review(this.#columns, repeated);
-      this.#quadrature?.review(this.#columns);
+      const due = equations.isFitDue();
+      equations.review(this.#columns, due, repeated);
+      this.#quadrature?.review(this.#columns, due);
       this.sampledAt = system.t;
       this.#nextSample = model.stats.steps + STEPS_PER_SAMPLE;
     } else if (!this.#adaptsIncrement) return;
