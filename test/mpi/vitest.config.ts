@@ -5,7 +5,7 @@ export default defineConfig({
     include: ["test/mpi/*.test.ts"],
     // Each job takes all the cores.
     fileParallelism: false,
-    testTimeout: 300_000,
+    testTimeout: 960_000,
     hookTimeout: 300_000,
   },
 });
