@@ -2,7 +2,7 @@ import { Failure } from "../core/failure.js";
 import { refuse } from "../core/input.js";
 import { emptyStats } from "../core/stats.js";
 import { weyl } from "../core/weyl.js";
-import { readJacobian, readProducts, type GivenEntries } from "../derivatives/check/given.js";
+import { readJacobian, readProducts, type GivenEntries } from "./given-entries.js";
 import { differentiate, type Grid } from "../derivatives/check/quotients.js";
 import { Linearization } from "../derivatives/linearization.js";
 import { colourColumns, groupByColour } from "../derivatives/sparsity/colouring.js";

@@ -17,6 +17,8 @@ import type { LinearSolver } from "../linear/types.js";
 import { CONSTRAINT_CODES, satisfies } from "../model/constraints.js";
 import type { Residual, ModelSettings } from "../model/model.js";
 import type { WeightSettings } from "../model/weights.js";
+import type { Each } from "../nonlinear/roots/types.js";
+import type { CommonSettings } from "../nonlinear/settings.js";
 import type { Communicator } from "./communicator.js";
 import { type ThreadPool, readPool } from "./pool.js";
 
@@ -57,7 +59,12 @@ export interface ToleranceOptions {
 const NO_PARAMS = new Float64Array(0);
 
 /** Reads the starting values, which the option `key` holds, and with their number the rest. */
-export function readModel(options: ModelOptions, residual: Residual, key: "y0" | "u0", values: unknown) {
+export function readModel(
+  options: ModelOptions,
+  residual: Residual,
+  key: "y0" | "u0",
+  values: unknown,
+): Pick<CommonSettings, "model" | "constraints" | "linearSolver"> & { start: Float64Array } {
   const start = readVector(key, values, FINITE);
   const size = start.length;
   if (size === 0) refuse(key, "is empty; there must be at least one variable.");
@@ -130,7 +137,7 @@ export function checkWithinConstraints(path: string, y: Float64Array, codes: Flo
 }
 
 /** One number for all variables, or a vector with one for each. */
-export function readEach(path: string, value: unknown, rule: NumberRule, size: number) {
+export function readEach(path: string, value: unknown, rule: NumberRule, size: number): Each | undefined {
   if (value === undefined) return undefined;
   return typeof value === "object" ? readVector(path, value, rule, size) : readNumber(path, value, rule);
 }

@@ -1,12 +1,12 @@
-import { callbackFailure } from "../../core/failure.js";
-import { weyl } from "../../core/weyl.js";
-import { bindSolver } from "../../linear/solver.js";
-import type { LinearSolver } from "../../linear/types.js";
-import { checkWritten } from "../../model/returned.js";
-import type { Linearization } from "../linearization.js";
-import { RecordingMatrix } from "../matrix.js";
-import type { Matrix, MatrixLayout } from "../types.js";
-import type { Grid } from "./quotients.js";
+import { callbackFailure } from "../core/failure.js";
+import { weyl } from "../core/weyl.js";
+import { bindSolver } from "../linear/solver.js";
+import type { LinearSolver } from "../linear/types.js";
+import { checkWritten } from "../model/returned.js";
+import type { Linearization } from "../derivatives/linearization.js";
+import { RecordingMatrix } from "../derivatives/matrix.js";
+import type { Matrix, MatrixLayout } from "../derivatives/types.js";
+import type { Grid } from "../derivatives/check/quotients.js";
 
 /** The user's derivatives at one α, by the key row + column·size. Entries that are left out are zero. */
 export type GivenEntries = Map<number, number>;
