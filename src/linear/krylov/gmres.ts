@@ -68,7 +68,7 @@ export class Gmres implements KrylovMethod {
       );
       if (complete && !monitor.keepsResidual && (monitor.satisfied || monitor.exhausted)) return;
       if (monitor.residual > 0) monitor.residual = this.formResidual(count, remainder);
-      // The size of x has shown a larger gain. The next cycle starts from the x that has this residual.
+      // The size of x has shown a larger ‖A⁻¹‖. The next cycle starts from the x that has this residual.
       if (smoothed && remainder !== 0) this.space.sum(1, x, -this.relaxation, this.residual, x);
       if (monitor.satisfied || monitor.exhausted || monitor.residual > STAGNATION * before) return;
     }
