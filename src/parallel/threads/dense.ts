@@ -18,128 +18,82 @@ const NARROWEST_SPLIT = 16;
 /** The unknowns that a solve finds between one job and the next. */
 const SOLVE_PANEL = 96;
 
-/** Cuts a range of `length` into `parts`, each from its start up to its end. Eight doubles fill a cache line. */
-function ranges(length: number, parts: number): [from: number, to: number][] {
+type Range = [from: number, to: number];
+
+/** Cuts a range of `length` into `parts`. Eight doubles fill a cache line. */
+function ranges(length: number, parts: number): Range[] {
   const edge = (index: number): number =>
     index === parts ? length : 8 * Math.floor((length * index) / (8 * parts));
   return Array.from({ length: parts }, (_, part) => [edge(part), edge(part + 1)]);
 }
 
 /** The recursion of `denseFactor`, with each update shared out. Every entry takes the same terms in the same order. */
-class SplitFactorization {
-  private readonly kernels = modules().kernels;
-  private readonly mostTasks: number;
-  private n = 0;
-  private step = 0;
-  private matrix: Address = 0;
-  private pivots: Address = 0;
-  private strips: Address = 0;
+function factor(context: PoolContext, n: number, step: number, matrix: Address, pivots: Address): number {
+  const { scheduler, threads } = context;
+  const { kernels, numbers } = modules();
+  const mostTasks = Math.min(MOST_TASKS, 8 * threads);
+  const strips = context.scratch(STRIP * mostTasks);
 
-  constructor(private readonly context: PoolContext) {
-    this.mostTasks = Math.min(MOST_TASKS, 8 * context.threads);
-  }
-
-  factor(n: number, stride: number, matrix: Address, pivots: Address): number {
-    this.n = n;
-    this.step = 8 * stride;
-    this.matrix = matrix;
-    this.pivots = pivots;
-    this.strips = this.context.scratch(STRIP * this.mostTasks);
-    const failed = this.factorColumns(0, n);
-    if (n % 4 !== 0) this.kernels.clearPadding(n, this.step, matrix);
-    return failed;
-  }
-
-  private factorColumns(first: number, end: number): number {
+  function factorColumns(first: number, end: number): number {
     if (end - first <= NARROWEST_SPLIT)
-      return this.kernels.factorColumns(first, end, this.n, this.step, this.matrix, this.pivots, this.strips);
+      return kernels.factorColumns(first, end, n, step, matrix, pivots, strips);
     const middle = first + wholeBlocks((end - first) >> 1);
-    let failed = this.factorColumns(first, middle);
+    let failed = factorColumns(first, middle);
     if (failed >= 0) return failed;
-    this.solveForUpper(first, middle, end);
-    this.updateBelow(first, middle, end);
-    failed = this.factorColumns(middle, end);
-    if (failed < 0) this.swapLeft(first, middle, end);
+    solveForUpper(first, middle, end);
+    updateBelow(first, middle, end);
+    failed = factorColumns(middle, end);
+    if (failed < 0) swapLeft(first, middle, end);
     return failed;
   }
 
-  /** The tasks to make of `work` multiplications, over a range of `length` that is cut no finer than `least`. */
-  private partsOf(work: number, length: number, least: number): number {
-    const { threads } = this.context;
-    const parts = Math.floor(Math.min(this.mostTasks, work / LEAST_TASK, length / 8));
-    return parts < threads
-      ? Math.max(1, parts)
-      : threads * Math.max(1, Math.floor(Math.min(parts, length / least) / threads));
+  /** Cuts a range of `length`, no finer than `least`, into the tasks to make of `work` multiplications. */
+  function tasks(work: number, length: number, least: number): Range[] {
+    const parts = Math.floor(Math.min(mostTasks, work / LEAST_TASK, length / 8));
+    if (parts < threads) return ranges(length, Math.max(1, parts));
+    return ranges(length, threads * Math.max(1, Math.floor(Math.min(parts, length / least) / threads)));
   }
 
   /** By columns. Each task packs the whole triangle, so few are made. */
-  private solveForUpper(first: number, middle: number, end: number): void {
-    const { context, step, matrix, pivots } = this;
-    const { numbers } = modules();
+  function solveForUpper(first: number, middle: number, end: number): void {
     const columns = end - middle;
-    const parts = this.partsOf((columns * (middle - first) ** 2) / 2, columns, 128);
     const left = matrix + first * step;
-    ranges(columns, parts).forEach(([from, to], part) => {
+    tasks((columns * (middle - first) ** 2) / 2, columns, 128).forEach(([from, to], part) => {
       const right = matrix + (middle + from) * step;
-      const strip = this.strips + 8 * STRIP * part;
-      context.scheduler.add(
-        numbers.updateColumns,
-        first,
-        middle,
-        to - from,
-        0,
-        step,
-        left,
-        right,
-        pivots,
-        strip,
-      );
+      const strip = strips + 8 * STRIP * part;
+      scheduler.add(numbers.updateColumns, first, middle, to - from, 0, step, left, right, pivots, strip);
     });
     context.run();
   }
 
   /** By rows, so that nothing is packed twice. */
-  private updateBelow(first: number, middle: number, end: number): void {
-    const { context, step, matrix } = this;
-    const { numbers } = modules();
-    const rows = this.n - middle;
+  function updateBelow(first: number, middle: number, end: number): void {
+    const rows = n - middle;
     const columns = end - middle;
     const depth = middle - first;
-    const parts = this.partsOf(rows * columns * depth, rows, 48);
     const b = matrix + middle * step + 8 * first;
-    ranges(rows, parts).forEach(([from, to], part) => {
+    tasks(rows * columns * depth, rows, 48).forEach(([from, to], part) => {
       const a = matrix + first * step + 8 * (middle + from);
       const c = a + depth * step;
-      const strip = this.strips + 8 * STRIP * part;
-      context.scheduler.add(
-        numbers.subtractProduct,
-        to - from,
-        columns,
-        depth,
-        a,
-        step,
-        b,
-        step,
-        c,
-        step,
-        strip,
-      );
+      const strip = strips + 8 * STRIP * part;
+      scheduler.add(numbers.subtractProduct, to - from, columns, depth, a, step, b, step, c, step, strip);
     });
     context.run();
   }
 
-  private swapLeft(first: number, middle: number, end: number): void {
-    const { context, step } = this;
-    const { numbers } = modules();
+  function swapLeft(first: number, middle: number, end: number): void {
     const columns = middle - first;
     // A swap waits on memory for about as long as ten multiplications take.
-    const parts = this.partsOf(10 * columns * (end - middle), columns, 128);
-    for (const [from, to] of ranges(columns, parts)) {
-      const left = this.matrix + (first + from) * step;
-      context.scheduler.add(numbers.swapRows, middle, end, this.pivots, to - from, step, left);
+    for (const [from, to] of tasks(10 * columns * (end - middle), columns, 128)) {
+      const left = matrix + (first + from) * step;
+      scheduler.add(numbers.swapRows, middle, end, pivots, to - from, step, left);
     }
     context.run();
   }
+
+  const failed = factorColumns(0, n);
+  if (n % 4 !== 0) kernels.clearPadding(n, step, matrix);
+  return failed;
 }
 
 /** In each job the first task solves for the next panel, while the others update the rows beyond it. */
@@ -173,11 +127,10 @@ function substitute(context: PoolContext, size: number, step: number, matrix: Ad
 /** Dense LU on many threads, with the bits of one. */
 export function splitDense(context: PoolContext, least: Thresholds): DenseKernels {
   const whole = runtime().kernels;
-  const factorization = new SplitFactorization(context);
   return {
     denseFactor: (n, stride, matrix, pivots, scratch) =>
       n >= least.denseFactor && context.scheduler.hasWorkers
-        ? factorization.factor(n, stride, matrix, pivots)
+        ? factor(context, n, 8 * stride, matrix, pivots)
         : whole.denseFactor(n, stride, matrix, pivots, scratch),
     denseSolve(n, stride, matrix, pivots, scratch, x) {
       if (n < least.denseSolve || !context.scheduler.hasWorkers)

@@ -14,12 +14,8 @@ type StepKernels = FrameKernels & AdamsKernels;
 const SPACING: number = AdamsSlot.Length;
 
 /** Gives each chunk a copy of the frame, which describes its part of the vectors. */
-function split(
-  context: PoolContext,
-  name: keyof StepKernels,
-  least: number,
-  frameLength: number = Slot.Length,
-): Kernel {
+function split(context: PoolContext, name: keyof StepKernels, least: number): Kernel {
+  const frameLength = name === "beginAdamsStep" ? AdamsSlot.Length : Slot.Length;
   const whole = allKernels();
   const number = modules().numbers[name];
   const kernel = (whole as Record<keyof StepKernels, unknown>)[name] as Kernel;
@@ -59,7 +55,7 @@ function split(
 export function splitSteps(context: PoolContext, { vector }: Thresholds): StepKernels {
   return {
     beginStep: split(context, "beginStep", vector),
-    beginAdamsStep: split(context, "beginAdamsStep", vector, AdamsSlot.Length),
+    beginAdamsStep: split(context, "beginAdamsStep", vector),
     correctStep: split(context, "correctStep", vector),
     substituteStep: split(context, "substituteStep", vector),
     measureStep: split(context, "measureStep", vector),

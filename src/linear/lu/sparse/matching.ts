@@ -23,7 +23,7 @@ export function matchRows(pattern: Pattern, values: Float64Array, threshold: num
   if (!rowOf.includes(-1)) return rowOf;
 
   const queue = new Int32Array(size);
-  for (const share of [threshold, 0]) {
+  for (const fraction of [threshold, 0]) {
     // The column from which each row was reached. After a search that fails, its rows stay closed.
     const reachedFrom = filled(size, -1);
     for (let start = rowOf.indexOf(-1); start >= 0; start = rowOf.indexOf(-1, start + 1)) {
@@ -36,7 +36,7 @@ export function matchRows(pattern: Pattern, values: Float64Array, threshold: num
         for (let k = columnStarts[column], best = 0; k < columnStarts[column + 1]; k++) {
           const row = rowIndices[k];
           const magnitude = Math.abs(values[k]);
-          if (!(magnitude > share * largest[column]) || reachedFrom[row] >= 0) continue;
+          if (!(magnitude > fraction * largest[column]) || reachedFrom[row] >= 0) continue;
           if (columnOf[row] >= 0) {
             reachedFrom[row] = column;
             queue[count++] = columnOf[row];
