@@ -1,4 +1,4 @@
-import { callbackFailure, Failure } from "../core/failure.js";
+import { Failure, callUser } from "../core/failure.js";
 import { readOptionalFunction, refuseValue } from "../core/input.js";
 import type { Driver } from "../driver/driver.js";
 import type { Plan } from "../driver/session.js";
@@ -70,15 +70,13 @@ function checkSignal({ signal }: AsyncOptions, plan: Plan): void {
 }
 
 function report({ onProgress }: AsyncOptions, { t, settings: { start, end }, stepper }: Driver): void {
-  try {
+  callUser("onProgress", () =>
     onProgress?.({
       t,
       fraction: t === end ? 1 : Math.abs((t - start) / (end - start)),
       steps: stepper.model.stats.steps,
-    });
-  } catch (cause) {
-    throw callbackFailure("onProgress", cause);
-  }
+    }),
+  );
 }
 
 /** The same steps as `solve`: the clock decides only where it pauses. */

@@ -24,3 +24,12 @@ export function callbackFailure(name: string, cause: unknown): Failure {
     cause,
   });
 }
+
+/** Calls the user's callback `name`. The path of a step catches for itself, and so spares the closure. */
+export function callUser<T>(name: string, call: () => T): T {
+  try {
+    return call();
+  } catch (cause) {
+    throw callbackFailure(name, cause);
+  }
+}

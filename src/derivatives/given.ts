@@ -1,4 +1,4 @@
-import { callbackFailure } from "../core/failure.js";
+import { callUser } from "../core/failure.js";
 import { weyl } from "../core/weyl.js";
 import { checkSynchronous, checkWritten } from "../model/returned.js";
 import type { Address } from "../wasm/kernels/index.js";
@@ -23,12 +23,9 @@ export function callJacobian(system: Linearization, matrix: Matrix, alpha: numbe
   const stored = matrix instanceof StoredMatrix;
   if (stored) model.kernels.fill(matrix.data.length, 0, matrix.data.byteOffset);
   model.stage(system);
-  let returned: unknown;
-  try {
-    returned = jacobian?.(model.clamp(system.t), y.view, yp.view, alpha, matrix, model.params.view);
-  } catch (cause) {
-    throw callbackFailure("jacobian", cause);
-  }
+  const returned = callUser("jacobian", () =>
+    jacobian?.(model.clamp(system.t), y.view, yp.view, alpha, matrix, model.params.view),
+  );
   // Another kind of matrix only notes the pattern, and at another α all of J may be zero.
   if (stored && alpha === system.alpha) checkWritten("jacobian", returned, matrix.data, 0, "J");
   else checkSynchronous("jacobian", returned);

@@ -1,4 +1,4 @@
-import { callbackFailure, Failure } from "../core/failure.js";
+import { Failure, callUser } from "../core/failure.js";
 import type { State } from "../model/model.js";
 import { copyIn, copyOut } from "../wasm/transfer.js";
 import { Breakpoints } from "./breakpoints.js";
@@ -173,11 +173,8 @@ export class Driver<Method extends Stepper = Stepper> {
     if (!onStep) return;
     const { model } = this.stepper;
     model.stage(this.stateAt(this.approach));
-    try {
-      if (onStep(this.t, model.staged.y.view, model.staged.yp.view) === false) this.status = "terminated";
-    } catch (cause) {
-      throw callbackFailure("onStep", cause);
-    }
+    const { y, yp } = model.staged;
+    if (callUser("onStep", () => onStep(this.t, y.view, yp.view)) === false) this.status = "terminated";
   }
 
   /** Copies the present state to where a restart takes it from. */
@@ -227,12 +224,7 @@ export class Driver<Method extends Stepper = Stepper> {
     const { model, weights } = this.stepper;
     const params = model.keptParams;
     const name = `events[${index}].apply`;
-    let returned: unknown;
-    try {
-      returned = event.apply(this.t, y.view, yp.view, params.view);
-    } catch (cause) {
-      throw callbackFailure(name, cause);
-    }
+    const returned: unknown = callUser(name, () => event.apply?.(this.t, y.view, yp.view, params.view));
     if (returned instanceof Promise)
       throw new Failure("invalid-use", `${name} is async.\nIt must write into y before it returns.`);
     if (model.reductions.any(![y, yp, params].every(({ view }) => view.every(Number.isFinite))))

@@ -1,8 +1,8 @@
 // A user's matrix and preconditioner, as the Krylov methods see them.
-import { callbackFailure } from "../core/failure.js";
+import { callUser } from "../core/failure.js";
 import { refuse } from "../core/input.js";
-import type { Operator } from "../linear/krylov/operator.js";
 import { writeHeader } from "../derivatives/layout.js";
+import type { Operator } from "../linear/krylov/operator.js";
 import type { Address } from "../wasm/kernels/index.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
 import { LinalgError } from "./error.js";
@@ -20,12 +20,7 @@ export function callbackMap(workspace: Workspace, size: number, name: string, ca
   return (x, out) => {
     kernels.copy(size, x.address, staged.address);
     kernels.fill(size, 0, out.address);
-    let returned: unknown;
-    try {
-      returned = callback(staged.view, out.view);
-    } catch (cause) {
-      throw callbackFailure(name, cause);
-    }
+    const returned = callUser(name, () => callback(staged.view, out.view));
     if (
       typeof returned === "object" &&
       returned !== null &&

@@ -1,10 +1,10 @@
-import { callbackFailure, Failure } from "../core/failure.js";
+import { Failure, callUser } from "../core/failure.js";
 import { readBoolean, readFunction, refuseValue } from "../core/input.js";
+import type { Linearization } from "../derivatives/linearization.js";
+import type { GivenPattern } from "../derivatives/sparsity/pattern.js";
 import { checkSynchronous, checkWritten } from "../model/returned.js";
 import type { Vector } from "../wasm/workspace.js";
 import type { LinearEngine } from "./engine.js";
-import type { Linearization } from "../derivatives/linearization.js";
-import type { GivenPattern } from "../derivatives/sparsity/pattern.js";
 import { SystemView } from "./system-view.js";
 import type { LinearContext, LinearSolver, LinearSolverInstance } from "./types.js";
 
@@ -72,7 +72,7 @@ class UserEngine implements LinearEngine {
     systems.set(context, system);
     this.view = new SystemView(system);
     this.rightSide = system.model.workspace.vector(context.size);
-    this.instance = guarded("create", () => solver.create(context));
+    this.instance = callUser("linearSolver's create", () => solver.create(context));
     checkSynchronous("linearSolver's create", this.instance);
     readFunction(
       "linearSolver.create().solve",
@@ -105,15 +105,7 @@ class UserEngine implements LinearEngine {
   }
 
   dispose(): void {
-    guarded("dispose", () => this.instance.dispose?.());
-  }
-}
-
-function guarded<T>(method: string, call: () => T): T {
-  try {
-    return call();
-  } catch (cause) {
-    throw callbackFailure(`linearSolver's ${method}`, cause);
+    callUser("linearSolver's dispose", () => this.instance.dispose?.());
   }
 }
 

@@ -1,4 +1,5 @@
 // What a callback returns is ignored, so these refuse the returns that show it has not done its job.
+import { callUser } from "../core/failure.js";
 import { refuse } from "../core/input.js";
 
 /** Refuses an async callback, whose work would come too late. Call it outside the `try` around the callback. */
@@ -34,4 +35,9 @@ function holdsOtherThan(blank: number, value: unknown, depth = 2): boolean {
   const list = value as ArrayLike<unknown>;
   for (let i = 0; i < list.length; i++) if (holdsOtherThan(blank, list[i], depth - 1)) return true;
   return false;
+}
+
+/** Calls a callback that is to write `out`, which it gets full of NaN. */
+export function callWriter(name: string, out: ArrayLike<number>, call: () => unknown): void {
+  checkWritten(name, callUser(name, call), out);
 }

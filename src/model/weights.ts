@@ -1,11 +1,11 @@
-import { callbackFailure, Failure } from "../core/failure.js";
+import { Failure } from "../core/failure.js";
 import { formatNumber } from "../core/format.js";
 import type { Vec } from "../core/types.js";
 import type { Address } from "../wasm/kernels/index.js";
 import { copyIn } from "../wasm/transfer.js";
 import { padded, type Vector } from "../wasm/workspace.js";
 import type { Model, State } from "./model.js";
-import { checkWritten } from "./returned.js";
+import { callWriter } from "./returned.js";
 
 export interface WeightSettings {
   readonly rtol: number;
@@ -97,13 +97,7 @@ export class Weights {
   private askUser(errorWeights: (y: Vec, out: Vec) => unknown, state: State): number {
     const { model, all } = this;
     model.stage(state, all);
-    let returned: unknown;
-    try {
-      returned = errorWeights(model.staged.y.view, all.view);
-    } catch (cause) {
-      throw callbackFailure("errorWeights", cause);
-    }
-    checkWritten("errorWeights", returned, all.view);
+    callWriter("errorWeights", all.view, () => errorWeights(model.staged.y.view, all.view));
     const positive = model.kernels.minimum(model.size, all.address) > 0;
     return positive ? model.kernels.weightedSquares(model.size, state.y.address, all.address) : NaN;
   }

@@ -1,11 +1,11 @@
-import { callbackFailure, Failure } from "../core/failure.js";
+import { Failure, callUser } from "../core/failure.js";
 import { describeValue } from "../core/format.js";
 import type { Vec } from "../core/types.js";
+import { ScalarQuotients } from "../derivatives/scalar-quotients.js";
 import type { Model } from "../model/model.js";
 import { checkLengths, paramsArgument, stateArgument, type Argument } from "../model/overrun.js";
 import { checkWritten } from "../model/returned.js";
 import type { Vector } from "../wasm/workspace.js";
-import { ScalarQuotients } from "../derivatives/scalar-quotients.js";
 
 /** Any part of an objective. `at` is a time, or the number of a sample. */
 export interface TermSettings {
@@ -59,12 +59,9 @@ export class Terms {
       kernels.fill(size, 0, byState.address);
       kernels.fill(count, 0, byParams.address);
       kernels.copy(size, y.address, model.staged.y.address);
-      let returned: unknown;
-      try {
-        returned = gradient(at, model.staged.y.view, byState.view, byParams.view, model.params.view);
-      } catch (cause) {
-        throw callbackFailure(`${term.name}Gradient`, cause);
-      }
+      const returned = callUser(`${term.name}Gradient`, () =>
+        gradient(at, model.staged.y.view, byState.view, byParams.view, model.params.view),
+      );
       if (!this.checked.has(term)) {
         this.checked.add(term);
         const outputs = [stateArgument(model, "outY", byState.view, true), paramsArgument(model, "outP")];
@@ -118,11 +115,7 @@ export class Terms {
     const { model } = this;
     model.kernels.copy(model.size, y.address, model.staged.y.address);
     let result: unknown;
-    try {
-      result = value(at, model.staged.y.view, model.params.view);
-    } catch (cause) {
-      throw callbackFailure(name, cause);
-    }
+    callUser(name, () => (result = value(at, model.staged.y.view, model.params.view)));
     if (typeof result === "number") return result;
     if (result === undefined) checkLengths(model, name, this.inputs(y), (y, p) => Number(value(at, y, p)));
     throw new Failure("invalid-use", `${name} returned ${describeValue(result)}.\nIt must return a number.`);

@@ -1,9 +1,8 @@
-import { callbackFailure } from "../../core/failure.js";
-import { checkWritten } from "../../model/returned.js";
+import type { Linearization } from "../../derivatives/linearization.js";
+import { callWriter } from "../../model/returned.js";
 import { allKernels } from "../../wasm/extra.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { Linearization } from "../../derivatives/linearization.js";
 import type { Operator, Side } from "./operator.js";
 import { UserPreconditioner, type BoundPreconditioner } from "./preconditioner.js";
 
@@ -46,9 +45,8 @@ export class JacobianOperator implements Operator {
     if (jacobianTimes) {
       model.stage(system, out);
       kernels.divide(size, v.address, weights, scratch.address);
-      let returned: unknown;
-      try {
-        returned = jacobianTimes(
+      callWriter("jacobianTimes", out.view, () =>
+        jacobianTimes(
           model.clamp(system.t),
           staged.y.view,
           staged.yp.view,
@@ -56,11 +54,8 @@ export class JacobianOperator implements Operator {
           scratch.view,
           out.view,
           model.params.view,
-        );
-      } catch (cause) {
-        throw callbackFailure("jacobianTimes", cause);
-      }
-      checkWritten("jacobianTimes", returned, out.view);
+        ),
+      );
       return 1;
     }
     const step = (this.sign * shortening * this.increment) / norm;

@@ -1,11 +1,10 @@
-import { callbackFailure } from "../../core/failure.js";
 import { emptyStats } from "../../core/stats.js";
+import { Linearization } from "../../derivatives/linearization.js";
 import { Model, type Residual } from "../../model/model.js";
-import { checkWritten } from "../../model/returned.js";
+import { callWriter } from "../../model/returned.js";
 import type { AllKernels } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
 import type { LinearEngine } from "../engine.js";
-import { Linearization } from "../../derivatives/linearization.js";
 
 /** An engine that differentiates a stand-in for the residual, at the point of the true system. */
 export class SurrogateEngine implements LinearEngine {
@@ -29,13 +28,7 @@ export class SurrogateEngine implements LinearEngine {
       onWarning: undefined,
       residual(t, y, yp, out) {
         model.stats.preconditionerEvaluations++;
-        let returned: unknown;
-        try {
-          returned = residual(model.clamp(t), y, yp, out, model.params.view);
-        } catch (cause) {
-          throw callbackFailure(name, cause);
-        }
-        checkWritten(name, returned, out);
+        callWriter(name, out, () => residual(model.clamp(t), y, yp, out, model.params.view));
       },
     });
     this.surrogate = new Linearization(standIn, system.weights, { jacobian: undefined });

@@ -1,4 +1,4 @@
-import { callbackFailure, Failure } from "../../core/failure.js";
+import { Failure, callUser } from "../../core/failure.js";
 import { Linearization, type RootSearch } from "../../derivatives/linearization.js";
 import { Constraints, satisfies } from "../../model/constraints.js";
 import type { Model } from "../../model/model.js";
@@ -150,12 +150,7 @@ export class Iterate {
     if (!onIteration) return;
     const norm = this.residualNorm();
     model.stage(system);
-    let returned: unknown;
-    try {
-      returned = onIteration(model.staged.y.view, norm);
-    } catch (cause) {
-      throw callbackFailure("onIteration", cause);
-    }
+    const returned = callUser("onIteration", () => onIteration(model.staged.y.view, norm));
     checkSynchronous("onIteration", returned);
   }
 

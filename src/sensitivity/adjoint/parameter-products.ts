@@ -1,13 +1,13 @@
-import { callbackFailure, Failure } from "../../core/failure.js";
+import { Failure, callUser } from "../../core/failure.js";
+import type { AccurateJacobian } from "../../derivatives/accurate/jacobian.js";
+import type { TransposedProducts } from "../../derivatives/derivatives.js";
+import { parameterQuotients } from "../../derivatives/parameter-quotients.js";
 import type { Model } from "../../model/model.js";
 import { checkLengths, inputArguments, paramsArgument, stateArgument } from "../../model/overrun.js";
 import { checkWritten } from "../../model/returned.js";
 import type { Address } from "../../wasm/kernels/index.js";
 import type { Vector } from "../../wasm/workspace.js";
-import type { AccurateJacobian } from "../../derivatives/accurate/jacobian.js";
 import type { GradientSettings } from "./types.js";
-import { parameterQuotients } from "../../derivatives/parameter-quotients.js";
-import type { TransposedProducts } from "../../derivatives/derivatives.js";
 
 /** λᵀ·∂F/∂p at the point of the Jacobian, from the user or by differences. */
 export class ParameterProducts {
@@ -41,12 +41,9 @@ export class ParameterProducts {
       kernels.fill(count, 0, product.address);
       const { y, yp } = model.staged;
       const t = model.clamp(system.t);
-      let returned: unknown;
-      try {
-        returned = given(t, y.view, yp.view, this.lambda.view, product.view, model.params.view);
-      } catch (cause) {
-        throw callbackFailure("parameterGradient", cause);
-      }
+      const returned = callUser("parameterGradient", () =>
+        given(t, y.view, yp.view, this.lambda.view, product.view, model.params.view),
+      );
       if (!this.checked) {
         this.checked = true;
         const more = [stateArgument(model, "lambda", this.lambda.view), paramsArgument(model, "out")];

@@ -1,6 +1,6 @@
-import { callbackFailure, Failure } from "../../core/failure.js";
+import { Failure } from "../../core/failure.js";
 import type { Vec } from "../../core/types.js";
-import { checkWritten } from "../../model/returned.js";
+import { callWriter } from "../../model/returned.js";
 import type { Iterate } from "../../nonlinear/roots/iterate.js";
 import type { Newton } from "../../nonlinear/roots/newton.js";
 import type { NonlinearSensitivityOptions } from "../../nonlinear/roots/types.js";
@@ -100,13 +100,9 @@ export class RootSensitivities {
     model.stage(system, defect);
     model.kernels.copy(model.size, sensitivity.address, update.address);
     source.view.fill(0)[index] = 1;
-    let returned: unknown;
-    try {
-      returned = equations?.(model.staged.y.view, update.view, source.view, defect.view, model.params.view);
-    } catch (cause) {
-      throw callbackFailure("sensitivity.residual", cause);
-    }
-    checkWritten("sensitivity.residual", returned, defect.view);
+    callWriter("sensitivity.residual", defect.view, () =>
+      equations?.(model.staged.y.view, update.view, source.view, defect.view, model.params.view),
+    );
   }
 }
 
