@@ -81,19 +81,30 @@ export class JacobianCheck {
       defect.address,
     );
     const fresh = this.age === Infinity;
-    const miss = fresh ? Infinity : this.worstMiss();
+    const miss = fresh ? Infinity : this.worstMiss(this.allowed);
     // A mass that has gone wildly wrong would excuse itself, by the rounding that it implies.
     if (!fresh && (miss <= 1 ? ++this.age < ALLOWANCE_LIFE : massVaries)) return miss;
     this.age = 0;
     kernels.fill(size, 1e-300, this.allowed.address);
     this.allow(matrices, matrices.state, system.y, move.y);
     if (this.implicit) this.allow(matrices, matrices.mass, system.yp, move.yp);
-    return this.worstMiss();
+    return this.worstMiss(this.allowed);
   }
 
-  private worstMiss(): number {
+  /** After `measure`: the largest miss as a share of its row of |A| + rate·|M|, and at most 1. */
+  relativeMiss(matrices: AccurateStore, rate: number): number {
+    const { move, work } = this;
+    const { kernels, size, scratch } = this.system.model;
+    matrices.multiplyState(move.y.address, work.address, 1);
+    matrices.multiplyMass(move.y.address, scratch.address, 1);
+    kernels.linearSum(size, 1, work.address, rate, scratch.address, work.address);
+    kernels.linearSum(size, 1, work.address, 1, this.allowed.address, work.address);
+    return Math.min(1, this.worstMiss(work));
+  }
+
+  private worstMiss(scales: Vector): number {
     const { kernels, size, reductions } = this.system.model;
-    kernels.divide(size, this.defect.address, this.allowed.address, this.work.address);
+    kernels.divide(size, this.defect.address, scales.address, this.work.address);
     const worst = reductions.largest(this.work.address);
     return worst >= 0 ? worst : Infinity;
   }

@@ -42,8 +42,6 @@ export class AccurateJacobian {
   matrices: AccurateStore;
   /** The simplest form of ∂F/∂y′ not yet ruled out. */
   massForm: "identity" | "constant" | "varying" | "nonlinear";
-  /** The share of its row by which the last evaluation missed F, if it failed the check; otherwise 0. */
-  mismatch = 0;
   /** What the user's `jacobian` writes to, while it is relied on. */
   private given: StoredMatrix | undefined;
   private readonly states: MatrixQuotients;
@@ -52,6 +50,7 @@ export class AccurateJacobian {
   private readonly terms: Vector;
   private untilReview = 0;
   private limit = 1;
+  private confirmed = false;
 
   /** The system must be at a point of the solution. `sizes` are the typical ones of y, and `slopes` of y′. */
   constructor(
@@ -89,6 +88,11 @@ export class AccurateJacobian {
     return this.accepts(this.check.measure(this.matrices, varies)) || this.repair();
   }
 
+  /** The relative error of the last evaluation in |A| + rate·|M|, if it failed the check; otherwise 0. */
+  mismatch(rate: number): number {
+    return this.confirmed ? 0 : this.check.relativeMiss(this.matrices, rate);
+  }
+
   /** The size of the terms in each equation, which sets its rounding. */
   measureTerms(): Vector {
     const { matrices, system, terms } = this;
@@ -100,7 +104,7 @@ export class AccurateJacobian {
   }
 
   private accepts(miss: number): boolean {
-    this.mismatch = miss <= 1 ? 0 : Math.min(1, miss * this.check.tolerance);
+    this.confirmed = miss <= 1;
     return miss <= this.limit;
   }
 

@@ -10,6 +10,9 @@ import { ParameterProducts } from "./parameter-products.js";
 import { TransposedKrylov } from "./krylov.js";
 import { TransposedSolver } from "./solver.js";
 
+/** The steps themselves may leave a global error of this many tolerances, so a smaller one brings no warning. */
+const GLOBAL_ERROR = 100;
+
 /**
  * The augmented adjoint system (Cao, Li, Petzold and Serban, 2003) for an integrand g, with A = ∂F/∂y and M = ∂F/∂y′:
  *
@@ -81,7 +84,7 @@ export class AdjointSystem {
     const distance = Math.abs(t - this.point.t);
     this.place(t, before);
     if (!this.jacobians.evaluate()) return false;
-    if (this.jacobians.mismatch > 0) this.noteMismatch(distance);
+    this.noteMismatch(distance);
     if (!integrand) return true;
     terms.differentiate(integrand, model.clamp(t), this.point.y, scales.sizes.view);
     model.kernels.copy(model.size, terms.byState.address, this.source.address);
@@ -119,9 +122,10 @@ export class AdjointSystem {
   /** A relative error e(t) in the coefficients gives μ one of the order of its mean. Crossing a kink adds little to that. */
   private noteMismatch(distance: number): void {
     const { driver, scales } = this.forward;
-    const allowed = scales.rtol * Math.abs(driver.settings.end - driver.settings.start);
+    const span = Math.abs(driver.settings.end - driver.settings.start) || 1;
+    const allowed = GLOBAL_ERROR * scales.rtol * span;
     if (this.unconfirmed > allowed) return;
-    this.unconfirmed += this.jacobians.mismatch * distance;
+    this.unconfirmed += this.jacobians.mismatch(1 / span) * distance;
     if (this.unconfirmed <= allowed) return;
     this.model.warn(
       "inaccurate-derivative",
