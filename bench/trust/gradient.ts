@@ -1,6 +1,7 @@
-import type { Objective } from "../../src/index.js";
+import type { DaeGradientOptions, Matrix, Objective, OdeGradientOptions } from "../../src/index.js";
 import type { Library, Trial } from "./family.js";
-import { drawMethod, drawRtol, drawSize } from "./integration.js";
+import { drawMethod, drawRtol, drawSize, structure } from "./integration.js";
+import { drawDirect, drawKrylov } from "./linear-solvers.js";
 import { populate, SPAN, type Block } from "./model.js";
 import type { Random } from "./random.js";
 import { ScaledModel } from "./scaled-model.js";
@@ -50,13 +51,30 @@ export function gradient(
       ? 1100 * (system.size + 8)
       : undefined,
   };
+  const krylov = method.implicit && random.note("Krylov", random.chance(0.2));
+  const draw = krylov ? drawKrylov : drawDirect;
+  const solver = method.implicit ? { linearSolver: draw(random, library, structure(system, method)) } : {};
+  // The forward solve converges with any of these. The gradient must not inherit their error.
+  const factor = method.implicit ? random.note("jacobian times", random.pick([0, 1, 1, 1 + 1e-6, 1.02])) : 0;
+  const writeTo = (J: Matrix) => (i: number, j: number, value: number) => J.add(i, j, factor * value);
+  const dae: Partial<DaeGradientOptions> = {
+    jacobian: (t, y, _yp, alpha, J) => system.residualJacobian(t, y, alpha, writeTo(J)),
+  };
+  const ode: Partial<OdeGradientOptions> = { jacobian: (t, y, J) => system.rhsJacobian(t, y, writeTo(J)) };
+  const given = factor > 0 && !krylov;
   return {
-    direct: method.implicit,
+    direct: method.implicit && !krylov,
     run() {
       const result =
         method.form === "dae"
-          ? library.daeGradient({ ...options, residual: system.residual })
-          : library.odeGradient({ ...options, ...method.options, rhs: system.rhs });
+          ? library.daeGradient({ ...options, ...solver, ...(given && dae), residual: system.residual })
+          : library.odeGradient({
+              ...options,
+              ...method.options,
+              ...solver,
+              ...(given && ode),
+              rhs: system.rhs,
+            });
       // Errors are relative to the largest derivative, or to y, which is of order 1.
       const tolerance = accuracy * Math.max(1, Math.abs(byParameter), Math.abs(byStart));
       const computed = [result.gradient[0], result.gradientY0[index] * unit];

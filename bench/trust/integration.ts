@@ -123,7 +123,7 @@ function solveByHand(library: Library, options: DaeOptions | OdeOptions, times: 
   }
 }
 
-function structure(system: ScaledModel, { form }: Method): Structure {
+export function structure(system: ScaledModel, { form }: Method): Structure {
   if (form === "dae") return system.structure;
   return {
     ...system.structure,
