@@ -1,4 +1,3 @@
-import { createJacobian } from "../../derivatives/jacobian.js";
 import { StridedLayout } from "../../derivatives/layout.js";
 import type { Jacobian } from "../../derivatives/store.js";
 import { DenseLu } from "../../linear/lu/dense-lu.js";
@@ -49,7 +48,12 @@ class Curve {
     workspace: Workspace,
   ) {
     const { system, model } = iterate;
-    this.jacobian = createJacobian(system, new StridedLayout(workspace, model.size), workspace, false);
+    this.jacobian = system.derivatives.matrices(
+      system,
+      new StridedLayout(workspace, model.size),
+      workspace,
+      false,
+    );
     this.factors = new DenseLu(workspace, model.size + 1);
     this.tangent = workspace.vector(model.size + 1);
     this.update = workspace.vector(model.size + 1);

@@ -1,4 +1,3 @@
-import { createJacobian } from "../../derivatives/jacobian.js";
 import { StridedLayout } from "../../derivatives/layout.js";
 import { DenseLu } from "../../linear/lu/dense-lu.js";
 import type { Address } from "../../wasm/kernels/index.js";
@@ -35,7 +34,7 @@ export function levenbergMarquardt(iterate: Iterate): boolean {
 function descend(iterate: Iterate, workspace: Workspace): boolean {
   const { model, system, scales, search } = iterate;
   const { size, stats } = model;
-  const jacobian = createJacobian(system, new StridedLayout(workspace, size), workspace, false);
+  const jacobian = system.derivatives.matrices(system, new StridedLayout(workspace, size), workspace, false);
   const solve = dampedSolver(iterate, workspace, jacobian.state);
   let start = NaN;
   for (let damping = FIRST_DAMPING, slow = 0; slow < SLOW_STEPS;) {
