@@ -114,6 +114,8 @@ export const rectifier: Family = {
     const volt = random.note("unit", random.pick([1, 1, 1e3, 1e-3]));
     const rtol = random.note("rtol", random.magnitude(1e-6, 1e-3));
     const atol = random.note("atol", random.magnitude(1e-7, 1e-4));
+    // A large variable beside the circuit widens the usual increments.
+    const pressure = random.note("pressure", random.pick([1, 1e5]));
     const [resistance, capacitance, load, end] = [0.5, 1e-3, 100, 0.03];
     const diode = (v: number) => saturation * Math.expm1(v / thermal) + 1e-12 * v;
     const source = (t: number) => amplitude * Math.sin(100 * Math.PI * t);
@@ -147,11 +149,12 @@ export const rectifier: Family = {
             out[1] = bridge ? diode(b - v) - diode(-b) + i : b;
             out[2] = (capacitance * yp[2]) / volt + v / load - diode(a - v) - (bridge ? diode(b - v) : 0);
             out[3] = a - b + resistance * i - source(t);
+            out[4] = yp[4];
           },
-          y0: [0, 0, 0, 0],
+          y0: [0, 0, 0, 0, pressure],
           tSpan: [0, end],
           rtol,
-          atol: [atol * volt, atol * volt, atol * volt, atol],
+          atol: [atol * volt, atol * volt, atol * volt, atol, atol],
         });
         return [within("the load's voltage", [y.at(-1)![2] / volt], [reference()], rtol, atol)];
       },
