@@ -1,5 +1,7 @@
+import { weyl } from "../core/weyl.js";
 import type { Address } from "../wasm/kernels/index.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
+import { ACCURACY, findIncrement, type Quotient } from "./increment.js";
 import type { Layout } from "./layout.js";
 import type { Linearization } from "./linearization.js";
 
@@ -13,6 +15,13 @@ const COARSE_INCREMENT = 1e-4;
  * is then not coarse: the Jacobian is out of date by far more as soon as it is used.
  */
 const REACH = 100;
+
+/** Newton's method needs no smaller relative error in a row, and no increment is narrowed by more than this. */
+const ROW_ERROR = 1e-4;
+const NARROWEST = 1e-5;
+
+/** A Jacobian that serves no more steps than this shows that F curves sharply. */
+const SHORT_LIFE = 2;
 
 /**
  * Increments for differences in y. Each is as large as the variable's tolerance, which F must resolve for
@@ -45,10 +54,18 @@ export function chooseIncrements(system: Linearization, coarseness: number, incr
   });
 }
 
+/** The change in each equation, over the factor on the increments. Distances between two are relative. */
+interface Rows extends Quotient {
+  readonly rows: Float64Array;
+}
+
 /** Fills matrices of one layout with difference quotients of F, a group of columns at a time. */
 export class Differences {
   readonly increments: Vector;
   private readonly taken: Address;
+  /** The count of steps at the last evaluation, and what the last search made of the usual increments. */
+  #steps = 0;
+  #factor = 1;
 
   constructor(
     private readonly system: Linearization,
@@ -57,6 +74,37 @@ export class Differences {
   ) {
     this.increments = workspace.vector(system.model.size);
     this.taken = workspace.doubles(system.model.size);
+  }
+
+  /** Chooses the increments in y. They are searched for only where F may curve within them, as that costs calls. */
+  choose(coarseness: number): void {
+    const { system, increments } = this;
+    const { kernels, size, stats } = system.model;
+    chooseIncrements(system, coarseness, increments.address);
+    if (coarseness > 0) return;
+    if (stats.steps > 0 && stats.steps - this.#steps <= SHORT_LIFE)
+      this.#factor *= this.#search(this.#factor);
+    this.#steps = stats.steps;
+    if (this.#factor < 1) kernels.scale(size, this.#factor, increments.address, increments.address);
+  }
+
+  /** Moves all variables at once, and finds what the `present` factor should be multiplied by to suit every row. */
+  #search(present: number): number {
+    const { system, increments } = this;
+    const { model, residual } = system;
+    const take = (factor: number): Rows => {
+      model.stage(system);
+      increments.view.forEach((step, i) => (model.staged.y.view[i] += present * factor * weyl(i) * step));
+      model.stats.differenceEvaluations++;
+      model.evaluateStaged(system.t, model.scratch);
+      const rows = model.scratch.view.map((moved, i) => (moved - residual.view[i]) / factor);
+      return { rows, size: ROW_ERROR / ACCURACY, rounding: 0, flat: false };
+    };
+    const distance = (a: Rows, b: Rows): number => {
+      const errors = a.rows.map((row, i) => Math.abs(1 - b.rows[i] / row) || 0);
+      return model.reductions.maximum(errors.reduce((most, error) => Math.max(most, error)));
+    };
+    return findIncrement({ narrowest: NARROWEST / present, widest: 1 / present, take, distance }).factor;
   }
 
   /** values = ∂F/∂y. Returns false if it is not finite. */

@@ -62,7 +62,7 @@ class DifferenceJacobian extends JacobianStore implements Jacobian {
 
   evaluate(coarseness: number): boolean {
     const { system, differences } = this;
-    chooseIncrements(system, coarseness, differences.increments.address);
+    differences.choose(coarseness);
     this.updated = this.whole && coarseness === 0 && !!this.update?.apply(this.state, differences.increments);
     // Should the residual throw, the matrix is left half made.
     this.whole = false;

@@ -123,6 +123,17 @@ describe.each([1e3, 1e6])("a state near %d", (offset) => {
   });
 });
 
+test("a stiff state near 1e9 has a Jacobian that Newton's method can use", () => {
+  const { y } = solveDae({
+    residual: (t, y, yp, out) => void (out[0] = yp[0] + 1e4 * (Math.sinh(y[0] - 1e9) - Math.sin(t))),
+    y0: [1e9],
+    tSpan: [0, 10],
+    rtol: 1e-13,
+    atol: 1e-6,
+  });
+  expect(y.at(-1)![0] - 1e9).toBeCloseTo(Math.asinh(Math.sin(10)), 2);
+});
+
 test.each([1e3, 1e4, 1e5])("a front of steepness %d", (k) => {
   const front = ode((y, p) => 1 + 0.5 * Math.tanh(k * (y - p)), 0, 1);
   expect(forward({ ...front, tSpan: [0, 3], rtol: 1e-9, atol: 1e-12 })).toBeCloseTo(-2, 4);
