@@ -1,38 +1,17 @@
 import type { Vector } from "../../wasm/workspace.js";
-import { BREAKDOWN, type KrylovMethod, type ConvergenceMonitor } from "./method.js";
-import type { KrylovSpace } from "./space.js";
+import type { ConvergenceMonitor } from "./method.js";
+import { BREAKDOWN, TwoSidedMethod } from "./two-sided.js";
 
 /** The stabilising step acts as if its cosine were at least this (Sleijpen and van der Vorst 1995). */
 const LEAST_COSINE = 0.7;
 
 /** BiCGStab (van der Vorst 1992). An iteration takes two products, unless the first is enough. */
-export class Bicgstab implements KrylovMethod {
-  readonly residual: Vector;
-  readonly spare: Vector;
-  private readonly shadow: Vector;
-  private readonly search: Vector;
-  private readonly searchImage: Vector;
-  private readonly residualImage: Vector;
-  private readonly preconditioned: Vector;
+export class Bicgstab extends TwoSidedMethod {
+  private readonly searchImage = this.space.vector();
+  private readonly residualImage = this.space.vector();
 
-  constructor(private readonly space: KrylovSpace) {
-    this.residual = space.vector();
-    this.spare = this.shadow = space.vector();
-    this.search = space.vector();
-    this.searchImage = space.vector();
-    this.residualImage = space.vector();
-    this.preconditioned = space.right ? space.vector() : this.search;
-  }
-
-  iterate(x: Vector, monitor: ConvergenceMonitor): void {
-    while (this.runToBreakdown(x, monitor));
-  }
-
-  /** Returns true if it broke down after some progress, so that a new shadow residual may get further. */
-  private runToBreakdown(x: Vector, monitor: ConvergenceMonitor): boolean {
-    const { space, residual, shadow, search, searchImage, residualImage } = this;
-    space.copy(residual, shadow);
-    space.copy(residual, search);
+  protected runToBreakdown(x: Vector, monitor: ConvergenceMonitor): boolean {
+    const { space, residual, spare: shadow, search, searchImage, residualImage } = this;
     const shadowNorm = monitor.residual;
     let searchNorm = shadowNorm;
     let overlap = shadowNorm ** 2;
@@ -77,7 +56,7 @@ export class Bicgstab implements KrylovMethod {
     const { space, residual } = this;
     space.sum(1, x, step, direction, x);
     const solution = space.norm;
-    const overlap = space.sum(1, residual, -step, image, residual, this.shadow);
+    const overlap = space.sum(1, residual, -step, image, residual, this.spare);
     monitor.advance(solution, space.norm);
     return overlap;
   }

@@ -7,7 +7,6 @@ import { JacobianOperator } from "./jacobian-operator.js";
 import { ConvergenceMonitor, solveFromStart, type KrylovMethod } from "./method.js";
 import type { Side } from "./operator.js";
 import { BuiltInPreconditioner, UserPreconditioner, type Preconditioner } from "./preconditioner.js";
-import { bindBuiltIn } from "./rank-block.js";
 import { KrylovSpace } from "./space.js";
 
 /** With a forcing term there is no shorter step to fall back on, so this many times the iterations are allowed. */
@@ -26,6 +25,9 @@ export abstract class KrylovEngine implements LinearEngine, InexactSolves {
   readonly iterative = true;
   readonly inexact = this;
   lostIterations = 0;
+  keepsJacobian = false;
+  factorCost = 0;
+  evaluationCost = 0;
   protected readonly preconditioner: LinearEngine | undefined;
   protected readonly builtIn: boolean;
   protected readonly operator: JacobianOperator;
@@ -40,11 +42,9 @@ export abstract class KrylovEngine implements LinearEngine, InexactSolves {
   ) {
     const { workspace, size, reductions } = system.model;
     const given = settings.preconditioner;
-    const builtIn = given instanceof BuiltInPreconditioner;
-    this.builtIn = builtIn;
-    this.preconditioner = builtIn
-      ? bindBuiltIn(given, system)
-      : given && new UserPreconditioner(given, system);
+    this.builtIn = given instanceof BuiltInPreconditioner;
+    if (given instanceof BuiltInPreconditioner) this.preconditioner = this.locally(() => given.bind(system));
+    else this.preconditioner = given && new UserPreconditioner(given, system);
     this.operator = new JacobianOperator(system, given ? side : "none", this.preconditioner);
     this.space = new KrylovSpace(workspace, size, reductions, this.operator);
     this.method = settings.createMethod(this.space);
@@ -52,26 +52,23 @@ export abstract class KrylovEngine implements LinearEngine, InexactSolves {
 
   abstract solve(rightSide: Vector, x: Vector): boolean;
 
-  get keepsJacobian(): boolean {
-    return this.preconditioner?.keepsJacobian ?? false;
-  }
-
-  get factorCost(): number {
-    return this.preconditioner?.factorCost ?? 0;
-  }
-
-  get evaluationCost(): number {
-    return this.preconditioner?.evaluationCost ?? 0;
-  }
-
   get reduction(): number {
     const { residual, first } = this.monitor;
     return residual && residual / first;
   }
 
   setup(evaluate: boolean): boolean {
-    if (this.builtIn || this.settings.preconditioner?.setup) this.system.model.stats.preconditionerSetups++;
-    return this.preconditioner?.setup(evaluate) ?? true;
+    const { preconditioner, system } = this;
+    const { model } = system;
+    if (!preconditioner) return true;
+    if (this.builtIn || this.settings.preconditioner?.setup) model.stats.preconditionerSetups++;
+    const exchange = (): void => model.evaluate(system.t, system, model.scratch);
+    const ready = this.locally(() => preconditioner.setup(evaluate), evaluate ? exchange : undefined);
+    this.keepsJacobian = preconditioner.keepsJacobian;
+    // All that steers the solve is agreed on among ranks.
+    this.factorCost = model.reductions.maximum(preconditioner.factorCost);
+    this.evaluationCost = model.reductions.maximum(preconditioner.evaluationCost);
+    return !model.reductions.any(!ready);
   }
 
   residualNorm(rightSide: Vector): number {
@@ -93,5 +90,14 @@ export abstract class KrylovEngine implements LinearEngine, InexactSolves {
     const solved = solveFromStart(this.space, this.method, monitor, x);
     system.model.stats.linearIterations += monitor.iterations;
     return solved;
+  }
+
+  /**
+   * Each rank has a built-in preconditioner of its own block of J. Its differences are taken with the halo held still
+   * (IDA guide, section 4.7), so each rank may take as many as it needs.
+   */
+  private locally<T>(work: () => T, exchange?: () => void): T {
+    const { ranks } = this.system.model.settings;
+    return ranks && this.builtIn ? ranks.locally(work, exchange) : work();
   }
 }

@@ -31,7 +31,7 @@ const USUAL_SPREAD = 1.5;
 export class ErrorBoundEngine extends KrylovEngine {
   private readonly scaling: RowScaling | undefined;
   private readonly inverseNorm: InverseNormEstimator;
-  private readonly lasting: LastingError;
+  private readonly lasting = new LastingError(this.system);
   private refinement: Vector | undefined;
   /** The time and the Newton iteration at which `inverseNorm` was last brought up to date. */
   private checkedTime = NaN;
@@ -49,23 +49,19 @@ export class ErrorBoundEngine extends KrylovEngine {
     this.operator.sign = -1;
     const limit = Math.max(LEAST_ESTIMATE_ITERATIONS, ESTIMATE_ITERATION_FACTOR * settings.maxIterations);
     this.inverseNorm = new InverseNormEstimator(system, this.space, this.operator, this.method, limit);
-    this.lasting = new LastingError(system);
     // Our own preconditioners are made from J, so on the left they bring each residual to the units of y.
     this.scaling = this.builtIn && this.space.left ? undefined : new RowScaling(this.space, this.operator);
-  }
-
-  override get factorCost(): number {
-    return super.factorCost + (this.scaling?.cost ?? 0);
   }
 
   override setup(evaluate: boolean): boolean {
     const { scaling, settings } = this;
     const { model } = this.system;
-    this.lostIterations = 0;
+    this.lostIterations = this.factorCost = 0;
     this.checkedTime = NaN;
     if (evaluate) this.freshCost = NaN;
-    this.inverseNorm.renew();
+    this.inverseNorm.renewed = true;
     if (!this.setUpPreconditioner(evaluate)) return this.conclude(false);
+    this.factorCost += scaling?.cost ?? 0;
     const largest = Math.max(1, model.reductions.largest(this.system.y.address));
     const rounding = Number.EPSILON * largest * model.reductions.largest(this.system.weights.address);
     this.operator.increment =

@@ -36,8 +36,8 @@ const MAX_SHIFTS = 3;
 export class InverseNormEstimator {
   /** Whether w solved its system at the last point. */
   private valid = false;
-  /** Whether the preconditioner or the scaling has changed since. */
-  private renewed = false;
+  /** Set when the preconditioner or the scaling has been set up again since. */
+  renewed = false;
   private estimate = 0;
   /** The α of the matrix that w belongs to, and the least in size at which w is sought. */
   private alpha = 0;
@@ -88,11 +88,6 @@ export class InverseNormEstimator {
   /** The share of x by which errors in the products may falsify it, whatever the residual says. */
   get uncertainty(): number {
     return this.productError * Math.max(1, this.value);
-  }
-
-  /** The preconditioner or the scaling has been set up again. */
-  renew(): void {
-    this.renewed = true;
   }
 
   /** Learns from a solve that has iterated, and the lower bound on ‖A⁻¹‖ that it has `seen`. */

@@ -68,9 +68,6 @@ export class ConvergenceMonitor {
   }
 }
 
-/** The two-sided methods divide by cosines, and start afresh rather than use one below this. */
-export const BREAKDOWN = 1e-10;
-
 /** A Krylov method with its vectors. */
 export interface KrylovMethod {
   /** Holds the first residual when `iterate` is called. */

@@ -32,12 +32,18 @@ export class RowScaling {
   needed = false;
   /** Whether to measure the right preconditioner too, which may be in other units than J. */
   balancesRight = false;
+  /** What `measure` costs, in products. */
+  readonly cost: number;
+  /** Whether the preconditioner is all on the left, and so should leave rows of size 1. */
+  private readonly leftAlone: boolean;
   private rightFactors: Vector | undefined;
 
   constructor(
     private readonly space: KrylovSpace,
     private readonly operator: JacobianOperator,
   ) {
+    this.leftAlone = operator.side === "left";
+    this.cost = this.leftAlone ? CHECK_GROUPS : GROUPS;
     this.factors = space.vector();
     this.scales = space.vector();
   }
@@ -113,15 +119,5 @@ export class RowScaling {
       kernels.linearSum(size, 1, scales.address, 1, response.address, scales.address);
     }
     return true;
-  }
-
-  /** What `measure` costs, in products. */
-  get cost(): number {
-    return this.leftAlone ? CHECK_GROUPS : GROUPS;
-  }
-
-  /** Whether the preconditioner is all on the left, and so should leave rows of size 1. */
-  private get leftAlone(): boolean {
-    return this.space.left && !this.space.right;
   }
 }

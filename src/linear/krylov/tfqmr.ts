@@ -1,47 +1,24 @@
 import type { Vector } from "../../wasm/workspace.js";
-import { BREAKDOWN, type KrylovMethod, type ConvergenceMonitor } from "./method.js";
-import type { KrylovSpace } from "./space.js";
+import type { ConvergenceMonitor } from "./method.js";
+import { BREAKDOWN, TwoSidedMethod } from "./two-sided.js";
 
 /**
  * Transpose-free QMR (Freund 1993), which smooths the half steps of conjugate gradients squared. It smooths their
  * residuals too, and so stops by the residual itself rather than a bound. An iteration takes two products.
  */
-export class Tfqmr implements KrylovMethod {
-  readonly residual: Vector;
-  readonly spare: Vector;
+export class Tfqmr extends TwoSidedMethod {
   /** The residual before smoothing. */
-  private readonly rough: Vector;
-  private readonly shadow: Vector;
-  private readonly search: Vector;
-  private readonly image: Vector;
+  private readonly rough = this.space.vector();
+  private readonly image = this.space.vector();
   /** The image of the direction that is conjugate to those before. */
-  private readonly conjugate: Vector;
-  private readonly change: Vector;
-  private readonly preconditioned: Vector;
+  private readonly conjugate = this.space.vector();
+  private readonly change = this.space.vector();
   /** The direction whose image is `image`. */
-  private direction: Vector;
+  private direction = this.search;
 
-  constructor(private readonly space: KrylovSpace) {
-    this.residual = space.vector();
-    this.rough = space.vector();
-    this.spare = this.shadow = space.vector();
-    this.direction = this.search = space.vector();
-    this.image = space.vector();
-    this.conjugate = space.vector();
-    this.change = space.vector();
-    this.preconditioned = space.right ? space.vector() : this.search;
-  }
-
-  iterate(x: Vector, monitor: ConvergenceMonitor): void {
-    while (this.runToBreakdown(x, monitor));
-  }
-
-  /** Returns true if it broke down after some progress, so that a new shadow residual may get further. */
-  private runToBreakdown(x: Vector, monitor: ConvergenceMonitor): boolean {
-    const { space, residual, rough, shadow, search, image, conjugate, change } = this;
+  protected runToBreakdown(x: Vector, monitor: ConvergenceMonitor): boolean {
+    const { space, residual, rough, spare: shadow, search, image, conjugate, change } = this;
     space.copy(residual, rough);
-    space.copy(residual, shadow);
-    space.copy(residual, search);
     const shadowNorm = monitor.residual;
     let quasiResidual = shadowNorm;
     let overlap = shadowNorm ** 2;
