@@ -64,7 +64,7 @@ function optionsOf({ f, y0, p, end, rtol, atol }: Scalar) {
 const forwardOde: Differentiate = (model, library) =>
   library
     .solveOde({ ...optionsOf(model), sensitivity: { y0: model.p === undefined } })
-    .sensitivities.at(-1)![0][0];
+    .sensitivities.at(-1)[0][0];
 
 const forwardDae: Differentiate = (model, library) => {
   const { rhs: _, ...options } = optionsOf(model);
@@ -78,7 +78,7 @@ const forwardDae: Differentiate = (model, library) => {
     atol: [model.atol, 1e-6],
     sensitivity: { y0: model.p === undefined ? [0] : false },
   });
-  return sensitivities.at(-1)![0][0];
+  return sensitivities.at(-1)[0][0];
 };
 
 const adjoint: Differentiate = (model, library) => {
@@ -156,7 +156,7 @@ export const rectifier: Family = {
           rtol,
           atol: [atol * volt, atol * volt, atol * volt, atol, atol],
         });
-        return [within("the load's voltage", [y.at(-1)![2] / volt], [reference()], rtol, atol)];
+        return [within("the load's voltage", [y.at(-1)[2] / volt], [reference()], rtol, atol)];
       },
     };
   },
