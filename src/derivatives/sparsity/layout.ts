@@ -4,7 +4,7 @@ import type { Workspace } from "../../wasm/workspace.js";
 import { writeHeader, type ColumnGroups, type Layout } from "../layout.js";
 import type { MatrixLayout } from "../types.js";
 import { colourColumns, groupByColour } from "./colouring.js";
-import type { Pattern } from "./pattern.js";
+import { entriesOf, type Pattern } from "./pattern.js";
 
 /** Storage by compressed columns. */
 export class SparseLayout implements Layout {
@@ -21,12 +21,10 @@ export class SparseLayout implements Layout {
     const { size, columnStarts, rowIndices } = pattern;
     this.length = rowIndices.length;
     this.address = writeHeader(workspace, size, { lower: 0, upper: 0, offset: 0, stride: 0 });
-    const columnIndices = new Int32Array(this.length);
-    for (let j = 0, k = 0; j < size; j++) for (; k < columnStarts[j + 1]; k++) columnIndices[k] = j;
     for (const [field, indices] of [
       [LAYOUT_FIELDS.columnStarts, columnStarts],
       [LAYOUT_FIELDS.rowIndices, rowIndices],
-      [LAYOUT_FIELDS.columnIndices, columnIndices],
+      [LAYOUT_FIELDS.columnIndices, entriesOf(pattern).columns],
     ] as const) {
       const stored = workspace.indices(indices.length);
       stored.view.set(indices);

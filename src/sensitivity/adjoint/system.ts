@@ -7,7 +7,6 @@ import type { Vector } from "../../wasm/workspace.js";
 import type { ForwardPass, Piece } from "./forward-pass.js";
 import { AccurateJacobian } from "../../derivatives/accurate/jacobian.js";
 import { ParameterProducts } from "./parameter-products.js";
-import { TransposedKrylov } from "./krylov.js";
 import { TransposedSolver } from "./solver.js";
 
 /** The steps themselves may leave a global error of this many tolerances, so a smaller one brings no warning. */
@@ -37,7 +36,6 @@ export class AdjointSystem {
   factorizations = 0;
   /** The integral over time of the share by which the matrices missed F. */
   private unconfirmed = 0;
-  private readonly krylov: TransposedKrylov | undefined;
   private transposed: TransposedSolver | undefined;
 
   /** Starts at the end of the forward pass. */
@@ -60,14 +58,13 @@ export class AdjointSystem {
     this.place(driver.t, true);
     this.jacobians = new AccurateJacobian(this.point, scales, structureOf(linearSolver).pattern);
     this.products = new ParameterProducts(this.jacobians, settings.parameterGradient);
-    if (linearSolver.iterative) this.krylov = new TransposedKrylov(this.jacobians, linearSolver, this);
   }
 
   get solver(): TransposedSolver {
     const { matrices } = this.jacobians;
     const { linearSolver } = this.forward.driver.stepper.settings;
     if (this.transposed?.matrices !== matrices)
-      this.transposed = new TransposedSolver(matrices, this, linearSolver, this.krylov);
+      this.transposed = new TransposedSolver(matrices, this, linearSolver);
     return this.transposed;
   }
 

@@ -5,7 +5,7 @@ import type { Blocks } from "./layout.js";
 import type { AdjointSystem } from "./system.js";
 
 /** A component that matters less than this share of the most telling one is held to an absolute tolerance. */
-export const FLOOR_SHARE = 0.1;
+const FLOOR_SHARE = 0.1;
 
 /** Before an integrand has built μ up, its size is taken from this share of a forward step. */
 const SOURCE_SHARE = 0.01;
@@ -69,14 +69,5 @@ export class AdjointTolerances {
       parameterSource.address,
       weights + gradient,
     );
-  }
-
-  /** Writes the weights for an iteration on λ, each entry of which acts through an equation of its own size. */
-  weighLambda(lambda: Address, weights: Address): void {
-    const { model, solver, forward } = this.system;
-    // The rows are scaled for variables in units of their tolerances, which are rtol times their sizes.
-    const floor = FLOOR_SHARE * this.influence * Math.abs(solver.rate) * forward.scales.rtol;
-    const units = solver.direct.rowScales;
-    this.kernels.adjointWeights(model.size, forward.scales.rtol, lambda, floor, units, 0, units, weights);
   }
 }
