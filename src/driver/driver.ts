@@ -1,5 +1,7 @@
 import { Failure, callUser } from "../core/failure.js";
+import type { Vec } from "../core/types.js";
 import type { State } from "../model/model.js";
+import { returnsState } from "../model/returned.js";
 import { copyIn, copyOut } from "../wasm/transfer.js";
 import { Breakpoints } from "./breakpoints.js";
 import { EventLocator } from "./events/locator.js";
@@ -205,7 +207,7 @@ export class Driver<Method extends Stepper = Stepper> {
       this.stepper.augmentation
         ?.cross(t, state, indices)
         ?.forEach((delays, k) => (records[k].timeSensitivities = delays));
-      for (const { index } of crossings) this.#apply(index);
+      for (const { index } of crossings) this.#apply(index, saved);
     } catch (error) {
       changeable.forEach(({ view }, k) => copyIn(saved[k], view));
       this.unapplied = records;
@@ -217,7 +219,8 @@ export class Driver<Method extends Stepper = Stepper> {
     if (crossings.some(({ index }) => events[index].terminal)) this.status = "terminated";
   }
 
-  #apply(index: number): void {
+  /** `before` holds y, y′ and p as the events found them. */
+  #apply(index: number, before: readonly Vec[]): void {
     const event = this.settings.events[index];
     if (!event.apply) return;
     const { y, yp } = this.point;
@@ -225,8 +228,11 @@ export class Driver<Method extends Stepper = Stepper> {
     const params = model.keptParams;
     const name = `events[${index}].apply`;
     const returned: unknown = callUser(name, () => event.apply?.(this.t, y.view, yp.view, params.view));
-    if (returned instanceof Promise)
-      throw new Failure("invalid-use", `${name} is async.\nIt must write into y before it returns.`);
+    const returnsIt = model.reductions.any(returnsState(returned, before, [y.view, yp.view, params.view]));
+    if (returnsIt || returned instanceof Promise) {
+      const fault = returnsIt ? "returned a new state" : "is async";
+      throw new Failure("invalid-use", `${name} ${fault}.\nIt must write into y before it returns.`);
+    }
     if (model.reductions.any(![y, yp, params].every(({ view }) => view.every(Number.isFinite))))
       throw new Failure("not-finite", `${name} wrote a value that is not finite.\nCheck its arithmetic.`);
     // The restart would quietly move it back to its bound, which is right only for a slip within the tolerance.

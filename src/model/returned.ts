@@ -1,6 +1,7 @@
 // What a callback returns is ignored, so these refuse the returns that show it has not done its job.
 import { callUser } from "../core/failure.js";
 import { refuse } from "../core/input.js";
+import type { Vec } from "../core/types.js";
 
 /** Refuses an async callback, whose work would come too late. Call it outside the `try` around the callback. */
 export function checkSynchronous(name: string, returned: unknown): void {
@@ -40,4 +41,18 @@ function holdsOtherThan(blank: number, value: unknown, depth = 2): boolean {
 /** Calls a callback that is to write `out`, which it gets full of NaN. */
 export function callWriter(name: string, out: ArrayLike<number>, call: () => unknown): void {
   checkWritten(name, callUser(name, call), out);
+}
+
+/**
+ * Whether an event's `apply` returned a new state and wrote nothing. `before` and `after` hold y, y′ and p. The list
+ * that `[y[0], p[0]] = [0, 1]` returns has only values that are among them.
+ */
+export function returnsState(returned: unknown, before: readonly Vec[], after: readonly Vec[]): boolean {
+  if (!Array.isArray(returned) && !(returned instanceof Float64Array)) return false;
+  if (returned.length !== after[0].length) return false;
+  if (after.some((vector, k) => vector.some((value, i) => value !== before[k][i]))) return false;
+  const present = new Set(after.flatMap((vector) => [...vector]));
+  return [...(returned as Iterable<unknown>)].some(
+    (value) => typeof value === "number" && !present.has(value),
+  );
 }

@@ -264,3 +264,15 @@ describe("no result holds an overflowed value", () => {
 test("right models have no warnings", () => {
   expect([solveDae(decay(1)).warnings, solveDae(oscillator(10)).warnings]).toEqual([[], []]);
 });
+
+test("an apply that returns its new state is refused, and one that also writes it is not", () => {
+  const bounce = (apply) =>
+    solveOde({
+      rhs: (_t, y, out) => out.set([y[1], -1]),
+      y0: [0.5, 0],
+      tSpan: [0, 2],
+      events: [{ value: (_t, y) => y[0], direction: -1, apply }],
+    });
+  expect(() => bounce((_t, y) => [y[0], -y[1]])).toThrow(/apply returned a new state/);
+  expect(bounce((_t, y) => ([y[0], y[1]] = [0, -y[1]])).y.at(-1)[0]).toBeCloseTo(0.5, 4);
+});
