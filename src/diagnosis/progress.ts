@@ -74,8 +74,9 @@ export class ProgressMonitor {
   private findCause(): Failure | undefined {
     const { context, stepper, diagnosis } = this;
     diagnosis.restoreState();
-    const culprit = dominantError(context, stepper.localErrors());
     const newtonFails = this.isFrequent("newtonFailures");
+    // Where failures set the step size, the largest error says nothing of their cause.
+    const culprit = newtonFails ? undefined : dominantError(context, stepper.localErrors());
     const symptom = {
       kind: "stagnation",
       stepSize: LONGER * stepper.stepSize,
