@@ -65,7 +65,7 @@ export function findIncrement<Q extends Quotient>(ladder: Ladder<Q>): Choice<Q> 
 
 /** Warns, once in a solve, that the derivative of `what` has no increment that suits it. */
 export function warnOfIncrement(model: Model, what: string): void {
-  const code = "derivative-uncertain";
+  const code = "inaccurate-derivative";
   if (model.warnings.some((warning) => warning.code === code)) return;
   model.warn(
     code,

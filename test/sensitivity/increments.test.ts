@@ -78,7 +78,7 @@ test("a parameter that the callback refuses far from zero", () => {
 
 test("a parameter with no derivative is warned of", () => {
   const warnings = slopes((p) => 1 + Math.cbrt(p), 0).map(([, codes]) => codes.join());
-  expect(warnings).toEqual(Array(4).fill("derivative-uncertain"));
+  expect(warnings).toEqual(Array(4).fill("inaccurate-derivative"));
 });
 
 describe.each([1e3, 1e6])("a state near %d", (offset) => {
