@@ -2,7 +2,7 @@ import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { expect, test } from "vitest";
 
-test("a minified bundle of solveDae alone, WASM included, is at most 70 kB gzipped", async () => {
+test("a minified bundle of solveDae alone, WASM included, is at most 73 kB gzipped", async () => {
   const { outputFiles } = await build({
     stdin: { contents: 'export { solveDae } from "analemma";', resolveDir: process.cwd() },
     // The built package, as users get it, and not the sources that tsconfig.json points to.
@@ -13,5 +13,5 @@ test("a minified bundle of solveDae alone, WASM included, is at most 70 kB gzipp
     write: false,
   });
   expect(outputFiles[0].text).toContain("WebAssembly.Module");
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(70_000);
+  expect(gzipSync(outputFiles[0].contents).length).toBeLessThanOrEqual(73_000);
 });

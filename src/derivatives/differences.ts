@@ -66,6 +66,9 @@ export class Differences {
   /** The count of steps at the last evaluation, and what the last search made of the usual increments. */
   #steps = 0;
   #factor = 1;
+  /** The searches in a row that changed nothing. As many occasions for the next are then let pass. */
+  #idle = 0;
+  #wait = 0;
 
   constructor(
     private readonly system: Linearization,
@@ -82,8 +85,11 @@ export class Differences {
     const { kernels, size, stats } = system.model;
     chooseIncrements(system, coarseness, increments.address);
     if (coarseness > 0) return;
-    if (stats.steps > 0 && stats.steps - this.#steps <= SHORT_LIFE)
-      this.#factor *= this.#search(this.#factor);
+    if (stats.steps > 0 && stats.steps - this.#steps <= SHORT_LIFE && --this.#wait < 0) {
+      const change = this.#search(this.#factor);
+      this.#factor *= change;
+      this.#wait = this.#idle = change === 1 ? this.#idle + 1 : 0;
+    }
     this.#steps = stats.steps;
     if (this.#factor < 1) kernels.scale(size, this.#factor, increments.address, increments.address);
   }

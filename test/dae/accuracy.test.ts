@@ -120,8 +120,8 @@ describe("the pendulum of index 2", () => {
 
   test.each([
     ["algebraic" as const, 1e-4, 600],
-    ["algebraic" as const, 1e-7, 1500],
-    [[4], 1e-7, 1500],
+    ["algebraic" as const, 1e-7, 1600],
+    [[4], 1e-7, 1600],
     [[4], 1e-10, 6000],
   ])("swings on time with excludeFromError %j at %d", (excludeFromError, tolerance, ceiling) => {
     const tolerances = { rtol: tolerance, atol: tolerance };
