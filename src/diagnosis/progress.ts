@@ -41,10 +41,10 @@ export class ProgressMonitor {
 
   isDue(): boolean {
     const { before, windows } = this;
-    const { model, engine } = this.context;
+    const { model, policy } = this.context;
     return (
       model.stats.steps - before.steps >= WINDOW * windows ||
-      (engine.inexact !== undefined &&
+      (policy.inexact !== undefined &&
         model.stats.newtonFailures - before.newtonFailures >= KRYLOV_WINDOW * windows)
     );
   }

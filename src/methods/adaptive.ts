@@ -27,6 +27,8 @@ export abstract class AdaptiveStepper<Settings extends StepSettings = StepSettin
   augmentation: AugmentedSystem | undefined;
   protected readonly controller: StepController;
   protected monitor: ProgressMonitor | undefined;
+  private readonly minStep: number;
+  private readonly maxStep: number;
   /** Whether the system's state is the accepted one, rather than an iterate. */
   #settled = false;
   /** Of the step being tried. */
@@ -38,6 +40,7 @@ export abstract class AdaptiveStepper<Settings extends StepSettings = StepSettin
     readonly settings: Settings,
     createMethod: MethodFactory,
   ) {
+    ({ minStep: this.minStep, maxStep: this.maxStep } = settings);
     this.context = createContext(model, settings);
     this.method = createMethod(this.context);
     this.controller = this.method.controller;
@@ -107,8 +110,7 @@ export abstract class AdaptiveStepper<Settings extends StepSettings = StepSettin
 
   /** Sets the end of the next attempt, within the bounds on its size. */
   #boundStep(limit: number): void {
-    const { t, controller } = this;
-    const { minStep, maxStep } = this.settings;
+    const { t, controller, minStep, maxStep } = this;
     const { system } = this.context;
     const shortest = shortestStep(t);
     // Comparisons, because Math.min and Math.max are several times slower.

@@ -59,7 +59,7 @@ export class ConvergenceTest {
     const probes = !first && this.stalled ? 2 : this.stepsSinceProbe >= PROBE_INTERVAL ? 1 : 0;
     for (let count = 0; count < probes; count++) if (!this.verifyMatrix(fresh, probes > 1)) return "diverged";
     if (bounded) return "converged";
-    return small && !(first && (this.suspect || this.context.engine.inexact)) ? "converged" : "iterate";
+    return small && !(first && (this.suspect || this.context.policy.inexact)) ? "converged" : "iterate";
   }
 
   /** Whether the matrix removes a known error at the system's point, whose residual must be up to date. */
@@ -89,8 +89,7 @@ export class ConvergenceTest {
     );
     model.evaluateStaged(system.t, residual);
     // Where a size is unknown its factor is 0, and any finite vector stands in for it.
-    const rows = policy.rowSizes;
-    const mass = rows?.massDiagonal;
+    const { stateSums, massDiagonal: mass } = policy;
     const { address, view } = this.findings;
     kernels.examineRows(
       size,
@@ -100,8 +99,8 @@ export class ConvergenceTest {
       mass ? Math.abs(system.alpha) : 0,
       mass || system.weights.address,
       system.weights.address,
-      rows ? RESIDUAL_ROUNDINGS * weights.rounding : 0,
-      rows ? rows.stateSums : system.weights.address,
+      stateSums ? RESIDUAL_ROUNDINGS * weights.rounding : 0,
+      stateSums || system.weights.address,
       levels,
       address,
     );

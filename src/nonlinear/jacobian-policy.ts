@@ -1,5 +1,6 @@
-import type { InexactSolves, LinearEngine, RowSizes } from "../linear/engine.js";
 import type { Linearization } from "../derivatives/linearization.js";
+import type { InexactSolves, LinearEngine } from "../linear/engine.js";
+import type { Address } from "../wasm/kernels/address.js";
 
 /** Up to this cost, in Newton iterations, the matrix is factorised for every new α. */
 const CHEAP_FACTORIZATION = 1.5;
@@ -27,8 +28,9 @@ export class JacobianUpdatePolicy {
    * this compromise halves the worst error (Brenan, Campbell and Petzold, section 5.2).
    */
   updateScale = 1;
-  /** The engine's, as of the last renewal. */
-  rowSizes: RowSizes | undefined;
+  /** From the engine's `rowSizes` at the last setup; 0 where it has none. */
+  stateSums: Address = 0;
+  massDiagonal: Address = 0;
   /** The α of the factors; NaN when there are none. */
   private alpha = NaN;
   /** |α − α′|/(α + α′) for the present α and that of the factors, and the rate that it causes. */
@@ -40,7 +42,7 @@ export class JacobianUpdatePolicy {
   private mustEvaluate = true;
   // What the engine said after its last setup. Asking engines of many classes at every step is slow.
   private readonly iterative: boolean;
-  private readonly inexact: InexactSolves | undefined;
+  readonly inexact: InexactSolves | undefined;
   private keepsJacobian = false;
   private factorCost = 0;
   private evaluationCost = 0;
@@ -98,7 +100,9 @@ export class JacobianUpdatePolicy {
       this.lostToAge = 0;
       this.evaluatedAlpha = alpha;
     }
-    this.rowSizes = engine.rowSizes;
+    const { rowSizes } = engine;
+    this.stateSums = rowSizes?.stateSums ?? 0;
+    this.massDiagonal = rowSizes?.massDiagonal ?? 0;
     this.keepsJacobian = engine.keepsJacobian;
     this.factorCost = engine.factorCost;
     this.evaluationCost = engine.evaluationCost;

@@ -68,11 +68,11 @@ export class MatrixProbe extends ContractionProbe implements StationaryIteration
     kernels.plantError(size, step, alpha, error, y.address, yp.address, staged.y.address, staged.yp.address);
     model.evaluateStaged(system.t, scratch);
     kernels.linearSum(size, 1 / step, scratch.address, -1 / step, residual.address, response.address);
-    if (!engine.inexact?.multiply) return engine.solve(response, update) ? update.address : 0;
+    if (!policy.inexact?.multiply) return engine.solve(response, update) ? update.address : 0;
 
     // Only the defect of `jacobianTimes` is solved for, scaled so that the solver's mean norm resolves one entry.
     const scale = Math.max(1, (system.tolerance * Math.sqrt(model.reductions.wholeSize)) / REMOVED);
-    engine.inexact.multiply(error, update);
+    policy.inexact.multiply(error, update);
     kernels.linearSum(size, scale, response.address, -scale, update.address, response.address);
     if (!engine.solve(response, update)) return 0;
     kernels.linearSum(size, 1, error, 1 / scale, update.address, update.address);

@@ -1,5 +1,6 @@
 import { writeHeader } from "../../derivatives/layout.js";
 import type { JacobianStore } from "../../derivatives/store.js";
+import type { Model } from "../../model/model.js";
 import type { Address, AllKernels } from "../../wasm/kernels/index.js";
 import type { AbsorbingFactorization, Factorization, StridedFactorization } from "../lu/factorization.js";
 
@@ -14,6 +15,9 @@ export class ShiftedSolver {
   readonly rowScales: Address;
   /** The header of the layout of `factors.values`. */
   private readonly target: Address;
+  // Asking stores and factors of many classes at every solve is slow.
+  private readonly model: Model;
+  private readonly absorbing: AbsorbingFactorization | undefined;
 
   /** `factors` have the store's layout, or dense or band storage with room for its sparse pattern. */
   constructor(
@@ -21,7 +25,8 @@ export class ShiftedSolver {
     readonly factors: Factors,
   ) {
     const { workspace, layout, system } = store;
-    const { size } = system.model;
+    const { size } = (this.model = system.model);
+    this.absorbing = "apply" in factors ? factors : undefined;
     this.rowScales = workspace.doubles(size);
     this.target = "stride" in factors ? writeHeader(workspace, size, factors) : layout.address;
   }
@@ -38,16 +43,15 @@ export class ShiftedSolver {
 
   /** x = J⁻¹·rightSide = (R·J)⁻¹·R·rightSide. The two vectors may be the same, except with absorbing factors. */
   solve(rightSide: Address, x: Address): void {
-    const { kernels, size } = this.store.system.model;
-    const { factors } = this;
-    if ("apply" in factors) return factors.apply(rightSide, x);
+    const { kernels, size } = this.model;
+    if (this.absorbing) return this.absorbing.apply(rightSide, x);
     kernels.multiply(size, rightSide, this.rowScales, x);
-    factors.solve(x);
+    (this.factors as Factorization).solve(x);
   }
 
   /** x = J⁻ᵀ·rightSide = R·(R·J)⁻ᵀ·rightSide */
   solveTransposed(rightSide: Address, x: Address, kernels: AllKernels): void {
-    const { size } = this.store.system.model;
+    const { size } = this.model;
     const { factors } = this;
     if ("apply" in factors) return factors.applyTransposed(rightSide, x, kernels);
     kernels.copy(size, rightSide, x);
