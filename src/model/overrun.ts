@@ -60,8 +60,13 @@ export function checkLengths(
   };
   try {
     const longer = args.map(({ view, output }) => workspace.vector(view.length + (output ? TAIL : 0)).view);
-    const faults = run(longer);
-    // `fill`, or a loop to `out.length`, leaves the tail even.
+    // A loop to a longer `out.length` would read past the end of the inputs, which also slows a function for good.
+    const disguise = (vector: Vec, k: number): Vec =>
+      args[k].output
+        ? Object.defineProperty(vector.subarray(), "length", { value: args[k].view.length })
+        : vector;
+    const faults = run(longer, longer.map(disguise));
+    // `fill` leaves the tail even.
     const even = longer.every((vector, k) => {
       for (let i = args[k].view.length + 1; i < vector.length; i++)
         if (!Object.is(vector[i], vector[i - 1])) return false;

@@ -276,3 +276,13 @@ test("an apply that returns its new state is refused, and one that also writes i
   expect(() => bounce((_t, y) => [y[0], -y[1]])).toThrow(/apply returned a new state/);
   expect(bounce((_t, y) => ([y[0], y[1]] = [0, -y[1]])).y.at(-1)[0]).toBeCloseTo(0.5, 4);
 });
+
+test("the check for a write past the end shows out at its true length", () => {
+  const lengths = new Set();
+  const rhs = (_t, y, out) => {
+    lengths.add(out.length);
+    for (let i = 0; i < out.length; i++) out[i] = -y[i];
+  };
+  solveOde({ rhs, y0: [1, 2, 3], tSpan: [0, 1] });
+  expect([...lengths]).toEqual([3]);
+});
