@@ -53,11 +53,11 @@ class BackwardEuler extends Line {
 
   constructor(context) {
     super(context.system);
-    const method = this;
+    const errorNorm = () => this.errorNorm;
     this.context = context;
     this.errors = context.model.workspace.vector(context.model.size);
     this.controller = new (class extends StepController {
-      errorNorm = () => method.errorNorm;
+      errorNorm = errorNorm;
     })();
   }
 
