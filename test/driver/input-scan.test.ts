@@ -48,7 +48,9 @@ describe("an input that lasts 1% of the span", () => {
 
 test("samples change no step of a model that does not depend on t", () => {
   const rhs = (_t, y, out) => void (out[0] = -y[0]);
-  const [plain, wrapped] = [rhs, (...all) => rhs(...all)].map((rhs) => solveOde({ rhs, y0: [1], tSpan: [0, 100] }));
+  const [plain, wrapped] = [rhs, (...all) => rhs(...all)].map((rhs) =>
+    solveOde({ rhs, y0: [1], tSpan: [0, 100] }),
+  );
   expect(wrapped.y).toEqual(plain.y);
   expect(wrapped.stats.residualEvaluations).toBeGreaterThan(plain.stats.residualEvaluations);
 });

@@ -104,7 +104,10 @@ export function isFunctional(options: OdeOptions, adams: boolean): boolean {
 }
 
 /** The derivatives of f, as the linear solvers call them. They turn a stored ∂f/∂y into α·I − ∂f/∂y themselves. */
-function adaptDerivatives(jacobian: OdeOptions["jacobian"], times: OdeOptions["jacobianTimes"]): JacobianCallbacks {
+function adaptDerivatives(
+  jacobian: OdeOptions["jacobian"],
+  times: OdeOptions["jacobianTimes"],
+): JacobianCallbacks {
   return {
     jacobian: jacobian && ((t, y, _yp, _alpha, J, p) => jacobian(t, y, J, p)),
     jacobianTimes:
