@@ -5,12 +5,10 @@ import type { Address } from "../wasm/kernels/index.js";
 import type { Vector, Workspace } from "../wasm/workspace.js";
 import type { Layout } from "./layout.js";
 import type { Linearization } from "./linearization.js";
+import { LINEARITY_INCREMENT } from "./mass.js";
 import { StoredMatrix } from "./matrix.js";
 import { JacobianStore, type Jacobian } from "./store.js";
 import type { Matrix } from "./types.js";
-
-/** An α so large that ∂F/∂y is lost in the rounding of α·∂F/∂y′. Dividing by a power of two is exact. */
-const LARGE_ALPHA = 2 ** 130;
 
 /** The share of its row by which J(α) may differ from J(0) + α·∂F/∂y′: the rounding of a few hundred terms. */
 const SPLIT_ROUNDING = 256 * Number.EPSILON;
@@ -98,8 +96,10 @@ export class GivenJacobian extends JacobianStore implements Jacobian {
       this.approximate,
     );
     this.mass = this.massMatrix.data.byteOffset;
-    callJacobian(system, this.massMatrix, LARGE_ALPHA);
-    kernels.linearSum(layout.length, 1 / LARGE_ALPHA, this.mass, -1 / LARGE_ALPHA, state, this.mass);
+    // At this α, ∂F/∂y is lost in the rounding of α·∂F/∂y′. Dividing by a power of two is exact.
+    const alpha = LINEARITY_INCREMENT;
+    callJacobian(system, this.massMatrix, alpha);
+    kernels.linearSum(layout.length, 1 / alpha, this.mass, -1 / alpha, state, this.mass);
     this.linearInAlpha = this.#reproducesProduct();
     if (!this.linearInAlpha) callJacobian(system, this.stateMatrix, system.alpha);
     return this.linearInAlpha;
